@@ -1,0 +1,1 @@
+"""Lanes, gestures and recording, as plain logic with no I/O. Private."""

@@ -1,0 +1,1 @@
+"""The engine process and the C core that it runs. Private."""

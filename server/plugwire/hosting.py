@@ -1,0 +1,189 @@
+"""What the engine asks of any plug-in, VST3 or Python, and what it offers in return. Private."""
+
+import enum
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+INFINITE_TAIL = 0xFFFFFFFF
+MAX_PARAMETER_ID = 0x7FFFFFFF
+CHANNEL_PRESSURE = 128
+PITCH_BEND = 129
+
+
+class ParameterFlags(enum.IntFlag):
+    CAN_AUTOMATE = 1
+    IS_READ_ONLY = 2
+    IS_WRAP_AROUND = 4
+    IS_LIST = 8
+    IS_HIDDEN = 16
+    IS_PROGRAM_CHANGE = 1 << 15
+    IS_BYPASS = 1 << 16
+
+
+class RestartFlags(enum.IntFlag):
+    RELOAD_COMPONENT = 1
+    IO_CHANGED = 2
+    PARAM_VALUES_CHANGED = 4
+    LATENCY_CHANGED = 8
+    PARAM_TITLES_CHANGED = 16
+    MIDI_CC_ASSIGNMENT_CHANGED = 32
+    NOTE_EXPRESSION_CHANGED = 64
+    IO_TITLES_CHANGED = 128
+    PREFETCHABLE_SUPPORT_CHANGED = 256
+    ROUTING_INFO_CHANGED = 512
+    KEYSWITCH_CHANGED = 1024
+    PARAM_ID_MAPPING_CHANGED = 2048
+
+
+def flag_names(flags: enum.IntFlag) -> list[str]:
+    """The form in which flags travel to remotes."""
+    return [flag.name.lower() for flag in flags if flag.name]
+
+
+def step_of(value: float, step_count: int) -> int:
+    """The choice that a normalized value picks, by VST3's formula."""
+    return min(step_count, int(value * (step_count + 1)))
+
+
+def snap(value: float, step_count: int) -> float:
+    """The exact normalized value of that choice. A continuous value stays as it is."""
+    return step_of(value, step_count) / step_count if step_count else value
+
+
+@dataclass(frozen=True)
+class PluginInfo:
+    """A plug-in class, as known without running it."""
+
+    kind: Literal["vst3", "python"]
+    class_id: str
+    """The same on every machine: 32 hex digits for VST3, any stable text for Python."""
+    name: str
+    location: str
+    """A bundle's absolute path, `package.module:Class`, or `/absolute/file.py:Class`."""
+    vendor: str = ""
+    version: str = ""
+    categories: tuple[str, ...] = ()
+    replaces: tuple[str, ...] = ()
+    """Class IDs of the plug-ins that this one stands in for."""
+
+
+@dataclass(frozen=True)
+class ParameterInfo:
+    id: int
+    title: str
+    units: str = ""
+    step_count: int = 0
+    default: float = 0.0
+    flags: ParameterFlags = ParameterFlags.CAN_AUTOMATE
+    unit_id: int = 0
+
+
+@dataclass(frozen=True)
+class UnitInfo:
+    """A group of parameters. The root has ID 0 and parent -1."""
+
+    id: int
+    parent_id: int
+    name: str
+    programs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Bus:
+    name: str
+    channels: int
+    main: bool
+    """False for side-chains, extra outputs and control voltages."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    rate: float
+    max_block: int
+    channels: int
+    """The width wanted for the main buses. The plug-in may settle on another."""
+    side_chain: bool = False
+    """Whether the first input that is not a main bus is fed, and so must be activated."""
+    offline: bool = False
+
+
+@dataclass(frozen=True)
+class Activation:
+    """What an activated plug-in settled on."""
+
+    inputs: tuple[Bus, ...]
+    outputs: tuple[Bus, ...]
+    takes_notes: bool
+    latency: int
+    tail: int
+    """In samples. A generator has INFINITE_TAIL."""
+    process_address: int
+    """A C function, `int32_t process(void *instance, ProcessData *data)`."""
+    instance_address: int
+
+
+@dataclass(frozen=True)
+class State:
+    component: bytes
+    controller: bytes = b""
+
+
+class Host(Protocol):
+    """One plug-in's way back to the engine. Calls return at once, on any thread."""
+
+    def begin_edit(self, param: int) -> None: ...
+    def perform_edit(self, param: int, value: float) -> None: ...
+    def end_edit(self, param: int) -> None: ...
+    def start_group_edit(self) -> None: ...
+    def finish_group_edit(self) -> None: ...
+    def set_dirty(self) -> None: ...
+    def restart(self, flags: RestartFlags) -> None: ...
+
+    def fail(self, details: str) -> None:
+        """The processor cannot go on. `details` is its traceback."""
+
+    def running_plugin_code(self) -> AbstractContextManager[None]:
+        """Wraps main-thread calls that the engine did not ask for, so a crash finds its owner."""
+
+
+class Plugin(Protocol):
+    """A loaded plug-in. Every method belongs to the engine's main thread.
+
+    A refusal by the plug-in raises PlugwireError.
+    """
+
+    def parameters(self) -> list[ParameterInfo]:
+        """All of them, read afresh, hidden ones included."""
+
+    def units(self) -> list[UnitInfo]: ...
+
+    def midi_map(self) -> dict[tuple[int, int], int]:
+        """(channel, controller) to parameter ID."""
+
+    def get_value(self, param: int) -> float: ...
+
+    def set_value(self, param: int, value: float) -> None:
+        """Tells the controller. The processor hears of values only through its queues."""
+
+    def to_text(self, param: int, value: float) -> str: ...
+    def from_text(self, param: int, text: str) -> float | None: ...
+    def to_plain(self, param: int, value: float) -> float: ...
+    def from_plain(self, param: int, plain: float) -> float: ...
+
+    def remap(self, old_class_id: str, old_param: int) -> int | None:
+        """The ID that stands for an older plug-in's parameter, if the plug-in names one."""
+
+    def get_state(self) -> State: ...
+    def set_state(self, state: State) -> None: ...
+
+    def activate(self, setup: Setup) -> Activation:
+        """From bus negotiation to setProcessing(true)."""
+
+    def buses(self) -> tuple[tuple[Bus, ...], tuple[Bus, ...]]:
+        """Audio inputs and outputs, read afresh. Allowed while active."""
+
+    def deactivate(self) -> None:
+        """The engine has stopped calling process. Harmless when inactive."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Transports that translate remotes onto the rig's API. Private."""

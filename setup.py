@@ -1,0 +1,5 @@
+"""The compiled parts; all else is in pyproject.toml."""
+
+from setuptools import setup
+
+setup(cffi_modules=["server/plugwire/engine/core/build.py:ffi"])
