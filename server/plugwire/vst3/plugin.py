@@ -149,7 +149,7 @@ class _Instance(Controls):
             (self._controller.set_state, state.controller),
         ):
             if data and (result := _restore(method, data)) not in _ACCEPTED:
-                log.warning("%s's controller refused a state (%s)", self._name, result_text(result))
+                log.info("%s's controller refused a state (%s)", self._name, result_text(result))
 
     def activate(self, setup: Setup) -> Activation:
         self.deactivate()

@@ -1,0 +1,45 @@
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from plugwire.vst3.discovery import describe
+from plugwire.vst3.plugin import load
+
+
+class RecordingHost:
+    """Keeps each call as (method, *arguments)."""
+
+    def __init__(self):
+        self.calls = []
+        self.guarded = 0
+
+    def __getattr__(self, method):
+        return lambda *arguments: self.calls.append((method, *arguments))
+
+    @contextmanager
+    def running_plugin_code(self):
+        self.guarded += 1
+        yield
+
+
+@pytest.fixture
+def host():
+    return RecordingHost()
+
+
+@pytest.fixture
+def other_host():
+    return RecordingHost()
+
+
+@pytest.fixture
+def zam_info():
+    return lambda name: describe(Path(f"/usr/lib/vst3/{name}.vst3"))[0]
+
+
+@pytest.fixture
+def zam(zam_info, host):
+    """Loads a Zam plug-in by name, and closes it after the test."""
+    with ExitStack() as stack:
+        yield lambda name: stack.enter_context(closing(load(zam_info(name), host)))
