@@ -19,10 +19,11 @@ static int32_t count_parameters(void *self) {
 
 static void write_title(const Probe *probe, int slot, Text out) {
     const char *name = parameter(probe, slot)->title;
+    if (slot == LEVEL && probe->editor.retitled) name = "Loudness";
     int extra = slot - FIXED_SLOTS;
     char title[TEXT_SIZE];
     if (extra < 0)
-        snprintf(title, sizeof title, "%s", slot == LEVEL && probe->editor.retitled ? "Loudness" : name);
+        snprintf(title, sizeof title, "%s", name);
     else if (probe->class->many)
         snprintf(title, sizeof title, "%s %d", name, extra);
     else
@@ -33,7 +34,7 @@ static void write_title(const Probe *probe, int slot, Text out) {
 
 static Result get_parameter(void *self, int32_t index, ParameterInfo *info) {
     Probe *probe = ui_call(self, "getParameterInfo");
-    if (!require(probe, index >= 0 && index < probe->editor.listed_count, "no such parameter index"))
+    if (!require(probe, index >= 0 && index < probe->editor.listed_count, "no such parameter"))
         return INVALID_ARGUMENT;
     int slot = probe->editor.listed[index];
     const Parameter *entry = parameter(probe, slot);
@@ -107,7 +108,8 @@ static void on_new_step(Probe *probe, int slot, int step) {
 static Result set_value(void *self, uint32_t id, double value) {
     Probe *probe = ui_call(self, "setParamNormalized");
     int slot = known_slot(probe, id);
-    if (slot == NO_SLOT || !require(probe, value >= 0 && value <= 1, "controller value outside 0..1"))
+    if (slot == NO_SLOT ||
+        !require(probe, value >= 0 && value <= 1, "controller value outside 0..1"))
         return INVALID_ARGUMENT;
     double before = probe->editor.values[slot];
     probe->editor.values[slot] = value;

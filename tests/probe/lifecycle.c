@@ -21,7 +21,8 @@ static void check_host(Probe *probe) {
     Text name = {0};
     require(probe, CALL(host, get_name, name) == OK && name[0], "host has no name");
     require_object(probe, query(host, IID_UNKNOWN), "context lacks FUnknown");
-    require_object(probe, query(host, IID_INTERFACE_SUPPORT), "context lacks IPlugInterfaceSupport");
+    require_object(probe, query(host, IID_INTERFACE_SUPPORT),
+                   "context lacks IPlugInterfaceSupport");
     require_object(probe, host_object(host, IID_MESSAGE), "host makes no IMessage");
     require_object(probe, host_object(host, IID_ATTRIBUTES), "host makes no IAttributeList");
     require(probe, !query(host, IID_PROCESSOR), "context claims an interface that it lacks");

@@ -118,7 +118,8 @@ static Result disconnect_peer(void *self, void *other) {
     Probe *probe = ui_call(self, "disconnect");
     trace(probe, "disconnect");
     require(probe, !probe->dsp.active, "disconnect while active");
-    if (!require(probe, other && other == probe->peer, "disconnect from a stranger")) return REFUSED;
+    if (!require(probe, other && other == probe->peer, "disconnect from a stranger"))
+        return REFUSED;
     CALL(probe->peer, release);
     probe->peer = NULL;
     return OK;

@@ -119,7 +119,8 @@ static double held_velocities(const Probe *probe) {
     double sum = 0;
     if (probe->class->layout != INSTRUMENT) return sum;
     for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        for (int pitch = 0; pitch < MIDI_PITCHES; pitch++) sum += probe->dsp.velocity[channel][pitch];
+        for (int pitch = 0; pitch < MIDI_PITCHES; pitch++)
+            sum += probe->dsp.velocity[channel][pitch];
     return sum;
 }
 
@@ -139,7 +140,8 @@ void read_events(Probe *probe, Events *events, int frames) {
         Event event;
         if (!require(probe, CALL(events, get, index, &event) == OK, "getEvent fails") ||
             !require(probe, probe->dsp.events_on && !event.bus, "event for no active bus") ||
-            !require(probe, event.offset >= 0 && event.offset < frames, "event outside the block") ||
+            !require(probe, event.offset >= 0 && event.offset < frames,
+                     "event outside the block") ||
             !require(probe, event.offset >= done, "events are not sorted"))
             continue;
         fill(out, done, event.offset, held_velocities(probe));

@@ -23,7 +23,8 @@ static double transport(const Context *context, Signal signal, bool second, int 
     double tempo = state & TEMPO_VALID ? context->tempo : 0;
     if (signal == SIGNAL_POSITION) {
         if (!second) return context->position + elapsed;
-        return state & MUSIC_VALID ? context->quarter_notes + elapsed * tempo / 60 / context->rate : 0;
+        double beats = elapsed * tempo / 60 / context->rate;
+        return state & MUSIC_VALID ? context->quarter_notes + beats : 0;
     }
     if (signal == SIGNAL_TEMPO) {
         if (!second) return tempo;
@@ -68,8 +69,8 @@ static void send_output(Probe *probe, Changes *changes, int slot, double value) 
     uint32_t id = slot_id(slot);
     int32_t index;
     Queue *queue = CALL(changes, add, &id, &index);
-    if (require(probe, queue && CALL(queue, add, 0, value, &index) == OK, "output queue is refused"))
-        track->value = value;
+    bool sent = queue && CALL(queue, add, 0, value, &index) == OK;
+    if (require(probe, sent, "output queue is refused")) track->value = value;
 }
 
 static uint64_t all_channels(const Bus *bus) { return (UINT64_C(1) << bus->channels) - 1; }

@@ -39,8 +39,8 @@ static Result get_list(void *self, int32_t index, ProgramListInfo *info) {
 
 static Result get_program_name(void *self, int32_t list, int32_t program, Text name) {
     Probe *probe = ui_call(self, "getProgramName");
-    if (!require(probe, list == PROGRAM_LIST && program >= 0 && program < PROGRAMS, "no such program"))
-        return INVALID_ARGUMENT;
+    bool known = list == PROGRAM_LIST && program >= 0 && program < PROGRAMS;
+    if (!require(probe, known, "no such program")) return INVALID_ARGUMENT;
     widen(name, TEXT_SIZE, parameter(probe, PROGRAM)->labels[program]);
     return OK;
 }
