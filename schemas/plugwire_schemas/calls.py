@@ -1,0 +1,231 @@
+"""What methods take."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from plugwire_schemas.base import (
+    MAX_CHANNELS,
+    MAX_POINTS,
+    MAX_SECONDS,
+    Call,
+    Channels,
+    Index,
+    Mode,
+    Name,
+    Normalized,
+    ParamName,
+    Point,
+    Seconds,
+)
+
+_At = Annotated[
+    float | None, Field(description="When it sounds, on the server's clock. The default is now.")
+]
+_Width = Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
+_MidiChannel = Annotated[int, Field(ge=0, le=15)]
+
+
+class Nothing(Call):
+    pass
+
+
+class Identify(Call):
+    name: Annotated[str, Field(min_length=1, max_length=40)]
+
+
+class OfSlot(Call):
+    slot: Name
+
+
+class OfParam(OfSlot):
+    param: ParamName
+
+
+class Touch(OfParam):
+    at: _At = None
+
+
+class Edit(Touch):
+    value: Normalized | None = None
+    plain: float | None = None
+    """In real units."""
+    text: Annotated[str, Field(max_length=127)] | None = None
+    """As the plug-in shows it."""
+
+    @model_validator(mode="after")
+    def _has_one_value(self) -> Self:
+        if (self.value is None) + (self.plain is None) + (self.text is None) != 2:
+            raise ValueError("give one of value, plain and text")
+        return self
+
+
+class Note(OfSlot):
+    pitch: Annotated[int, Field(ge=0, le=127)]
+    velocity: Normalized = 0.8
+    """For `note.pressure`, the pressure."""
+    channel: _MidiChannel = 0
+    at: _At = None
+
+
+class Control(OfSlot):
+    controller: Annotated[int, Field(ge=0, le=129)]
+    """0 to 127 as in MIDI, 128 for channel pressure, 129 for pitch bend."""
+    value: Normalized
+    channel: _MidiChannel = 0
+    at: _At = None
+
+
+class Locate(Call):
+    position: Seconds
+
+
+class SetRange(Call):
+    start: Seconds = 0.0
+    end: Seconds | None = None
+    """Null turns it off."""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end is not None and self.end < self.start + 0.01:
+            raise ValueError("end must be at least 0.01 s after start")
+        return self
+
+
+class SetTempo(Call):
+    tempo: Annotated[float, Field(ge=10, le=999)] | None = None
+    """Quarter notes a minute."""
+    numerator: Annotated[int, Field(ge=1, le=64)] | None = None
+    denominator: Literal[1, 2, 4, 8, 16, 32] | None = None
+
+
+class OfSpan(OfParam):
+    start: Seconds | None = None
+    """The default is the lane's start."""
+    end: Seconds | None = None
+    """The default is the lane's end."""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.start is not None and self.end is not None and self.end < self.start:
+            raise ValueError("end must not be before start")
+        return self
+
+
+class SetPoints(OfSpan):
+    points: Annotated[list[Point], Field(max_length=MAX_POINTS)]
+    """[time, value] pairs. With `start` or `end`, the curve outside stays as it is."""
+
+
+class SetMode(OfParam):
+    mode: Mode
+
+
+class MoveSpan(OfSpan):
+    by: Annotated[float, Field(ge=-MAX_SECONDS, le=MAX_SECONDS)]
+    """Seconds."""
+
+
+class ScaleSpan(OfSpan):
+    factor: Annotated[float, Field(gt=0, le=1000)]
+    """2 makes the span last twice as long, from its start."""
+
+
+class ShiftSpan(OfSpan):
+    by: float
+    """In the parameter's real units."""
+
+
+class Import(Call):
+    data: str
+    """A CSV or JSON automation file, in Base64."""
+
+
+class Export(Call):
+    format: Literal["csv", "json", "dawproject"]
+
+
+class OfTrack(Call):
+    track: Name
+
+
+class AddTrack(Call):
+    name: Name | None = None
+    channels: _Width = 2
+    inputs: Channels = Field(default_factory=list)
+    """Device channels, from 0."""
+    outputs: Channels | None = None
+    index: Index | None = None
+
+
+class ConfigureTrack(OfTrack):
+    """What is left out stays as it is."""
+
+    channels: _Width | None = None
+    inputs: Channels | None = None
+    outputs: Channels | None = None
+
+
+class MoveTrack(OfTrack):
+    index: Index
+
+
+class AddSlot(Call):
+    plugin: Name
+    """`builtin:gain`, or an installed plug-in's name or class ID. Never a path."""
+    track: Name | None = None
+    """The default is the first track."""
+    name: Name | None = None
+    index: Index | None = None
+
+
+class MoveSlot(OfSlot):
+    index: Index
+    track: Name | None = None
+
+
+class ReplaceSlot(OfSlot):
+    plugin: Name
+
+
+class SetBypass(OfSlot):
+    bypassed: bool
+
+
+class SetProgram(OfSlot):
+    program: Index | Name
+    """Its place in the slot's `programs`, from 0, or its name."""
+
+
+class SetSplit(OfSlot):
+    split: Annotated[int, Field(ge=0, le=8192)]
+    """Cuts blocks at jumps and every so many frames of a ramp. 0 is off."""
+
+
+class SetSideChain(OfSlot):
+    """With neither `track` nor `inputs`, the side-chain is off."""
+
+    track: Name | None = None
+    inputs: Channels = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.track and self.inputs:
+            raise ValueError("give track or inputs, not both")
+        return self
+
+
+class SetPreset(OfSlot):
+    data: str
+    """A .vstpreset file, in Base64."""
+
+
+class ConfigureEngine(Call):
+    """What is left out stays as it is."""
+
+    rate: Annotated[int, Field(ge=8000, le=384000)] | None = None
+    block: Annotated[int, Field(ge=16, le=8192)] | None = None
+    glide: Annotated[float, Field(ge=0, le=1)] | None = None
+    """Seconds that a live edit of a continuous parameter takes."""
+    thinning: Annotated[float, Field(ge=0, le=0.1)] | None = None
+    """The largest error that thinning may leave in a take."""

@@ -1,0 +1,47 @@
+"""What the server sends unasked."""
+
+from typing import Literal
+
+from plugwire_schemas.base import Data, Mode
+
+
+class Change(Data):
+    slot: str
+    param: int
+    value: float
+    text: str
+    plain: float
+    origin: str
+    """A remote's name, `automation` or `plugin`."""
+
+
+class ParamsChanged(Data):
+    changes: list[Change]
+
+
+class ComponentRestarted(Data):
+    slot: str
+    flags: list[str]
+
+
+class RigChanged(Data):
+    pass
+
+
+class GestureChanged(Data):
+    slot: str
+    param: int
+    holder: str | None
+
+
+class AutomationChanged(Data):
+    slot: str
+    param: int
+    mode: Mode
+    has_lane: bool
+
+
+class Notice(Data):
+    level: Literal["info", "warning", "error"]
+    message: str
+    slot: str | None

@@ -1,0 +1,176 @@
+"""What methods return."""
+
+from typing import Literal
+
+from plugwire_schemas.base import Data, Mode
+
+
+class Parameter(Data):
+    id: int
+    key: str
+    title: str
+    units: str
+    step_count: int
+    default: float
+    flags: list[str]
+    value: float
+    text: str
+    """The value as the plug-in shows it."""
+    plain: float
+    """The value in real units."""
+    minimum: float
+    """The plain value at 0."""
+    maximum: float
+    """The plain value at 1."""
+    labels: list[str]
+    """The text of each step, where there are few enough to list."""
+    unit: int
+    """The ID of its group among the slot's `units`."""
+    mode: Mode
+    has_lane: bool
+    holder: str | None
+    """The remote whose gesture is open."""
+
+
+class Unit(Data):
+    """A group of parameters."""
+
+    id: int
+    parent: int
+    name: str
+    programs: list[str]
+
+
+class Bus(Data):
+    name: str
+    channels: int
+    main: bool
+
+
+class SideChain(Data):
+    track: str | None
+    inputs: list[int]
+
+
+class Slot(Data):
+    name: str
+    plugin: str
+    """The plug-in's name."""
+    class_id: str
+    status: Literal["running", "missing", "crashed"]
+    message: str | None
+    """Why it is not running, or what else its user should know."""
+    latency: int
+    """In samples."""
+    bypassed: bool
+    split: int
+    side_chain: SideChain | None
+    inputs: list[Bus]
+    outputs: list[Bus]
+    takes_notes: bool
+    programs: list[str]
+    program: int | None
+    units: list[Unit]
+    parameters: list[Parameter]
+    orphans: list[str]
+    """The keys of lanes that are kept although the plug-in no longer has their parameter."""
+
+
+class Track(Data):
+    name: str
+    channels: int
+    inputs: list[int]
+    """Device channels, from 0."""
+    outputs: list[int] | None
+    """Device channels, from 0. Null means the first ones, and both sides for a mono track."""
+    slots: list[Slot]
+
+
+class Range(Data):
+    start: float
+    end: float
+
+
+class Transport(Data):
+    state: Literal["stopped", "playing", "recording"]
+    position: float
+    time: float
+    """The `at` that lands on `position`."""
+    loop: Range | None
+    punch: Range | None
+    tempo: float
+    numerator: int
+    denominator: int
+
+
+class Audio(Data):
+    device: str
+    rate: int
+    block: int
+    inputs: int
+    outputs: int
+    latency: int
+    """The whole rig's, in samples."""
+    glide: float
+    thinning: float
+
+
+class History(Data):
+    undo: str | None
+    """What an undo would take back."""
+    redo: str | None
+
+
+class Rig(Data):
+    tracks: list[Track]
+    transport: Transport
+    audio: Audio
+    history: History
+
+
+class Lane(Data):
+    mode: Mode
+    points: list[tuple[float, float]]
+
+
+class Stats(Data):
+    blocks: int
+    late_blocks: int
+    load: float
+    """The share of each block's time that processing takes."""
+    restarts: int
+    """How often the engine was rebuilt."""
+
+
+class Clock(Data):
+    time: float
+
+
+class Named(Data):
+    name: str
+
+
+class Plugin(Data):
+    name: str
+    class_id: str
+    kind: Literal["vst3", "python"]
+    vendor: str
+    version: str
+    categories: list[str]
+
+
+class Plugins(Data):
+    plugins: list[Plugin]
+    failures: dict[str, str]
+    """Why each bundle that could not be scanned failed."""
+
+
+class File(Data):
+    name: str
+    data: str
+    """Base64."""
+
+
+class Imported(Data):
+    lanes: int
+    points: int

@@ -1,0 +1,116 @@
+/* Takes commands off the rings and deals each to its slot on its own frame. */
+#include "internal.h"
+
+static bool is_transport(const pw_message *message) { return message->kind < PW_BEGIN; }
+
+static bool precedes(const pw_command *a, const pw_command *b) {
+    if (a->message.time != b->message.time) return a->message.time < b->message.time;
+    if (is_transport(&a->message) != is_transport(&b->message)) return is_transport(&a->message);
+    return a->order < b->order;
+}
+
+static void heap_push(pw_engine *engine, pw_command command) {
+    pw_command *heap = engine->pending;
+    int32_t at = engine->pending_count++;
+    for (; at > 0 && precedes(&command, &heap[(at - 1) / 2]); at = (at - 1) / 2)
+        heap[at] = heap[(at - 1) / 2];
+    heap[at] = command;
+}
+
+static pw_message heap_pop(pw_engine *engine) {
+    pw_command *heap = engine->pending;
+    pw_message first = heap[0].message;
+    pw_command last = heap[--engine->pending_count];
+    int32_t at = 0;
+    for (int32_t child; (child = 2 * at + 1) < engine->pending_count; at = child) {
+        if (child + 1 < engine->pending_count && precedes(&heap[child + 1], &heap[child])) child++;
+        if (!precedes(&heap[child], &last)) break;
+        heap[at] = heap[child];
+    }
+    heap[at] = last;
+    return first;
+}
+
+static void carry_out(pw_engine *engine, const pw_message *command) {
+    pw_slot *slot = pw_find_slot(engine, command->slot);
+    if (!slot) return;
+    pw_param *param = &slot->params[command->index];
+    if (command->kind == PW_LANE) {
+        param->lane = (const pw_lane *)(intptr_t)command->time;
+        param->steps = command->length;
+        param->cursor = -1;
+        param->hold_until = param->lane ? param->hold_until : 0;
+    } else {
+        const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
+        param->sent = command->value;
+        pw_param_nudge(param, command->value, now);
+        publish(&slot->values[command->index], param->value);
+    }
+    pw_engage(slot, command->index);
+}
+
+void pw_take_local_commands(pw_engine *engine) {
+    pw_message command;
+    while (pw_ring_read(&engine->local, &command, 1)) {
+        if (is_transport(&command)) pw_transport_command(engine, &command);
+        else if (command.kind == PW_RACK) pw_rack_adopt(engine, (void *)(intptr_t)command.time);
+        else carry_out(engine, &command);
+    }
+}
+
+void pw_take_remote_commands(pw_engine *engine) {
+    pw_message message;
+    while (engine->pending_count < PW_PENDING &&
+           pw_ring_read(&engine->shared->commands, &message, 1)) {
+        message.time = MAX(message.time, engine->frame);
+        heap_push(engine, (pw_command){message, engine->arrivals++});
+    }
+}
+
+static void deal_note(pw_slot *slot, const pw_message *command, int32_t offset) {
+    pw_event event = {.offset = offset, .flags = 1 /* played live */};
+    int16_t channel = (int16_t)command->length, pitch = (int16_t)command->index;
+    float amount = (float)command->value;
+    event.type = (uint16_t)command->extra;
+    event.on.channel = channel;
+    event.on.pitch = pitch;
+    if (event.type == PW_NOTE_ON) event.on.velocity = amount, event.on.id = -1;
+    else event.off.velocity = amount, event.off.id = -1; /* pressure has the same layout */
+    /* Only releases get the last half of the list, so that a flood leaves no note hanging. */
+    int32_t room = slot->notes.capacity / (event.type == PW_NOTE_OFF ? 1 : 2);
+    if (slot->notes.count < room) slot->notes.events[slot->notes.count++] = event;
+}
+
+static void deal(pw_engine *engine, const pw_message *command) {
+    pw_slot *slot = pw_find_slot(engine, command->slot);
+    if (!slot) return;
+    if (command->kind == PW_BYPASS) {
+        slot->bypassed = command->length;
+    } else if (command->kind == PW_NOTE) {
+        deal_note(slot, command, (int32_t)(command->time - engine->frame));
+    } else if (command->index >= 0 && command->index < slot->param_count) {
+        pw_param *param = &slot->params[command->index];
+        engine->due[engine->due_count++] = (pw_command){*command, 0};
+        if (param->first_due) engine->due[param->last_due - 1].order = engine->due_count;
+        else param->first_due = engine->due_count;
+        param->last_due = engine->due_count;
+        pw_engage(slot, command->index);
+    }
+}
+
+/* Returns how many of the frames pass before the transport changes. */
+int32_t pw_deal_commands(pw_engine *engine, int32_t frames) {
+    const pw_message *next = &engine->pending[0].message;
+    while (engine->pending_count && is_transport(next) && next->time <= engine->frame) {
+        pw_message command = heap_pop(engine);
+        pw_transport_command(engine, &command);
+    }
+    frames = pw_transport_settle(engine, frames);
+    engine->due_count = 0;
+    while (engine->pending_count && next->time < engine->frame + frames) {
+        if (is_transport(next)) return (int32_t)(next->time - engine->frame);
+        pw_message command = heap_pop(engine);
+        deal(engine, &command);
+    }
+    return frames;
+}

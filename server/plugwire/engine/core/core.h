@@ -1,0 +1,179 @@
+/* What Python builds and the audio thread runs. cffi reads this file too.
+ * Python owns all memory. Audio buffers hold their channels at a stride of max_block. */
+#ifndef PW_CORE_H
+#define PW_CORE_H
+#include "abi.h"
+#include "shared.h"
+
+enum { PW_PROCESS_FAILED = 0x7FFF0001, PW_HISTORY = 256, PW_PENDING = 16384 };
+
+/* At least one point, sorted by time. Of several at one time, the last sounds. */
+typedef struct {
+    int64_t count;
+    const int64_t *times;
+    const double *values;
+} pw_lane;
+
+typedef struct {
+    uint32_t id;
+    int32_t steps, mode;
+    const pw_lane *lane;
+    int64_t cursor;
+    double value; /* on the last sample rendered */
+    double sent;  /* as the processor knows it */
+    double target;
+    int32_t glide_left;
+    int32_t release_length;
+    int64_t hold_until; /* a position, or 0 */
+    _Bool live;         /* edits overrule the lane */
+    _Bool touched;      /* a gesture is open */
+    _Bool releasing;    /* it has ended, and its last glide has not */
+    _Bool returning;    /* the glide leads back to the lane */
+    _Bool writing;      /* a span of a take is open */
+    _Bool unreported;
+    _Bool engaged;
+    int32_t first_due, last_due; /* its commands in this block, from 1 */
+} pw_param;
+
+typedef struct {
+    pw_changes changes;
+    pw_point *pool;
+    int32_t pool_size;
+} pw_queue_store;
+
+typedef struct {
+    uint32_t id;
+    int32_t param_count, engaged_count;
+    pw_param *params; /* sorted by ID */
+    int32_t *engaged; /* those that need work; the rest cost nothing */
+    double *values;   /* for the main thread to mirror */
+    pw_events notes;
+    _Bool bypassed;
+    float wet;
+    int32_t delay;
+    int64_t stretch; /* which one of the transport's it hears; -1 at first */
+    int64_t next_progress;
+    uint32_t bad_blocks;
+} pw_slot;
+
+/* One activation of a plug-in. */
+typedef struct {
+    int32_t (*process)(void *instance, pw_process_data *data);
+    void *instance;
+    pw_process_data data;
+    pw_context context;
+    pw_bus *main_in, *side_in, *main_out;
+    pw_queue_store whole, part;
+    pw_changes output_changes;
+    pw_events events, output_events;
+    int64_t tail, silent_frames;
+    int32_t latency;
+    int32_t warmup; /* frames until its output is worth hearing */
+    _Bool asleep, failed;
+} pw_plug;
+
+typedef struct pw_delay {
+    float *memory;
+    int32_t channels, size; /* size is a power of two */
+    int32_t length;         /* wanted */
+    int32_t tap, next_tap, fade_left;
+    int32_t filled, head;
+    const struct pw_delay *ancestor; /* in the rack before, to take the history from */
+} pw_delay;
+
+typedef struct {
+    int32_t count;
+    int32_t channels[PW_MAX_CHANNELS];
+} pw_route;
+
+typedef struct {
+    pw_slot *slot;
+    pw_plug *plug; /* NULL passes audio through */
+    _Bool audible;
+    int32_t split;
+    int32_t delay;      /* the latency before it */
+    int32_t side_track; /* or -1 for side_inputs */
+    pw_route side_inputs;
+    pw_delay *align, *side_align, *dry; /* each may be NULL */
+} pw_step;
+
+typedef struct {
+    int32_t channels, step_count;
+    float *buffer;
+    pw_step *steps;
+    pw_route inputs, outputs;
+    pw_delay *align;
+    _Bool audible;
+    float *level; /* below 0 while a new track fills its delays */
+} pw_track;
+
+/* Never changed once handed over. A track comes after those that feed its side-chains. */
+typedef struct {
+    int32_t track_count;
+    pw_track *tracks;
+} pw_rack;
+
+/* A stretch of time in which the transport does one thing. */
+typedef struct {
+    int64_t frame, position;
+    double quarter_notes, tempo;
+    int32_t state;
+    _Bool writing; /* recording, and inside the punch range */
+    _Bool jumped;  /* it began with a play, a locate or a loop */
+} pw_stretch;
+
+/* It keeps its recent past, which is what the slots behind a latency hear. */
+typedef struct {
+    pw_stretch history[PW_HISTORY];
+    int64_t latest;
+    int64_t loop_start, loop_end, punch_start, punch_end;
+    int32_t numerator, denominator;
+} pw_transport;
+
+typedef struct {
+    pw_message message;
+    uint64_t order; /* while pending: of arrival; once due: the parameter's next command */
+} pw_command;
+
+typedef struct {
+    pw_shared *shared;
+    pw_ring local;
+    uint64_t local_done; /* commands of `local` whose first block is over */
+    const pw_rack *rack;
+    pw_transport transport;
+
+    double rate;
+    int32_t max_block, fade_frames, input_count, output_count;
+    float *input, *output, *wet, *side;
+    const float *file; /* interleaved input that follows the transport, or NULL */
+    int64_t file_frames;
+    int64_t frame;
+    _Bool fading, was_fading;
+
+    pw_command pending[PW_PENDING], due[PW_PENDING];
+    int32_t pending_count, due_count;
+    uint64_t arrivals;
+
+    double window_origin, window_end;
+    uintptr_t audio_thread;
+    int32_t keep_running;
+} pw_engine;
+
+void pw_plug_init(pw_plug *plug);
+void pw_slot_init(pw_slot *slot);
+
+/* The three ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */
+void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames);
+void pw_run_virtual_clock(pw_engine *engine, float *output);
+int pw_portaudio_callback(const void *input, void *output, unsigned long frames,
+                          const void *time, unsigned long status, void *engine);
+
+/* For when nobody asks for blocks: carries out local commands and flushes parameters. */
+void pw_flush(pw_engine *engine);
+uint64_t pw_local_done(const pw_engine *engine);
+void pw_set_running(pw_engine *engine, int32_t running);
+/* Returns 0 or an errno. */
+int pw_ask_for_realtime(const pw_engine *engine);
+void pw_note_crashes(pw_engine *engine);
+
+#endif

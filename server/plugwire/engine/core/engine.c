@@ -1,0 +1,84 @@
+/* Renders any number of frames, whoever asks for them. */
+#include "internal.h"
+
+#if defined(__SSE__)
+#include <xmmintrin.h>
+static uint64_t float_mode(void) { return _mm_getcsr(); }
+static void set_float_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
+static const uint64_t FLUSH_DENORMALS = 0x8040;
+#elif defined(__aarch64__)
+static uint64_t float_mode(void) {
+    uint64_t mode;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    return mode;
+}
+static void set_float_mode(uint64_t mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
+static const uint64_t FLUSH_DENORMALS = 1 << 24;
+#else
+#error "Plugwire runs on x86-64 and arm64"
+#endif
+
+static int64_t transport_position(const pw_engine *engine) {
+    const pw_transport *transport = &engine->transport;
+    return pw_position_at(pw_stretch_at(transport, transport->latest), engine->frame);
+}
+
+static void read_input(pw_engine *engine, const float *input, int32_t frames) {
+    pw_audio audio = {engine->input, engine->input_count};
+    int32_t available = input ? frames : 0;
+    if (engine->file) {
+        const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
+        int64_t position = MIN(transport_position(engine), engine->file_frames);
+        available =
+            now->state == PW_STOPPED ? 0 : (int32_t)MIN(frames, engine->file_frames - position);
+        input = engine->file + position * audio.channels;
+    }
+    if (available < frames) pw_fit(audio, (pw_audio){NULL, 0}, engine->max_block, frames);
+    pw_deinterleave(audio, input, engine->max_block, available);
+}
+
+static void finish_block(pw_engine *engine) {
+    RELEASE(engine->shared->position, transport_position(engine));
+    RELEASE(engine->shared->frame, engine->frame);
+    RELEASE(engine->was_fading, engine->fading);
+    RELEASE(engine->local_done, engine->local.tail);
+}
+
+void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames) {
+    uint64_t callers_mode = float_mode();
+    set_float_mode(callers_mode | FLUSH_DENORMALS);
+    while (frames > 0) {
+        pw_take_remote_commands(engine);
+        pw_take_local_commands(engine);
+        int32_t block = pw_deal_commands(engine, (int32_t)MIN(frames, engine->max_block));
+        engine->fading = false;
+        read_input(engine, input, block);
+        pw_rack_run(engine, block);
+        pw_interleave(output, (pw_audio){engine->output, engine->output_count}, engine->max_block,
+                      block);
+        engine->frame += block;
+        finish_block(engine);
+        if (input) input += (size_t)block * engine->input_count;
+        output += (size_t)block * engine->output_count;
+        frames -= block;
+    }
+    set_float_mode(callers_mode);
+}
+
+void pw_flush(pw_engine *engine) {
+    uint64_t callers_mode = float_mode();
+    set_float_mode(callers_mode | FLUSH_DENORMALS);
+    pw_take_local_commands(engine);
+    for (int32_t t = 0; t < engine->rack->track_count; t++) {
+        const pw_track *track = &engine->rack->tracks[t];
+        for (const pw_step *step = track->steps; step < track->steps + track->step_count; step++) {
+            pw_piece piece = pw_slot_piece(engine, step->slot, 0);
+            if (step->plug && !step->plug->failed) pw_plug_flush(&piece, step->plug);
+        }
+    }
+    engine->fading = false;
+    finish_block(engine);
+    set_float_mode(callers_mode);
+}
+
+uint64_t pw_local_done(const pw_engine *engine) { return ACQUIRE(engine->local_done); }

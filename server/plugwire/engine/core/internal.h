@@ -1,0 +1,103 @@
+/* What the core's files share. Nothing here allocates, locks, logs or does I/O. */
+#ifndef PW_INTERNAL_H
+#define PW_INTERNAL_H
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+#include "core.h"
+
+/* Builtins rather than _Atomic, which cffi cannot parse in a struct. */
+#define ACQUIRE(field) __atomic_load_n(&(field), __ATOMIC_ACQUIRE)
+#define RELEASE(field, value) __atomic_store_n(&(field), (value), __ATOMIC_RELEASE)
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+static inline void publish(double *field, double value) {
+    __atomic_store(field, &value, __ATOMIC_RELAXED);
+}
+
+/* Part of a block in which one slot hears one stretch of the transport. */
+typedef struct {
+    pw_engine *engine;
+    pw_slot *slot;
+    const pw_stretch *stretch;
+    int64_t frame, position;
+    int32_t offset, frames;
+} pw_piece;
+
+/* transport.c */
+const pw_stretch *pw_stretch_at(const pw_transport *transport, int64_t index);
+int64_t pw_position_at(const pw_stretch *stretch, int64_t frame);
+void pw_transport_command(pw_engine *engine, const pw_message *command);
+int32_t pw_transport_settle(pw_engine *engine, int32_t frames);
+void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context);
+
+/* commands.c */
+void pw_take_local_commands(pw_engine *engine);
+void pw_take_remote_commands(pw_engine *engine);
+int32_t pw_deal_commands(pw_engine *engine, int32_t frames);
+
+/* lane.c */
+int64_t pw_lane_seek(pw_param *param, int64_t position);
+double pw_lane_value(pw_param *param, int64_t position);
+
+/* Draws a parameter's curve into a queue with as few points as describe it. */
+typedef struct {
+    pw_queue *queue;
+    int32_t next, last_point; /* the next sample to draw, and the last point's offset */
+    double value;             /* on the sample before `next` */
+    bool point_at_zero;
+} pw_pen;
+
+/* queue.c */
+void pw_draw(pw_pen *pen, int32_t frames, double first, double last);
+int32_t pw_next_cut(const pw_changes *changes, int32_t start, int32_t end, int32_t ramp_frames);
+void pw_slice(const pw_changes *whole, int32_t start, int32_t end, pw_queue_store *part);
+
+/* changes.c */
+int32_t pw_add_point(pw_queue *queue, int32_t offset, double value);
+
+/* param.c */
+void pw_engage(pw_slot *slot, int32_t index);
+void pw_param_nudge(pw_param *param, double value, const pw_stretch *now);
+void pw_params_cut(const pw_piece *before);
+void pw_params_enter(const pw_piece *after);
+void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero);
+
+/* plug.c */
+void pw_plug_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+                 int32_t side_channels);
+void pw_plug_flush(const pw_piece *piece, pw_plug *plug);
+
+/* slot.c */
+pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset);
+void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
+                 int32_t side_channels, int32_t frames);
+
+/* rack.c */
+void pw_rack_adopt(pw_engine *engine, const pw_rack *rack);
+pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id);
+void pw_rack_run(pw_engine *engine, int32_t frames);
+
+/* delay.c */
+void pw_delay_inherit(pw_delay *delay);
+void pw_delay_run(pw_engine *engine, pw_delay *delay, float *audio, int32_t frames);
+
+/* audio.c */
+typedef struct {
+    float *samples;
+    int32_t channels;
+} pw_audio;
+
+void pw_fit(pw_audio to, pw_audio from, int32_t stride, int32_t frames);
+void pw_add(float *to, const float *from, int32_t frames);
+uint32_t pw_peak_bits(const float *samples, int32_t frames);
+float pw_ease(float level);
+void pw_fade(pw_engine *engine, float *level, bool up, pw_audio audio, const float *over,
+             int32_t frames);
+void pw_interleave(float *to, pw_audio from, int32_t stride, int32_t frames);
+void pw_deinterleave(pw_audio to, const float *from, int32_t stride, int32_t frames);
+
+#endif

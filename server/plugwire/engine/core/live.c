@@ -1,0 +1,89 @@
+/* Running in real time, on a sound card or on the virtual clock. */
+#include <pthread.h>
+#include <time.h>
+
+#include "internal.h"
+
+#ifdef __APPLE__
+#define SERVER_CLOCK CLOCK_UPTIME_RAW /* what Python's time.monotonic reads */
+#else
+#define SERVER_CLOCK CLOCK_MONOTONIC
+#endif
+
+enum { PORTAUDIO_XRUN = 1 | 2 | 4 | 8 };
+static const double ORIGIN_SLACK = 0.0002, ORIGIN_WINDOW = 0.25, LOAD_SECONDS = 0.5;
+static const double LONGEST_CATCH_UP = 2;
+
+static double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(SERVER_CLOCK, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+/* Follows the earliest callbacks, since late ones are noise and a frame stamped by the earliest
+ * is never overtaken. Within the slack it stays put, which keeps edits exact to the sample. */
+static void track_clock(pw_engine *engine, double now, int64_t frames) {
+    double *origin = &engine->shared->origin;
+    double seen = now - (double)(engine->frame + frames) / engine->rate;
+    bool first = engine->window_end == 0;
+    if (first || seen < *origin - ORIGIN_SLACK) publish(origin, seen);
+    engine->window_origin = MIN(engine->window_origin, seen);
+    if (now < engine->window_end) return;
+    if (!first && engine->window_origin > *origin + ORIGIN_SLACK)
+        publish(origin, engine->window_origin);
+    engine->window_origin = INFINITY;
+    engine->window_end = now + ORIGIN_WINDOW;
+}
+
+static void share_output(pw_engine *engine, const float *output, int64_t frames) {
+    pw_shared *shared = engine->shared;
+    int32_t channels = engine->output_count;
+    for (int32_t c = 0; c < channels; c++) {
+        float peak = shared->peaks[c];
+        for (int64_t i = 0; i < frames; i++) peak = MAX(peak, fabsf(output[i * channels + c]));
+        shared->peaks[c] = peak;
+    }
+    if (!ACQUIRE(shared->tap_on)) return;
+    for (int64_t i = 0; i < frames * channels; i++)
+        shared->tap[(shared->tap_written + i) % PW_TAP_SIZE] = output[i];
+    RELEASE(shared->tap_written, shared->tap_written + frames * channels);
+}
+
+static void run_live(pw_engine *engine, const float *input, float *output, int64_t frames,
+                     double due, bool late) {
+    pw_shared *shared = engine->shared;
+    double start = seconds_now(), period = (double)frames / engine->rate;
+    RELEASE(engine->audio_thread, (uintptr_t)pthread_self());
+    track_clock(engine, due, frames);
+    pw_render(engine, input, output, frames);
+    share_output(engine, output, frames);
+    double end = seconds_now(), weight = MIN(period / LOAD_SECONDS, 1);
+    publish(&shared->load, shared->load + ((end - start) / period - shared->load) * weight);
+    RELEASE(shared->late_blocks, shared->late_blocks + (late || end - due > period));
+    RELEASE(shared->blocks, shared->blocks + 1);
+}
+
+int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
+                          unsigned long status, void *engine) {
+    (void)time;
+    if (frames)
+        run_live(engine, input, output, (int64_t)frames, seconds_now(), status & PORTAUDIO_XRUN);
+    return 0;
+}
+
+/* Each block is due at a time counted from the start, so lateness never adds up. */
+void pw_run_virtual_clock(pw_engine *engine, float *output) {
+    double start = seconds_now();
+    for (int64_t frames = 0; ACQUIRE(engine->keep_running); frames += engine->max_block) {
+        double due = start + (double)frames / engine->rate, wait;
+        while ((wait = due - seconds_now()) > 0)
+            nanosleep(&(struct timespec){.tv_nsec = (long)(MIN(wait, 0.5) * 1e9)}, NULL);
+        if (-wait > LONGEST_CATCH_UP) start -= wait, due -= wait;
+        run_live(engine, NULL, output, engine->max_block, due, false);
+    }
+}
+
+void pw_set_running(pw_engine *engine, int32_t running) {
+    if (running) engine->window_end = 0;
+    RELEASE(engine->keep_running, running);
+}

@@ -1,0 +1,247 @@
+/* Merges live edits and lane playback into one curve, and reports what a take wrote. */
+#include "internal.h"
+
+/* Room that only cuts may use, so that a span which began always ends. */
+enum { REPORT_RESERVE = PW_RING_SIZE / 4, PROGRESS_PER_SECOND = 50 };
+
+static bool has_lane(const pw_param *param) { return param->lane && param->mode != PW_OFF; }
+
+static bool may_write(const pw_param *param, const pw_piece *piece) {
+    return piece->stretch->writing && param->mode >= PW_TOUCH;
+}
+
+static int64_t position_of(const pw_piece *piece, int32_t offset) {
+    return pw_position_at(piece->stretch, piece->frame + offset - piece->slot->delay);
+}
+
+static bool report(const pw_piece *piece, const pw_param *param, uint32_t kind, int32_t offset) {
+    pw_ring *ring = &piece->engine->shared->reports;
+    if (kind != PW_CUT && pw_ring_space(ring) <= REPORT_RESERVE) return false;
+    pw_message message = {
+        .time = position_of(piece, offset),
+        .kind = kind,
+        .slot = piece->slot->id,
+        .index = (int32_t)(param - piece->slot->params),
+        .length = MAX(param->glide_left, 1),
+        .value = param->glide_left ? param->target : param->value,
+        .extra = param->value,
+    };
+    return pw_ring_write(ring, &message, 1);
+}
+
+static void report_take(const pw_piece *piece, pw_param *param, int32_t offset) {
+    if (!param->live || !may_write(param, piece)) {
+        if (param->writing) report(piece, param, PW_CUT, offset);
+        param->writing = false;
+    } else if ((param->unreported || !param->writing) && report(piece, param, PW_WROTE, offset)) {
+        param->writing = true;
+        param->unreported = false;
+    }
+}
+
+static void go_live(pw_param *param) {
+    if (param->returning) param->glide_left = 0;
+    param->live = param->unreported = true;
+    param->returning = param->releasing = false;
+    param->hold_until = 0;
+}
+
+/* With no lane to go back to, a glide is left to finish. */
+static void let_go(pw_param *param) {
+    if (has_lane(param)) param->glide_left = 0;
+    param->live = param->returning = param->releasing = false;
+    param->hold_until = 0;
+}
+
+static void release(const pw_piece *piece, pw_param *param, int64_t position) {
+    param->releasing = false;
+    if (may_write(param, piece) && (param->mode != PW_TOUCH || !has_lane(param))) return;
+    if (!has_lane(param)) {
+        let_go(param);
+    } else if (piece->stretch->state == PW_STOPPED) {
+        return;
+    } else if (param->release_length == 0) {
+        int64_t next = pw_lane_seek(param, position) + 1;
+        param->hold_until = next < param->lane->count ? param->lane->times[next] : 0;
+    } else if (param->steps) {
+        let_go(param);
+    } else {
+        param->glide_left = param->release_length;
+        param->target = pw_lane_value(param, position + param->glide_left - 1);
+        param->returning = param->unreported = true;
+    }
+}
+
+/* A hand on the control, a running take and a playing lane all outrank a preset. */
+void pw_param_nudge(pw_param *param, double value, const pw_stretch *now) {
+    if (param->touched || param->writing) return;
+    let_go(param);
+    param->glide_left = 0;
+    param->value = value;
+    param->live = has_lane(param) && now->state == PW_STOPPED;
+}
+
+static void obey(const pw_piece *piece, pw_param *param, const pw_message *command) {
+    switch (command->kind) {
+    case PW_BEGIN:
+        go_live(param);
+        param->touched = true;
+        break;
+    case PW_SET:
+        go_live(param);
+        param->target = command->value;
+        param->glide_left = param->steps ? 1 : MAX(command->length, 1);
+        param->releasing = !param->touched; /* alone, it is a whole gesture */
+        param->release_length = (int32_t)command->extra;
+        break;
+    case PW_NUDGE:
+        pw_param_nudge(param, command->value, piece->stretch);
+        break;
+    case PW_END:
+        param->touched = false;
+        param->releasing = param->live;
+        param->release_length = command->length;
+        break;
+    case PW_MODE:
+        param->mode = command->length;
+        param->releasing = param->live && !param->touched;
+        break;
+    }
+}
+
+static void draw_glide(pw_pen *pen, pw_param *param, int32_t frames) {
+    frames = MIN(frames, param->glide_left);
+    double slope = (param->target - param->value) / param->glide_left;
+    param->glide_left -= frames;
+    double last = param->glide_left ? param->value + slope * frames : param->target;
+    pw_draw(pen, frames, frames > 1 ? param->value + slope : last, last);
+    if (!param->glide_left && param->returning) let_go(param);
+}
+
+static void draw_lane(pw_pen *pen, pw_param *param, int64_t position, int32_t frames) {
+    const pw_lane *lane = param->lane;
+    double first = pw_lane_value(param, position);
+    int64_t next = param->cursor + 1;
+    if (next < lane->count) {
+        /* A corner belongs to the line that arrives at it; a jump's sample does not. */
+        int64_t time = lane->times[next];
+        bool jump = param->steps || (next + 1 < lane->count && lane->times[next + 1] == time);
+        frames = (int32_t)MIN(frames, time - position + !jump);
+    }
+    pw_draw(pen, frames, first, pw_lane_value(param, position + frames - 1));
+}
+
+static void draw_until(const pw_piece *piece, pw_pen *pen, pw_param *param, int32_t end) {
+    bool playing = piece->stretch->state != PW_STOPPED;
+    while (pen->next < end) {
+        int64_t position = piece->position + (playing ? pen->next : 0);
+        int32_t frames = end - pen->next;
+        if (param->live || param->writing) {
+            if (param->releasing && !param->glide_left) release(piece, param, position);
+            if (param->hold_until && playing) {
+                if (position >= param->hold_until) let_go(param);
+                else frames = (int32_t)MIN(frames, param->hold_until - position);
+            }
+            report_take(piece, param, pen->next);
+        }
+        if (param->glide_left) {
+            draw_glide(pen, param, frames);
+        } else if (!param->live && has_lane(param) && playing) {
+            draw_lane(pen, param, position, frames);
+        } else {
+            if (!param->live && has_lane(param)) param->value = pw_lane_value(param, position);
+            pw_draw(pen, frames, param->value, param->value);
+        }
+        param->value = pen->value;
+    }
+}
+
+static void draw(const pw_piece *piece, pw_pen *pen, pw_param *param) {
+    if (param->mode == PW_WRITE && !param->live && piece->stretch->writing) go_live(param);
+    while (param->first_due) {
+        const pw_command *command = &piece->engine->due[param->first_due - 1];
+        int64_t offset = command->message.time - piece->frame;
+        if (offset >= piece->frames) break;
+        draw_until(piece, pen, param, (int32_t)offset);
+        obey(piece, param, &command->message);
+        param->first_due = (int32_t)command->order;
+    }
+    draw_until(piece, pen, param, piece->frames);
+}
+
+void pw_engage(pw_slot *slot, int32_t index) {
+    if (slot->params[index].engaged) return;
+    slot->params[index].engaged = true;
+    slot->engaged[slot->engaged_count++] = index;
+}
+
+static bool is_idle(const pw_param *param) {
+    return !has_lane(param) && !param->live && !param->glide_left && !param->writing &&
+           !param->first_due && param->mode != PW_WRITE && param->value == param->sent;
+}
+
+/* With no store, as when no plug-in runs, the curves move on and the processor is told later. */
+void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero) {
+    pw_slot *slot = piece->slot;
+    int32_t used = 0, kept = 0;
+    bool tell_progress = piece->stretch->writing && piece->frame >= slot->next_progress;
+    if (tell_progress)
+        slot->next_progress = piece->frame + (int64_t)piece->engine->rate / PROGRESS_PER_SECOND;
+    if (store) store->changes.count = 0;
+    for (int32_t i = 0; i < slot->engaged_count; i++) {
+        int32_t index = slot->engaged[i];
+        pw_param *param = &slot->params[index];
+        pw_pen pen = {NULL, 0, -1, param->sent, point_at_zero};
+        if (store) {
+            pen.queue = &store->changes.queues[store->changes.count];
+            pen.queue->id = param->id;
+            pen.queue->count = 0;
+            pen.queue->points = store->pool + used;
+            pen.queue->capacity = store->pool_size - used - (slot->engaged_count - 1 - i);
+        }
+        draw(piece, &pen, param);
+        if (store) {
+            used += pen.queue->count;
+            store->changes.count += pen.queue->count > 0;
+            param->sent = param->value;
+        }
+        if (tell_progress && param->writing) report(piece, param, PW_PROGRESS, piece->frames);
+        publish(&slot->values[index], param->value);
+        if (is_idle(param)) param->engaged = false;
+        else slot->engaged[kept++] = index;
+    }
+    slot->engaged_count = kept;
+}
+
+/* The slot's time is about to jump, stop or change its purpose. */
+void pw_params_cut(const pw_piece *before) {
+    for (int32_t i = 0; i < before->slot->engaged_count; i++) {
+        pw_param *param = &before->slot->params[before->slot->engaged[i]];
+        if (param->writing) report(before, param, PW_CUT, 0);
+    }
+}
+
+void pw_params_enter(const pw_piece *after) {
+    for (int32_t i = 0; i < after->slot->engaged_count; i++) {
+        pw_param *param = &after->slot->params[after->slot->engaged[i]];
+        bool was_writing = param->writing;
+        param->writing = false;
+        if (param->touched) continue;
+        if (may_write(param, after) &&
+            (param->mode == PW_WRITE ? param->live : param->mode == PW_LATCH && was_writing)) {
+            go_live(param);
+        } else if (after->stretch->jumped || (after->stretch->writing && !was_writing)) {
+            let_go(param);
+            if (has_lane(param)) param->value = pw_lane_value(param, after->position);
+        } else if (was_writing && param->live && !param->returning) {
+            param->releasing = true;
+            param->release_length = MAX(param->release_length, after->engine->fade_frames);
+        }
+    }
+}
+
+void pw_slot_init(pw_slot *slot) {
+    slot->stretch = -1;
+    for (int32_t i = 0; i < slot->param_count; i++)
+        if (!is_idle(&slot->params[i])) pw_engage(slot, i);
+}

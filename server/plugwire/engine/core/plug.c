@@ -1,0 +1,148 @@
+/* The process call: buffers, notes and silence on the way in, meters and faults on the way out. */
+#include "internal.h"
+
+/* 2^60. Anything louder could sum to infinity further on. */
+static const uint32_t TOO_LOUD = 0x5D800000;
+
+static bool fill_bus(pw_bus *bus, pw_audio from, int32_t stride, int32_t frames) {
+    if (!bus) return true;
+    bool silent = true;
+    pw_fit((pw_audio){bus->buffers[0], bus->channels}, from, stride, frames);
+    bus->silence = 0;
+    for (int32_t c = 0; c < bus->channels; c++) {
+        if (bus->buffers[c][0] != 0 || pw_peak_bits(bus->buffers[c], frames)) silent = false;
+        else bus->silence |= (uint64_t)1 << c;
+    }
+    return silent;
+}
+
+static void pick_notes(const pw_events *notes, int32_t start, int32_t frames, pw_plug *plug) {
+    plug->events.count = 0;
+    for (int32_t i = 0; i < notes->count; i++) {
+        pw_event event = notes->events[i];
+        event.offset -= start;
+        if (event.offset < 0 || event.offset >= frames) continue;
+        event.quarter_notes = plug->context.quarter_notes;
+        if (plug->context.state & PW_CONTEXT_PLAYING)
+            event.quarter_notes += event.offset * plug->context.tempo / (60 * plug->context.rate);
+        plug->events.events[plug->events.count++] = event;
+    }
+}
+
+static int32_t index_of(const pw_slot *slot, uint32_t id) {
+    int32_t low = 0, high = slot->param_count;
+    while (low < high) {
+        int32_t middle = (low + high) / 2;
+        if (slot->params[middle].id < id) low = middle + 1;
+        else high = middle;
+    }
+    return low < slot->param_count && slot->params[low].id == id ? low : -1;
+}
+
+static void take_output_values(pw_slot *slot, const pw_changes *changes) {
+    for (int32_t q = 0; q < changes->count; q++) {
+        const pw_queue *queue = &changes->queues[q];
+        int32_t index = index_of(slot, queue->id);
+        if (index < 0 || !queue->count || slot->params[index].engaged) continue;
+        double value = queue->points[queue->count - 1].value;
+        if (isnan(value)) continue;
+        value = MIN(MAX(value, 0), 1);
+        slot->params[index].value = slot->params[index].sent = value;
+        publish(&slot->values[index], value);
+    }
+}
+
+static void call(const pw_piece *piece, pw_plug *plug, int32_t frames) {
+    pw_shared *shared = piece->engine->shared;
+    plug->data.frames = frames;
+    plug->output_changes.count = 0;
+    for (int32_t b = 0; b < plug->data.output_count; b++) plug->data.outputs[b].silence = 0;
+    RELEASE(shared->audio_slot, piece->slot->id);
+    plug->failed |= plug->process(plug->instance, &plug->data) == PW_PROCESS_FAILED;
+    RELEASE(shared->audio_slot, 0);
+    take_output_values(piece->slot, &plug->output_changes);
+}
+
+/* Zeroes what is flagged silent or unfit to hear. Returns whether all was flagged silent. */
+static bool check_output(pw_slot *slot, pw_bus *bus, int32_t frames) {
+    bool silent = true, bad = false;
+    for (int32_t c = 0; c < bus->channels; c++) {
+        if (bus->silence >> c & 1) continue;
+        silent = false;
+        bad |= pw_peak_bits(bus->buffers[c], frames) >= TOO_LOUD;
+    }
+    for (int32_t c = 0; c < bus->channels; c++)
+        if (bad || bus->silence >> c & 1) memset(bus->buffers[c], 0, frames * sizeof(float));
+    if (bad) RELEASE(slot->bad_blocks, slot->bad_blocks + 1);
+    return silent;
+}
+
+static void run_part(const pw_piece *piece, pw_plug *plug, const pw_track *track,
+                     int32_t side_channels, int32_t start, int32_t frames) {
+    pw_engine *engine = piece->engine;
+    int32_t stride = engine->max_block, offset = piece->offset + start;
+    pw_audio input = {track->buffer + offset, track->channels};
+    pw_audio wet = {engine->wet + offset, track->channels};
+    bool idle = fill_bus(plug->main_in, input, stride, frames);
+    idle &=
+        fill_bus(plug->side_in, (pw_audio){engine->side + offset, side_channels}, stride, frames);
+    pw_fill_context(piece, start, &plug->context);
+    pick_notes(&piece->slot->notes, offset, frames, plug);
+    idle &= !plug->events.count && !plug->data.input_changes->count;
+
+    /* Many plug-ins declare no tail and have one, so only their own word puts them to sleep. */
+    if (idle && plug->asleep) {
+        pw_fit(wet, (pw_audio){NULL, 0}, stride, frames);
+        return;
+    }
+    call(piece, plug, frames);
+    plug->silent_frames = idle ? plug->silent_frames + frames : 0;
+    pw_bus *out = plug->main_out;
+    if (!out) {
+        pw_fit(wet, plug->main_in ? input : (pw_audio){NULL, 0}, stride, frames);
+        return;
+    }
+    plug->asleep =
+        check_output(piece->slot, out, frames) && plug->main_in && plug->silent_frames > plug->tail;
+    pw_fit(wet, (pw_audio){out->buffers[0], out->channels}, stride, frames);
+}
+
+/* Leaves the plug-in's output, fitted to the track, in engine->wet. */
+void pw_plug_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+                 int32_t side_channels) {
+    pw_plug *plug = step->plug;
+    pw_params_render(piece, &plug->whole, step->split > 0);
+    plug->data.input_changes = step->split ? &plug->part.changes : &plug->whole.changes;
+    for (int32_t start = 0, end; start < piece->frames && !plug->failed; start = end) {
+        end = piece->frames;
+        if (step->split) {
+            end = pw_next_cut(&plug->whole.changes, start, end, step->split);
+            pw_slice(&plug->whole.changes, start, end, &plug->part);
+        }
+        run_part(piece, plug, track, side_channels, start, end - start);
+    }
+}
+
+/* Some plug-ins ignore a flush, so the values are sent again with the next block. */
+void pw_plug_flush(const pw_piece *piece, pw_plug *plug) {
+    pw_slot *slot = piece->slot;
+    pw_changes *changes = plug->data.input_changes = &plug->whole.changes;
+    changes->count = 0;
+    for (int32_t i = 0; i < slot->engaged_count; i++) {
+        pw_param *param = &slot->params[slot->engaged[i]];
+        if (param->sent == param->value || isnan(param->sent)) continue;
+        pw_queue *queue = &changes->queues[changes->count];
+        queue->id = param->id;
+        queue->points = &plug->whole.pool[changes->count++];
+        queue->points[0] = (pw_point){0, param->value};
+        queue->count = queue->capacity = 1;
+        param->sent = NAN;
+    }
+    if (!changes->count) return;
+    int32_t input_count = plug->data.input_count, output_count = plug->data.output_count;
+    plug->data.input_count = plug->data.output_count = plug->events.count = 0;
+    pw_fill_context(piece, 0, &plug->context);
+    call(piece, plug, 0);
+    plug->data.input_count = input_count;
+    plug->data.output_count = output_count;
+}

@@ -1,0 +1,87 @@
+/* Runs the tracks, and routes audio between them and the device's channels. */
+#include "internal.h"
+
+void pw_rack_adopt(pw_engine *engine, const pw_rack *rack) {
+    for (int32_t t = 0; t < rack->track_count; t++) {
+        const pw_track *track = &rack->tracks[t];
+        pw_delay_inherit(track->align);
+        for (int32_t s = 0; s < track->step_count; s++) {
+            pw_delay_inherit(track->steps[s].align);
+            pw_delay_inherit(track->steps[s].side_align);
+            pw_delay_inherit(track->steps[s].dry);
+        }
+    }
+    engine->rack = rack;
+}
+
+pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id) {
+    for (int32_t t = 0; t < engine->rack->track_count; t++) {
+        const pw_track *track = &engine->rack->tracks[t];
+        for (int32_t s = 0; s < track->step_count; s++)
+            if (track->steps[s].slot->id == id) return track->steps[s].slot;
+    }
+    return NULL;
+}
+
+/* A mono input stands in for every channel. Other channels that it lacks are silent. */
+static pw_audio gather(pw_engine *engine, const pw_route *route, float *to, int32_t frames) {
+    int32_t stride = engine->max_block;
+    for (int32_t c = 0; c < route->count; c++) {
+        int32_t source = engine->input_count == 1 ? 0 : route->channels[c];
+        bool exists = source < engine->input_count;
+        pw_audio from = {exists ? engine->input + source * stride : NULL, exists};
+        pw_fit((pw_audio){to + c * stride, 1}, from, stride, frames);
+    }
+    return (pw_audio){to, route->count};
+}
+
+static int32_t feed_side_chain(pw_engine *engine, const pw_step *step, int32_t frames) {
+    pw_audio side = gather(engine, &step->side_inputs, engine->side, frames);
+    if (step->side_track >= 0) {
+        const pw_track *source = &engine->rack->tracks[step->side_track];
+        side.channels = source->channels;
+        pw_fit(side, (pw_audio){source->buffer, source->channels}, engine->max_block, frames);
+    }
+    pw_delay_run(engine, step->side_align, side.samples, frames);
+    return side.channels;
+}
+
+static void run_track(pw_engine *engine, const pw_track *track, int32_t frames) {
+    pw_audio audio = {track->buffer, track->channels};
+    if (track->inputs.count == track->channels)
+        gather(engine, &track->inputs, audio.samples, frames);
+    else
+        pw_fit(audio, gather(engine, &track->inputs, engine->wet, frames), engine->max_block,
+               frames);
+    for (int32_t s = 0; s < track->step_count; s++) {
+        const pw_step *step = &track->steps[s];
+        pw_delay_run(engine, step->align, track->buffer, frames);
+        pw_slot_run(engine, step, track, feed_side_chain(engine, step, frames), frames);
+    }
+}
+
+static void send_track(pw_engine *engine, const pw_track *track, int32_t frames) {
+    int32_t stride = engine->max_block;
+    pw_audio audio = {track->buffer, track->channels};
+    pw_delay_run(engine, track->align, track->buffer, frames);
+    if (*track->level != (float)track->audible)
+        pw_fade(engine, track->level, track->audible, audio, NULL, frames);
+    else if (!track->audible) return;
+    if (track->outputs.count != track->channels) {
+        pw_fit((pw_audio){engine->wet, track->outputs.count}, audio, stride, frames);
+        audio.samples = engine->wet;
+    }
+    for (int32_t c = 0; c < track->outputs.count; c++)
+        if (track->outputs.channels[c] < engine->output_count)
+            pw_add(engine->output + track->outputs.channels[c] * stride, audio.samples + c * stride,
+                   frames);
+}
+
+void pw_rack_run(pw_engine *engine, int32_t frames) {
+    const pw_rack *rack = engine->rack;
+    pw_audio output = {engine->output, engine->output_count};
+    pw_fit(output, (pw_audio){NULL, 0}, engine->max_block, frames);
+    /* Side-chains take a track before its compensation, so none is sent until all have run. */
+    for (int32_t t = 0; t < rack->track_count; t++) run_track(engine, &rack->tracks[t], frames);
+    for (int32_t t = 0; t < rack->track_count; t++) send_track(engine, &rack->tracks[t], frames);
+}

@@ -1,0 +1,80 @@
+/* The memory that the control process and the engine share. cffi reads this file too. */
+#ifndef PW_SHARED_H
+#define PW_SHARED_H
+#include <stdint.h>
+
+enum { PW_RING_SIZE = 32768, PW_MAX_CHANNELS = 64, PW_TAP_SIZE = 2097152 };
+
+enum {
+    /* To the transport. On one frame these come before all others. */
+    PW_PLAY,
+    PW_RECORD,
+    PW_STOP,
+    PW_LOCATE, /* value: position */
+    PW_LOOP,   /* from value to extra; off when empty */
+    PW_PUNCH,  /* likewise */
+    PW_TEMPO,  /* value: quarter notes a minute; index/length: time signature */
+    /* To parameter `index` of a slot. */
+    PW_BEGIN,
+    PW_SET,  /* glide to value in length frames (1 jumps); extra: as PW_END's length */
+    PW_NUDGE, /* take value, unless a hand, a take or a lane has the parameter */
+    PW_END,  /* glide back to the lane in length frames; 0 waits for the lane's next point */
+    PW_MODE, /* length: a mode */
+    /* To a slot. */
+    PW_NOTE,   /* index: pitch; length: channel; value: velocity; extra: event type */
+    PW_BYPASS, /* length: 0 or 1 */
+    /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
+    PW_RACK,
+    PW_LANE, /* length: the step count */
+    PW_ADOPT, /* the plug-in took this value by itself */
+    /* Reports of a take. `time` is a position as the slot hears it. */
+    PW_WROTE, /* from extra, one sample before time, to value in length frames; then flat */
+    PW_CUT,   /* time is the first sample not written */
+    PW_PROGRESS
+};
+
+enum { PW_OFF, PW_READ, PW_TOUCH, PW_LATCH, PW_WRITE };
+enum { PW_STOPPED, PW_PLAYING, PW_RECORDING };
+enum { PW_NO_THREAD, PW_AUDIO_THREAD, PW_MAIN_THREAD, PW_OTHER_THREAD };
+
+typedef struct {
+    int64_t time;
+    uint32_t kind, slot;
+    int32_t index, length;
+    double value, extra;
+} pw_message;
+
+/* One producer and one consumer. The padding keeps them off each other's cache line. */
+typedef struct {
+    uint64_t head, head_padding[7];
+    uint64_t tail, tail_padding[7];
+    pw_message messages[PW_RING_SIZE];
+} pw_ring;
+
+typedef struct {
+    pw_ring commands, reports;
+
+    int64_t frame;    /* frames rendered so far */
+    double origin;    /* at monotonic time t, no frame past (t - origin) * rate is rendered */
+    int64_t position; /* of the transport, at `frame` */
+    int64_t blocks, late_blocks;
+    double load;
+    float peaks[PW_MAX_CHANNELS]; /* their reader zeroes them */
+
+    /* Whose code each thread is in, so that a crash or a hang finds its plug-in. */
+    uint32_t audio_slot, main_slot, crashed_thread;
+    uint64_t main_calls;
+
+    /* The interleaved output. It is overwritten, so no reader can hold up the engine. */
+    int32_t tap_on;
+    uint64_t tap_written;
+    float tap[PW_TAP_SIZE];
+} pw_shared;
+
+int32_t pw_ring_space(const pw_ring *ring);
+/* All of the messages become visible at once, or none. Returns whether they fitted. */
+int32_t pw_ring_write(pw_ring *ring, const pw_message *messages, int32_t count);
+int32_t pw_ring_read(pw_ring *ring, pw_message *messages, int32_t most);
+uint64_t pw_tap_written(const pw_shared *shared);
+
+#endif

@@ -1,0 +1,74 @@
+/* One slot's block: its own view of the transport, and the mix of its dry and wet paths. */
+#include "internal.h"
+
+pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset) {
+    const pw_transport *transport = &engine->transport;
+    if (slot->stretch < 0) slot->stretch = transport->latest;
+    slot->stretch = MAX(slot->stretch, transport->latest - PW_HISTORY + 1);
+    const pw_stretch *stretch = pw_stretch_at(transport, slot->stretch);
+    int64_t frame = engine->frame + offset;
+    return (pw_piece){engine, slot, stretch, frame, pw_position_at(stretch, frame - slot->delay),
+                      offset, 0};
+}
+
+static void change_view(pw_piece *piece, int64_t stretch, int32_t delay) {
+    pw_piece before = *piece;
+    const pw_stretch *next = pw_stretch_at(&piece->engine->transport, stretch);
+    bool seamless = delay == piece->slot->delay && !next->jumped &&
+                    next->state == before.stretch->state &&
+                    next->writing == before.stretch->writing;
+    if (!seamless) pw_params_cut(&before);
+    piece->slot->stretch = stretch;
+    piece->slot->delay = delay;
+    *piece = pw_slot_piece(piece->engine, piece->slot, piece->offset);
+    if (!seamless) pw_params_enter(piece);
+}
+
+/* The slot hears the transport as late as it hears the audio, which keeps its lanes in time. */
+static pw_piece next_piece(pw_engine *engine, const pw_step *step, int32_t offset, int32_t end) {
+    pw_slot *slot = step->slot;
+    pw_piece piece = pw_slot_piece(engine, slot, offset);
+    if (slot->delay != step->delay) change_view(&piece, slot->stretch, step->delay);
+    int64_t frames = end - offset;
+    while (slot->stretch < engine->transport.latest) {
+        const pw_stretch *next = pw_stretch_at(&engine->transport, slot->stretch + 1);
+        int64_t wait = next->frame + slot->delay - piece.frame;
+        if (wait > 0) {
+            frames = MIN(frames, wait);
+            break;
+        }
+        change_view(&piece, slot->stretch + 1, slot->delay);
+    }
+    piece.frames = (int32_t)frames;
+    return piece;
+}
+
+static bool runs(const pw_step *step) { return step->plug && !step->plug->failed; }
+
+static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t frames) {
+    pw_slot *slot = step->slot;
+    pw_plug *plug = step->plug;
+    int32_t stride = engine->max_block;
+    bool up = step->audible && !slot->bypassed && plug->warmup == 0;
+    engine->fading |= step->audible && plug->warmup > 0;
+    plug->warmup = step->audible ? MAX(plug->warmup - frames, 0) : plug->latency;
+    /* An instrument adds to what is on the track. */
+    for (int32_t c = 0; !plug->main_in && c < audio.channels; c++)
+        pw_add(engine->wet + c * stride, audio.samples + c * stride, frames);
+    if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, audio, engine->wet, frames);
+    else if (up) pw_fit(audio, (pw_audio){engine->wet, audio.channels}, stride, frames);
+}
+
+void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
+                 int32_t side_channels, int32_t frames) {
+    for (int32_t offset = 0; offset < frames;) {
+        pw_piece piece = next_piece(engine, step, offset, frames);
+        if (runs(step)) pw_plug_run(&piece, step, track, side_channels);
+        else pw_params_render(&piece, NULL, false);
+        offset += piece.frames;
+    }
+    step->slot->notes.count = 0;
+    pw_delay_run(engine, step->dry, track->buffer, frames);
+    if (runs(step)) mix(engine, step, (pw_audio){track->buffer, track->channels}, frames);
+    else step->slot->wet = 0;
+}

@@ -1,0 +1,118 @@
+/* The transport, kept as a history of stretches. */
+#include "internal.h"
+
+enum { CONTEXT_VALID = 1 << 9 | 1 << 10 | 1 << 11 | 1 << 12 | 1 << 13 | 1 << 17 };
+
+const pw_stretch *pw_stretch_at(const pw_transport *transport, int64_t index) {
+    return &transport->history[index % PW_HISTORY];
+}
+
+int64_t pw_position_at(const pw_stretch *stretch, int64_t frame) {
+    return stretch->position + (stretch->state == PW_STOPPED ? 0 : frame - stretch->frame);
+}
+
+static double quarter_notes_in(const pw_engine *engine, const pw_stretch *stretch, int64_t frames) {
+    return (double)frames * stretch->tempo / (60 * engine->rate);
+}
+
+/* The present, as the start of a new stretch. Beats run on smoothly through a tempo change. */
+static pw_stretch present(const pw_engine *engine) {
+    pw_stretch now = *pw_stretch_at(&engine->transport, engine->transport.latest);
+    int64_t position = pw_position_at(&now, engine->frame);
+    now.quarter_notes += quarter_notes_in(engine, &now, position - now.position);
+    now.position = position;
+    now.frame = engine->frame;
+    now.jumped = false;
+    return now;
+}
+
+static void jump(const pw_engine *engine, pw_stretch *stretch, int64_t position) {
+    stretch->position = position;
+    stretch->quarter_notes = quarter_notes_in(engine, stretch, position);
+    stretch->jumped = true;
+}
+
+static bool writes(const pw_transport *transport, const pw_stretch *now) {
+    bool punched = transport->punch_end > transport->punch_start;
+    return now->state == PW_RECORDING && (!punched || (now->position >= transport->punch_start &&
+                                                       now->position < transport->punch_end));
+}
+
+static void begin_stretch(pw_transport *transport, pw_stretch stretch) {
+    stretch.writing = writes(transport, &stretch);
+    transport->history[++transport->latest % PW_HISTORY] = stretch;
+}
+
+void pw_transport_command(pw_engine *engine, const pw_message *command) {
+    pw_transport *transport = &engine->transport;
+    pw_stretch next = present(engine);
+    switch (command->kind) {
+    case PW_PLAY:
+    case PW_RECORD:
+        if (next.state == PW_STOPPED) jump(engine, &next, next.position);
+        next.state = command->kind == PW_PLAY ? PW_PLAYING : PW_RECORDING;
+        break;
+    case PW_STOP:
+        next.state = PW_STOPPED;
+        break;
+    case PW_LOCATE:
+        jump(engine, &next, (int64_t)command->value);
+        break;
+    case PW_TEMPO:
+        next.tempo = command->value;
+        transport->numerator = command->index;
+        transport->denominator = command->length;
+        break;
+    case PW_LOOP:
+        transport->loop_start = (int64_t)command->value;
+        transport->loop_end = (int64_t)command->extra;
+        return;
+    case PW_PUNCH:
+        transport->punch_start = (int64_t)command->value;
+        transport->punch_end = (int64_t)command->extra;
+        return;
+    }
+    begin_stretch(transport, next);
+}
+
+static int32_t until(int64_t mark, int64_t position, int32_t frames) {
+    return mark > position && mark - position < frames ? (int32_t)(mark - position) : frames;
+}
+
+/* Loops and punches if it is time to. Returns how many of the frames pass before it is again. */
+int32_t pw_transport_settle(pw_engine *engine, int32_t frames) {
+    pw_transport *transport = &engine->transport;
+    const pw_stretch *latest = pw_stretch_at(transport, transport->latest);
+    bool loops = transport->loop_end > transport->loop_start;
+    if (latest->state == PW_STOPPED || (!loops && latest->state == PW_PLAYING)) return frames;
+    pw_stretch now = present(engine);
+    if (loops && now.position == transport->loop_end) jump(engine, &now, transport->loop_start);
+    if (now.jumped || writes(transport, &now) != now.writing) begin_stretch(transport, now);
+    if (loops) frames = until(transport->loop_end, now.position, frames);
+    if (now.state != PW_RECORDING) return frames;
+    frames = until(transport->punch_start, now.position, frames);
+    return until(transport->punch_end, now.position, frames);
+}
+
+void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context) {
+    const pw_engine *engine = piece->engine;
+    const pw_transport *transport = &engine->transport;
+    const pw_stretch *stretch = piece->stretch;
+    bool playing = stretch->state != PW_STOPPED;
+    double per_frame = quarter_notes_in(engine, stretch, 1);
+    double bar = 4.0 * transport->numerator / transport->denominator;
+    context->state = CONTEXT_VALID | (playing ? PW_CONTEXT_PLAYING : 0) |
+                     (stretch->state == PW_RECORDING ? PW_CONTEXT_RECORDING : 0) |
+                     (transport->loop_end > transport->loop_start ? PW_CONTEXT_LOOPING : 0);
+    context->rate = engine->rate;
+    context->position = piece->position + (playing ? offset : 0);
+    context->continuous_position = piece->frame + offset;
+    context->quarter_notes =
+        stretch->quarter_notes + per_frame * (double)(context->position - stretch->position);
+    context->bar_start = (double)(int64_t)(context->quarter_notes / bar) * bar;
+    context->loop_start = per_frame * (double)transport->loop_start;
+    context->loop_end = per_frame * (double)transport->loop_end;
+    context->tempo = stretch->tempo;
+    context->numerator = transport->numerator;
+    context->denominator = transport->denominator;
+}
