@@ -5,7 +5,6 @@ both pipes to private descriptors before it runs any plug-in's code.
 """
 
 import contextlib
-import ctypes
 import json
 import logging
 import os
@@ -20,6 +19,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Any, Self
 
+from plugwire.engine.orphan import die_with_parent
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
 
@@ -28,7 +28,6 @@ TIME_LIMIT = 15.0
 _START_LIMIT = 60.0
 _READY = b"plugwire scanner ready\n"
 _LOGGED_BYTES = 16384
-_PR_SET_PDEATHSIG = 1
 
 log = logging.getLogger(__name__)
 
@@ -171,9 +170,7 @@ def _exit_at_end_of(pipe: IO[bytes]) -> None:
 
 
 def _serve() -> None:
-    if sys.platform == "linux":
-        # The thread below cannot act while a plug-in hangs with the GIL held.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    die_with_parent()
     sys.stdout.flush()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -1,0 +1,74 @@
+"""The engine process. Its arguments are the descriptors of its pipe and its shared memory."""
+
+import asyncio
+import faulthandler
+import gc
+import os
+import socket
+import sys
+import time
+import traceback
+from typing import Any
+
+from plugwire.engine._core import lib
+from plugwire.engine.orphan import die_with_parent
+from plugwire.engine.pipe import Pipe
+from plugwire.engine.service import Service
+from plugwire.engine.shared import map_shared
+from plugwire.errors import PlugwireError
+
+ROUND_SECONDS = 1 / 30
+# How long a Python processor on the audio thread may have to wait for the GIL.
+_SWITCH_SECONDS = 0.0001
+
+
+async def _answer(service: Service, pipe: Pipe, request: tuple[int, str, Any, Any]) -> None:
+    number, name, args, kwargs = request
+    try:
+        pipe.send((number, await getattr(service, name)(*args, **kwargs), None))
+    except PlugwireError as error:
+        pipe.send((number, None, str(error)))
+    except Exception as error:
+        traceback.print_exc()
+        pipe.send((number, None, f"the engine failed ({error!r}); the log has the details"))
+
+
+async def _make_rounds(service: Service, pipe: Pipe) -> None:
+    while True:
+        await asyncio.sleep(ROUND_SECONDS - time.monotonic() % ROUND_SECONDS)
+        if not service.audio.running or pipe.congested:
+            continue
+        try:
+            await service.mirror()
+            service.attendant.start_restarts()
+        except PlugwireError:
+            traceback.print_exc()
+
+
+async def _serve(pipe_descriptor: int, shared_descriptor: int) -> None:
+    pipe = await Pipe.over(socket.socket(fileno=pipe_descriptor))
+    service = Service(map_shared(shared_descriptor), pipe.send)
+    lib.pw_note_crashes(service.audio.c)
+    faulthandler.enable()
+    gc.freeze()
+    async with asyncio.TaskGroup() as group:
+        tasks = {group.create_task(_make_rounds(service, pipe))}
+        async for request in pipe:
+            tasks.add(task := group.create_task(_answer(service, pipe, request)))
+            task.add_done_callback(tasks.discard)
+        for task in tasks:
+            task.cancel()
+    service.close()
+
+
+def main() -> None:
+    descriptors = [int(argument) for argument in sys.argv[1:3]]
+    for descriptor in descriptors:
+        os.set_inheritable(descriptor, False)
+    die_with_parent()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    asyncio.run(_serve(*descriptors))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""Keeps a plug-in's controller in step with what its processor was really sent."""
+
+import numpy as np
+
+from plugwire.engine.handler import Handler
+from plugwire.engine.messages import ParameterReport, Reading, SlotReport
+from plugwire.hosting import ParameterFlags, ParameterInfo, Plugin
+
+_MOST_LABELS = 128
+_MOST_LIST_LABELS = 4096
+# Many controllers keep their values as 32-bit floats.
+_ROUNDING = 1e-6
+
+
+class Controller:
+    """Parameters go by index, in the order of their IDs. Call it inside running_plugin_code."""
+
+    def __init__(self, plugin: Plugin, handler: Handler) -> None:
+        self._plugin = plugin
+        self._handler = handler
+        self._declared = plugin.parameters()
+        self.infos = sorted(self._declared, key=lambda info: info.id)
+        self.index_of = {info.id: index for index, info in enumerate(self.infos)}
+        self.shown = np.array([plugin.get_value(info.id) for info in self.infos], np.float64)
+        """What the controller is known to hold."""
+        self.read_midi_map()
+
+    def read_midi_map(self) -> None:
+        self._controllers = {
+            source: self.index_of[param]
+            for source, param in self._plugin.midi_map().items()
+            if param in self.index_of
+        }
+        self._midi_targets = set(self._controllers.values())
+
+    def read_infos(self) -> bool:
+        """Returns False, and keeps the old ones, if the set of parameters is another."""
+        declared = self._plugin.parameters()
+        if {info.id for info in declared} != self.index_of.keys():
+            return False
+        self._declared = declared
+        self.infos = sorted(declared, key=lambda info: info.id)
+        return True
+
+    def show(self, index: int, value: float) -> None:
+        self._handler.answering = param = self.infos[index].id
+        try:
+            self._plugin.set_value(param, value)
+        finally:
+            self._handler.answering = None
+        self.shown[index] = value
+
+    def reread(self, *, everything: bool) -> list[int]:
+        """Returns the parameters that the plug-in moved by itself.
+
+        The others are left alone, as an edit may have reached the processor and not yet the
+        controller.
+        """
+        values = np.array([self._plugin.get_value(info.id) for info in self.infos], np.float64)
+        moved = np.abs(values - self.shown) > (-1 if everything else _ROUNDING)
+        self.shown[moved] = values[moved]
+        return [int(index) for index in np.flatnonzero(moved)]
+
+    def is_program(self, index: int) -> bool:
+        return ParameterFlags.IS_PROGRAM_CHANGE in self.infos[index].flags
+
+    def _is_listed(self, index: int) -> bool:
+        flags = self.infos[index].flags
+        stands_for_midi = index in self._midi_targets and ParameterFlags.CAN_AUTOMATE not in flags
+        return ParameterFlags.IS_HIDDEN not in flags and not stands_for_midi
+
+    def _is_reported(self, index: int) -> bool:
+        # DPF hides its program parameter, which is the only way to its programs.
+        return self._is_listed(index) or self.is_program(index)
+
+    def readings(self, indices: list[int]) -> list[Reading]:
+        return [self._reading(index) for index in indices if self._is_reported(index)]
+
+    def _reading(self, index: int) -> Reading:
+        param, value = self.infos[index].id, float(self.shown[index])
+        return Reading(
+            param, value, self._plugin.to_text(param, value), self._plugin.to_plain(param, value)
+        )
+
+    def _labels(self, info: ParameterInfo) -> tuple[str, ...]:
+        is_list = info.flags & (ParameterFlags.IS_LIST | ParameterFlags.IS_PROGRAM_CHANGE)
+        steps = info.step_count
+        if not (steps or is_list) or steps >= (_MOST_LIST_LABELS if is_list else _MOST_LABELS):
+            return ()
+        return tuple(self._plugin.to_text(info.id, n / (steps or 1)) for n in range(steps + 1))
+
+    def report(self) -> SlotReport:
+        parameters = [
+            ParameterReport(
+                info,
+                index,
+                self._is_listed(index),
+                self._reading(index),
+                self._plugin.to_plain(info.id, 0.0),
+                self._plugin.to_plain(info.id, 1.0),
+                self._labels(info),
+            )
+            for info in self._declared
+            if self._is_reported(index := self.index_of[info.id])
+        ]
+        return SlotReport(parameters, self._plugin.units(), self._controllers)

@@ -1,0 +1,190 @@
+"""What crosses the pipe. Slots and tracks go by numbers that the control process gives out."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugwire.hosting import Bus, ParameterInfo, RestartFlags, UnitInfo
+
+VIRTUAL = "virtual"
+
+Points = tuple[NDArray[np.float64], NDArray[np.float64]]
+"""A lane's times in seconds, and its values."""
+
+
+@dataclass(frozen=True)
+class AudioRequest:
+    device: str | None = None
+    rate: int | None = None
+    block: int = 128
+    outputs: int = 2
+    inputs: int = 0
+    """Channels wanted from the device."""
+    input_file: Path | None = None
+    offline: bool = False
+
+
+@dataclass(frozen=True)
+class AudioReport:
+    device: str
+    rate: int
+    block: int
+    inputs: int
+    outputs: int
+    input_seconds: float = 0.0
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SlotLayout:
+    id: int
+    split: int = 0
+    side_track: int | None = None
+    side_inputs: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class TrackLayout:
+    id: int
+    channels: int
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...] | None
+    """None means the first channels, and both sides for a mono track."""
+    slots: tuple[SlotLayout, ...] = ()
+
+
+Layout = tuple[TrackLayout, ...]
+
+
+@dataclass(frozen=True)
+class SlotSettings:
+    """By parameter ID."""
+
+    values: dict[int, float]
+    modes: dict[int, int]
+    lanes: dict[int, Points]
+    bypassed: bool
+
+
+class Reading(NamedTuple):
+    """A value as the controller shows it."""
+
+    id: int
+    value: float
+    text: str
+    plain: float
+
+
+@dataclass(frozen=True)
+class ParameterReport:
+    info: ParameterInfo
+    index: int
+    """What edits name it by."""
+    listed: bool
+    reading: Reading
+    minimum: float
+    maximum: float
+    labels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SlotReport:
+    parameters: list[ParameterReport]
+    units: list[UnitInfo]
+    controllers: dict[tuple[int, int], int]
+    """(MIDI channel, controller) to a parameter's index."""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    report: SlotReport
+    new_ids: dict[int, int | None] | None
+    """From each saved parameter ID, when the plug-in remaps them."""
+    state_error: str | None
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """How a slot sits in its track."""
+
+    latency: int = 0
+    inputs: tuple[Bus, ...] = ()
+    outputs: tuple[Bus, ...] = ()
+    takes_notes: bool = False
+    notice: str | None = None
+
+
+@dataclass(frozen=True)
+class RenderJob:
+    output: Path
+    subtype: str | None
+    seconds: float | None
+    """Exactly this long, if given."""
+    least_seconds: float
+
+
+# Events, which the engine sends unasked.
+
+
+@dataclass(frozen=True)
+class Rewired:
+    latency: int = 0
+    slots: dict[int, Wiring] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ValuesChanged:
+    readings: dict[int, list[Reading]]
+    """By slot."""
+    by_plugin: bool = False
+
+
+class PluginEdit(NamedTuple):
+    phase: Literal["begin", "perform", "end"]
+    param: int
+    value: float
+    answers: int | None
+    """The parameter that the controller was being told of, or STATE, if either."""
+
+
+STATE = -1
+
+
+@dataclass(frozen=True)
+class PluginEdited:
+    """Edits that share one moment."""
+
+    slot: int
+    edits: list[PluginEdit]
+
+
+@dataclass(frozen=True)
+class Restarted:
+    slot: int
+    flags: RestartFlags
+    report: SlotReport | None
+    reload: bool
+
+
+@dataclass(frozen=True)
+class StateChanged:
+    slot: int
+
+
+@dataclass(frozen=True)
+class Faulted:
+    slot: int
+    message: str
+    stopped: bool
+
+
+@dataclass(frozen=True)
+class Progress:
+    done: float
+    total: float
+
+
+Event = Rewired | ValuesChanged | PluginEdited | Restarted | StateChanged | Faulted | Progress

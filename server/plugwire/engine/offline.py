@@ -1,0 +1,110 @@
+"""Renders to a file: the same engine, asked for blocks as fast as it gives them."""
+
+import itertools
+import os
+from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+import soundfile
+
+from plugwire.engine import files
+from plugwire.engine._core import ffi, lib
+from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.files import Frames, InputFile
+from plugwire.engine.messages import RenderJob
+from plugwire.engine.rack import Rack
+from plugwire.engine.shared import Message
+from plugwire.errors import PlugwireError
+from plugwire.hosting import INFINITE_TAIL
+
+LONGEST_TAIL_SECONDS = 30
+_SILENCE = 1e-6
+_WAV_LIMIT = 0xFFFF0000
+
+
+def _regroup(chunks: Iterator[Frames], channels: int, size: int) -> Iterator[Frames]:
+    """Pieces of one size, so that blocks do not depend on the decoder. Silence follows."""
+    rest = np.zeros((0, channels), np.float32)
+    for chunk in itertools.chain(chunks, itertools.repeat(np.zeros((size, channels), np.float32))):
+        rest = np.concatenate([rest, chunk]) if len(rest) else chunk
+        while len(rest) >= size:
+            yield rest[:size]
+            rest = rest[size:]
+
+
+def _tail(rack: Rack, longest: int) -> tuple[int, bool]:
+    """The frames that ring on after the input, and whether a plug-in calls them endless."""
+    chains = [
+        [plug.activation.tail for place in track.slots if (plug := rack.slots[place.id].plug)]
+        for track in rack.layout
+    ]
+    known = max((sum(t for t in chain if t != INFINITE_TAIL) for chain in chains), default=0)
+    return min(known, longest), any(INFINITE_TAIL in chain for chain in chains)
+
+
+def _channels(rack: Rack) -> int:
+    widths = rack.graph.widths
+    needs = [max(t.outputs) + 1 if t.outputs else widths[t.id] for t in rack.layout]
+    return min(max(needs, default=2), int(lib.PW_MAX_CHANNELS))
+
+
+class Render:
+    def __init__(self, audio: AudioThread, rack: Rack, source: InputFile | None, job: RenderJob):
+        self._audio, self._rack, self._source, self._job = audio, rack, source, job
+        self._rate = rate = round(audio.rate)
+        self._channels = _channels(rack)
+        longest = LONGEST_TAIL_SECONDS * rate
+        tail, endless = _tail(rack, longest)
+        body = source.frames_at(rate) if source else round(job.least_seconds * rate)
+        self._least = body + tail if job.seconds is None else round(job.seconds * rate)
+        self._most = body + longest if endless and job.seconds is None else self._least
+
+    async def run(self, attend: Callable[[float, float], Awaitable[None]]) -> None:
+        """`attend` gets the seconds done and due. A render that fails leaves no file."""
+        output = self._job.output
+        kind, subtype = files.output_format(output, self._job.subtype)
+        if kind == "WAV" and self._most * self._channels * 4 > _WAV_LIMIT:
+            kind = "RF64"
+        partial = output.with_name(f".{output.name}.{os.getpid()}.part")
+        try:
+            with files.open_output(partial, self._rate, self._channels, (kind, subtype)) as file:
+                await self._write(file, attend)
+            partial.replace(output)
+        except (OSError, soundfile.LibsndfileError) as error:
+            cause = getattr(error, "strerror", None) or "is the disk full?"
+            raise PlugwireError(f"cannot write {output}: {cause}") from None
+        finally:
+            partial.unlink(missing_ok=True)
+
+    async def _write(
+        self, file: soundfile.SoundFile, attend: Callable[[float, float], Awaitable[None]]
+    ) -> None:
+        audio, done, skip = self._audio, 0, self._rack.graph.latency
+        size = max(files.CHUNK // audio.max_block, 1) * audio.max_block
+        chunks = self._source.chunks(self._rate) if self._source else iter(())
+        inputs = _regroup(chunks, audio.c.input_count, size)
+        audio.c.output_count = self._channels
+        await self._rack.start_afresh()
+        audio.send(Message(0, lib.PW_PLAY))
+        # Files are read and written beside the rendering, one chunk ahead and one behind.
+        with ThreadPoolExecutor(1) as disk:
+            reading = disk.submit(next, inputs)
+            writing: Future[None] = disk.submit(lambda: None)
+            while done < self._most:
+                chunk, reading = reading.result(), disk.submit(next, inputs)
+                rendered = self._render(chunk[: self._most - done + skip])
+                rendered, skip = rendered[skip:], max(skip - len(rendered), 0)
+                if done >= self._least and np.abs(rendered).max(initial=0) < _SILENCE:
+                    break
+                writing.result()
+                writing = disk.submit(file.write, rendered)
+                done += len(rendered)
+                await attend(done / self._rate, max(done, self._least) / self._rate)
+            writing.result()
+
+    def _render(self, chunk: Frames) -> Frames:
+        rendered = np.empty((len(chunk), self._channels), np.float32)
+        source, target = ffi.from_buffer("float[]", chunk), ffi.from_buffer("float[]", rendered)
+        lib.pw_render(self._audio.c, source, target, len(chunk))
+        return rendered

@@ -1,0 +1,131 @@
+"""The loaded slots, and how they are rearranged and restarted under running audio."""
+
+import asyncio
+from collections.abc import Callable, Set
+from dataclasses import replace
+
+from plugwire.engine._core import lib
+from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.graph import Exceptions, Graph
+from plugwire.engine.memory import address_of
+from plugwire.engine.messages import Event, Faulted, Layout, Rewired, Wiring
+from plugwire.engine.plug import main_bus
+from plugwire.engine.shared import Message
+from plugwire.engine.slot import Slot
+from plugwire.engine.transition import between, slot_ids
+from plugwire.errors import PlugwireError
+from plugwire.hosting import Setup
+
+
+class Rack:
+    def __init__(self, audio: AudioThread, emit: Callable[[Event], None]) -> None:
+        self.slots: dict[int, Slot] = {}
+        self.layout: Layout = ()
+        self.graph = Graph(audio, (), {}, Exceptions(), None)
+        self.lock = asyncio.Lock()
+        """Held by whoever rearranges or restarts."""
+        self._audio = audio
+        self._emit = emit
+        self._refused: set[int] = set()
+
+    @property
+    def placed(self) -> list[Slot]:
+        return [self.slots[place.id] for track in self.layout for place in track.slots]
+
+    async def arrange(self, layout: Layout, restart: Set[int] = frozenset()) -> None:
+        """Reaches the layout with no gap in the sound, and closes the slots that it drops."""
+        assert self.lock.locked()
+        dropped = slot_ids(self.layout) - slot_ids(layout)
+        # A slot that comes back wider may make those after it negotiate again.
+        for _ in range(len(self.slots) + 1):
+            resting = self._activate(layout) | restart
+            if plan := between(self.layout, layout, resting):
+                await self._hand_over(*plan)
+                await self._audio.faded()
+                if resting:
+                    await self._hand_over(plan[0], replace(plan[1], unplugged=True))
+            if not resting:
+                break
+            for slot_id in resting:
+                self.slots[slot_id].deactivate()
+            restart = frozenset()
+            self._activate(layout)
+            await self._hand_over(layout, Exceptions())
+            self.layout = layout
+        await self._hand_over(layout, Exceptions())
+        self.layout = layout
+        for slot_id in dropped:
+            self.slots.pop(slot_id).close()
+        self.announce()
+
+    async def reactivate_all(self) -> None:
+        """For a new rate or block size, while no audio runs."""
+        assert self.lock.locked() and not self._audio.running
+        for slot in self.placed:
+            slot.deactivate()
+        self._activate(self.layout)
+        await self.start_afresh()
+        for slot in self.placed:
+            await slot.resample_lanes()
+        self.announce()
+
+    async def start_afresh(self) -> None:
+        """With no fades and with empty delay lines."""
+        await self._hand_over(self.layout, Exceptions(), afresh=True)
+
+    def _activate(self, layout: Layout) -> set[int]:
+        """Activates the inactive slots. Returns the active ones that need another setup."""
+        audio, outdated = self._audio, set()
+        for track in layout:
+            width = track.channels
+            for place in track.slots:
+                slot = self.slots[place.id]
+                fed = place.side_track is not None or bool(place.side_inputs)
+                setup = Setup(audio.rate, audio.max_block, width, fed, audio.offline)
+                if slot.plug is None and slot.id not in self._refused:
+                    self._try_to_activate(slot, setup)
+                elif slot.plug and slot.plug.setup != setup:
+                    outdated.add(slot.id)
+                width = max(width, slot.plug.output_channels if slot.plug else 0)
+        return outdated
+
+    def _try_to_activate(self, slot: Slot, setup: Setup) -> None:
+        try:
+            slot.activate(setup)
+        except PlugwireError as error:
+            self._refused.add(slot.id)
+            self._emit(Faulted(slot.id, str(error), stopped=True))
+        if slot.plug and self._audio.running:
+            slot.plug.c.warmup = slot.plug.latency
+
+    async def _hand_over(
+        self, layout: Layout, exceptions: Exceptions, afresh: bool = False
+    ) -> None:
+        previous = None if afresh or self._audio.c.frame == 0 else self.graph
+        graph = Graph(self._audio, layout, self.slots, exceptions, previous)
+        self._audio.send(Message(address_of(graph.c), lib.PW_RACK))
+        await self._audio.applied()
+        self.graph = graph
+
+    def announce(self) -> None:
+        wirings = {slot.id: _wiring(slot) for slot in self.placed}
+        self._emit(Rewired(self.graph.latency, wirings))
+
+    def close(self) -> None:
+        assert not self._audio.running
+        while self.slots:
+            self.slots.popitem()[1].close()
+
+
+def _wiring(slot: Slot) -> Wiring:
+    if slot.plug is None:
+        return Wiring()
+    activation, width, notice = slot.plug.activation, slot.plug.setup.channels, None
+    made = slot.plug.output_channels
+    if made == 1 and width > 1 and main_bus(activation.inputs):
+        notice = f"{slot.info.name} is mono: it hears a mix of the track and feeds all its channels"
+    elif 1 < made < width:
+        notice = f"{slot.info.name} has {made} channels: the rest of the track's {width} are silent"
+    return Wiring(
+        slot.plug.latency, activation.inputs, activation.outputs, activation.takes_notes, notice
+    )

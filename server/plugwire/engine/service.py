@@ -1,0 +1,184 @@
+"""What the control process may ask of the engine. Each public coroutine is one request."""
+
+import asyncio
+import os
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugwire.engine import devices
+from plugwire.engine._core import lib
+from plugwire.engine.attendant import Attendant
+from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.clocks import DEFAULT_RATE, Clock, open_clock
+from plugwire.engine.messages import (
+    AudioReport,
+    AudioRequest,
+    Event,
+    Layout,
+    Loaded,
+    Points,
+    Progress,
+    Reading,
+    RenderJob,
+    SlotSettings,
+)
+from plugwire.engine.rack import Rack
+from plugwire.engine.shared import Message
+from plugwire.engine.slot import Slot
+from plugwire.errors import PlugwireError
+from plugwire.hosting import PluginInfo, State
+
+if TYPE_CHECKING:
+    from plugwire.engine.files import InputFile
+
+_FIRST_BLOCK_SECONDS = 5
+
+
+class Service:
+    def __init__(self, shared: Any, emit: Callable[[Event], None]) -> None:
+        self.audio = AudioThread(shared)
+        self._emit = emit
+        self._rack = Rack(self.audio, emit)
+        self.attendant = Attendant(self.audio, self._rack, emit)
+        self._clock: Clock | None = None
+        self._input: InputFile | None = None
+
+    async def list_devices(self) -> list[devices.Device]:
+        return devices.list_devices()
+
+    async def open(self, request: AudioRequest) -> AudioReport:
+        """Stops any audio and prepares it anew. Plug-ins follow the new rate and block size."""
+        async with self._rack.lock:
+            self.stop_audio()
+            if request.input_file:
+                from plugwire.engine.files import InputFile
+
+                self._input = InputFile(request.input_file)
+            if request.offline:
+                rate = request.rate or (self._input.rate if self._input else DEFAULT_RATE)
+                report = AudioReport("offline", rate, request.block, 0, request.outputs)
+            else:
+                self._clock = open_clock(self.audio, request)
+                report = self._clock.report
+            if self._input:
+                seconds = self._input.frames_at(report.rate) / report.rate
+                report = replace(report, inputs=self._input.channels, input_seconds=seconds)
+                if not request.offline:
+                    self.audio.play_file(self._input.whole(report.rate))
+            self.audio.offline = request.offline
+            self.audio.configure(report.rate, report.block, report.inputs, report.outputs)
+            await self._rack.reactivate_all()
+            return report
+
+    async def command(self, messages: list[Message]) -> None:
+        """Sets up the transport before audio starts."""
+        self.audio.send(*messages)
+        await self.audio.applied()
+
+    async def start(self) -> str | None:
+        """Returns once audio runs, with the reason if real-time priority was refused."""
+        assert self._clock
+        blocks = self.audio.shared.blocks
+        self.audio.flush()
+        self._clock.start()
+        self.audio.running = True
+        try:
+            async with asyncio.timeout(_FIRST_BLOCK_SECONDS):
+                while self.audio.shared.blocks == blocks:
+                    await asyncio.sleep(0.001)
+        except TimeoutError:
+            raise PlugwireError(f"{self._clock.report.device!r} asks for no audio") from None
+        error = lib.pw_ask_for_realtime(self.audio.c)
+        return os.strerror(error) if error else None
+
+    def stop_audio(self) -> None:
+        if self._clock:
+            self._clock.close()
+        self._clock, self.audio.running = None, False
+
+    def close(self) -> None:
+        self.stop_audio()
+        self._rack.close()
+
+    def _slot(self, slot_id: int) -> Slot:
+        if slot_id not in self._rack.slots:
+            raise PlugwireError("that plug-in has been unloaded; try again")
+        return self._rack.slots[slot_id]
+
+    async def load(
+        self,
+        slot_id: int,
+        info: PluginInfo,
+        state: State | None,
+        saved_class: str,
+        saved_ids: Collection[int],
+    ) -> Loaded:
+        slot = self._rack.slots[slot_id] = Slot(slot_id, info, self.audio)
+        return slot.restore(state, saved_class, saved_ids)
+
+    async def settle(self, slot_id: int, settings: SlotSettings) -> list[Reading]:
+        return self._slot(slot_id).settle(settings)
+
+    async def discard(self, slot_id: int) -> None:
+        """For a slot that was loaded and never placed."""
+        if slot := self._rack.slots.pop(slot_id, None):
+            slot.close()
+
+    async def arrange(self, layout: Layout) -> None:
+        async with self._rack.lock:
+            await self._rack.arrange(layout)
+
+    async def set_lanes(self, slot_id: int, lanes: dict[int, Points | None]) -> None:
+        await self._slot(slot_id).set_lanes(lanes)
+
+    async def mirror(self) -> None:
+        """Sends every change so far ahead of the reply."""
+        await self.audio.applied()
+        self.attendant.mirror()
+
+    async def get_state(self, slot_id: int) -> State:
+        await self.mirror()
+        return self._slot(slot_id).get_state()
+
+    async def set_state(self, slot_id: int, state: State) -> None:
+        slot = self._slot(slot_id)
+        try:
+            slot.set_state(state)
+        finally:
+            self.attendant.reread(slot, everything=True)
+        await self.mirror()
+
+    async def from_text(self, slot_id: int, param: int, text: str) -> float | None:
+        with (slot := self._slot(slot_id)).calling():
+            return slot.plugin.from_text(param, text)
+
+    async def convert(
+        self, slot_id: int, param: int, values: NDArray[np.float64], *, to_plain: bool
+    ) -> NDArray[np.float64]:
+        """Between normalized and plain values, in pieces that let the regular round go on."""
+        converted: list[float] = []
+        for start in range(0, len(values), 2000):
+            if start:
+                await asyncio.sleep(0)
+            with (slot := self._slot(slot_id)).calling():
+                convert = slot.plugin.to_plain if to_plain else slot.plugin.from_plain
+                converted += [convert(param, v) for v in values[start : start + 2000].tolist()]
+        return np.array(converted, np.float64)
+
+    async def render(self, job: RenderJob) -> None:
+        from plugwire.engine.offline import Render
+
+        async def attend(done: float, total: float) -> None:
+            await self.mirror()
+            if restarting := self.attendant.start_restarts():
+                await restarting
+            self._emit(Progress(done, total))
+            await asyncio.sleep(0)
+
+        self.audio.flush()
+        await attend(0, 0)
+        await Render(self.audio, self._rack, self._input, job).run(attend)

@@ -1,0 +1,193 @@
+"""One loaded plug-in: its life cycle, its lanes, and its values on both threads."""
+
+import time
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+import numpy as np
+
+from plugwire.engine._core import ffi, lib
+from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.controller import Controller
+from plugwire.engine.handler import Handler
+from plugwire.engine.memory import Arena, address_of
+from plugwire.engine.messages import STATE, Loaded, Points, Reading, SlotSettings
+from plugwire.engine.plug import MAX_NOTES, Plug
+from plugwire.engine.shared import Message
+from plugwire.errors import PlugwireError
+from plugwire.hosting import Host, Plugin, PluginInfo, RestartFlags, Setup, State, snap
+
+# By then a plug-in's own edit has been to the control process and back.
+_EDIT_ROUND_TRIP = 0.2
+
+
+def _loader(info: PluginInfo) -> Callable[[PluginInfo, Host], Plugin]:
+    if info.kind == "vst3":
+        from plugwire.vst3 import plugin
+
+        return plugin.load
+    from plugwire.engine import python_plugin
+
+    return python_plugin.load
+
+
+class SampledLane:
+    """A lane as the audio thread reads it."""
+
+    def __init__(self, points: Points, rate: float, steps: int) -> None:
+        self.points = times, values = points
+        if steps:
+            values = np.minimum(steps, np.floor(values * (steps + 1))) / steps
+        self._times = ffi.from_buffer("int64_t[]", np.rint(times * rate).astype(np.int64))
+        self._values = ffi.from_buffer("double[]", np.ascontiguousarray(values))
+        self.c = ffi.new("pw_lane *", [len(times), self._times, self._values])
+
+
+class Slot:
+    def __init__(self, slot_id: int, info: PluginInfo, audio: AudioThread) -> None:
+        self.id = slot_id
+        self.info = info
+        self.handler = Handler(slot_id, audio.shared)
+        self.calling = self.handler.running_plugin_code
+        self.plug: Plug | None = None
+        self._audio = audio
+        self._lanes: dict[int, SampledLane] = {}
+        self._doubted: dict[int, float] = {}
+        with self.calling():
+            self.plugin = _loader(info)(info, self.handler)
+
+    def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
+        """The first step after loading. `settle` is the second."""
+        state_error = new_ids = None
+        with self.calling():
+            try:
+                if state:
+                    self.plugin.set_state(state)
+            except PlugwireError as error:
+                state_error = str(error)
+            raised = RestartFlags.PARAM_ID_MAPPING_CHANGED in self.handler.take_flags()
+            if raised or saved_class != self.info.class_id:
+                new_ids = {old: self.plugin.remap(saved_class, old) for old in saved_ids}
+            self.controller = Controller(self.plugin, self.handler)
+            return Loaded(self.controller.report(), new_ids, state_error)
+
+    def settle(self, settings: SlotSettings) -> list[Reading]:
+        """Builds the audio thread's side. Returns the values that were not the state's."""
+        infos, index_of = self.controller.infos, self.controller.index_of
+        self._arena = Arena()
+        self.c = c = self._arena.new("pw_slot")
+        c.id, c.param_count, c.bypassed = self.id, len(infos), settings.bypassed
+        c.params = self._arena.new("pw_param", len(infos))
+        c.engaged = self._arena.new("int32_t", len(infos))
+        c.notes.events, c.notes.capacity = self._arena.new("pw_event", MAX_NOTES), MAX_NOTES
+        known = self.controller.shown.copy()
+        with self.calling():
+            moved = self._show_values(settings.values)
+            readings = self.controller.readings(moved)
+        self._values = self.controller.shown.copy()
+        c.values = ffi.from_buffer("double[]", self._values)
+        for index, info in enumerate(infos):
+            param = c.params[index]
+            param.id, param.steps, param.mode = info.id, info.step_count, lib.PW_OFF
+            param.sent, param.value = known[index], self._values[index]
+        for param_id, mode in settings.modes.items():
+            c.params[index_of[param_id]].mode = mode
+        for param_id, points in settings.lanes.items():
+            index = index_of[param_id]
+            self._lanes[index] = SampledLane(points, self._audio.rate, infos[index].step_count)
+            c.params[index].lane = self._lanes[index].c
+        lib.pw_slot_init(c)
+        self.handler.take_edits()
+        return readings
+
+    def _show_values(self, values: dict[int, float]) -> list[int]:
+        moved = []
+        for param_id, value in values.items():
+            index = self.controller.index_of[param_id]
+            steps = self.controller.infos[index].step_count
+            if abs(snap(value, steps) - snap(self.controller.shown[index], steps)) > 1e-7:
+                self.controller.show(index, snap(value, steps))
+                moved.append(index)
+        return moved
+
+    def activate(self, setup: Setup) -> None:
+        with self.calling():
+            activation = self.plugin.activate(setup)
+        self.plug = Plug(setup, activation, len(self.controller.infos))
+
+    def deactivate(self) -> None:
+        with self.calling():
+            self.plugin.deactivate()
+        self.plug = None
+
+    def close(self) -> None:
+        self.deactivate()
+        with self.calling():
+            self.plugin.close()
+
+    def read_bus_names(self) -> None:
+        if self.plug:
+            with self.calling():
+                inputs, outputs = self.plugin.buses()
+            self.plug.activation = replace(self.plug.activation, inputs=inputs, outputs=outputs)
+
+    async def set_lanes(self, lanes: dict[int, Points | None]) -> None:
+        """By index."""
+        retired = [self._lanes.pop(index, None) for index in lanes]
+        for index, points in lanes.items():
+            steps = self.controller.infos[index].step_count
+            if points:
+                self._lanes[index] = SampledLane(points, self._audio.rate, steps)
+            address = address_of(self._lanes[index].c) if points else 0
+            self._audio.send(Message(address, lib.PW_LANE, self.id, index, steps))
+        await self._audio.applied()
+        retired.clear()
+
+    async def resample_lanes(self) -> None:
+        """After a change of the rate or of step counts."""
+        infos = self.controller.infos
+        changed = [i for i, info in enumerate(infos) if info.step_count != self.c.params[i].steps]
+        lanes = {index: lane.points for index, lane in self._lanes.items()}
+        await self.set_lanes(dict.fromkeys(changed) | lanes)
+
+    def doubt(self, param_id: int) -> None:
+        """The controller moved by itself. If a lane or a hand overrules it, it must be told."""
+        if (index := self.controller.index_of.get(param_id)) is not None:
+            self._doubted[index] = time.monotonic() + _EDIT_ROUND_TRIP
+
+    def mirror(self) -> tuple[list[Reading], bool]:
+        """Tells the controller what moved. Also returns whether a program was among it."""
+        values = self._values.copy()
+        moved: list[int] = np.flatnonzero(values != self.controller.shown).tolist()
+        for index in [index for index, due in self._doubted.items() if due < time.monotonic()]:
+            del self._doubted[index]
+            moved.append(index)
+        if not moved:
+            return [], False
+        programs = [index for index in moved if self.controller.is_program(index)]
+        with self.calling():
+            # A program goes alone: the values read back after it are what counts.
+            for index in programs or moved:
+                self.controller.show(index, float(values[index]))
+            return self.controller.readings(programs or moved), bool(programs)
+
+    def reread(self, *, everything: bool = False) -> list[Reading]:
+        with self.calling():
+            moved = self.controller.reread(everything=everything)
+            readings = self.controller.readings(moved)
+        shown = self.controller.shown
+        self._audio.send(*(Message(0, lib.PW_ADOPT, self.id, i, value=shown[i]) for i in moved))
+        return readings
+
+    def get_state(self) -> State:
+        self._audio.flush()
+        with self.calling():
+            return self.plugin.get_state()
+
+    def set_state(self, state: State) -> None:
+        self.handler.answering = STATE
+        try:
+            with self.calling():
+                self.plugin.set_state(state)
+        finally:
+            self.handler.answering = None
