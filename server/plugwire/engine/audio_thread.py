@@ -27,7 +27,7 @@ class AudioThread:
         self.c.rack = self._arena.new("pw_rack")
         self.c.transport.history[0].tempo = 120
         self.c.transport.numerator = self.c.transport.denominator = 4
-        self._local = ffi.addressof(self.c, "local")
+        self._local = self.c.local
         self._waiting: list[Message] = []
 
     @property
@@ -55,7 +55,7 @@ class AudioThread:
     def send(self, *messages: Message) -> None:
         """They act at the start of the next block. Await `applied` before freeing anything."""
         self._waiting += messages
-        count = min(len(self._waiting), lib.pw_ring_space(self._local))
+        count = min(len(self._waiting), shared.space(self._local))
         shared.write(self._local, self._waiting[:count])
         del self._waiting[:count]
 

@@ -41,16 +41,20 @@ def map_shared(descriptor: int) -> Any:
     return ffi.from_buffer("pw_shared *", mmap.mmap(descriptor, ffi.sizeof("pw_shared"), flags))
 
 
+def space(ring: Any) -> int:
+    return int(lib.pw_ring_space(ffi.addressof(ring)))
+
+
 def write(ring: Any, messages: Iterable[Message]) -> bool:
-    """Writes all of the messages or, if they do not fit, none."""
+    """Writes all of the messages or, if they do not fit, none. A ring is, say, `.commands`."""
     packed = b"".join([_MESSAGE.pack(*message) for message in messages])
     array = ffi.from_buffer("pw_message[]", packed)
-    return bool(lib.pw_ring_write(ring, array, len(array)))
+    return bool(lib.pw_ring_write(ffi.addressof(ring), array, len(array)))
 
 
 def read(ring: Any) -> Iterator[Message]:
     batch = ffi.new("pw_message[512]")
-    while count := lib.pw_ring_read(ring, batch, len(batch)):
+    while count := lib.pw_ring_read(ffi.addressof(ring), batch, len(batch)):
         yield from map(
             Message._make, _MESSAGE.iter_unpack(ffi.buffer(batch, count * _MESSAGE.size))
         )
