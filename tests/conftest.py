@@ -1,0 +1,77 @@
+"""Keeps tests away from the user's files and sound, and offers the running product."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from support.browser import chromium
+from support.jack import private_jack
+from support.server import Server, run
+
+
+def _isolate(monkeypatch, home):
+    for kind in ("CONFIG", "DATA", "STATE"):
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    monkeypatch.setenv("PROBE_LOG", str(home / "probe.log"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def session_environment(tmp_path_factory):
+    """What fixtures of a wider scope than one test see."""
+    base = tmp_path_factory.getbasetemp()
+    whole_run = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        _isolate(monkeypatch, tmp_path_factory.mktemp("home"))
+        monkeypatch.setenv("XDG_CACHE_HOME", str(whole_run / "cache"))
+        monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+        monkeypatch.setenv("JACK_DEFAULT_SERVER", "plugwire-test-absent")
+        yield
+
+
+@pytest.fixture(autouse=True)
+def user_folders(tmp_path_factory, monkeypatch):
+    """Holds this test's config, data and state folders. The scan cache is shared."""
+    home = tmp_path_factory.mktemp("home")
+    _isolate(monkeypatch, home)
+    return home
+
+
+@pytest.fixture
+def probe_log(user_folders):
+    """Where the Probes that this test starts write."""
+    return user_folders / "probe.log"
+
+
+@pytest.fixture
+def plugwire():
+    """Runs the command to its end: plugwire(*args) -> CompletedProcess."""
+    return run
+
+
+@pytest.fixture
+def serve():
+    """Starts servers that stop with the test: serve(*args, env=None) -> Server."""
+    with ExitStack() as stack:
+        yield lambda *args, **options: stack.enter_context(Server(*args, **options))
+
+
+@pytest.fixture
+def jack(monkeypatch):
+    """A running JACK server, which is the default for whatever this test starts."""
+    with private_jack() as server:
+        monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright occupies the thread's event loop, so its modules can hold no async tests."""
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context() as context:
+        yield context.new_page()
