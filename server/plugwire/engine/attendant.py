@@ -77,7 +77,7 @@ class Attendant:
             self._emit(StateChanged(slot.id))
         if failure := handler.failure:
             handler.failure = None
-            self._emit(Faulted(slot.id, failure, stopped=True))
+            self._rack.give_up_on(slot, failure)
         if slot.c.bad_blocks and not record.told_of_bad_output:
             record.told_of_bad_output = True
             message = "it put out NaN or infinity, and is muted whenever it does; try a reload"

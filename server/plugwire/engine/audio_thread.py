@@ -47,10 +47,10 @@ class AudioThread:
         for name in ("input", "output", "wet", "side"):
             setattr(self.c, name, self._buffers.new("float", lib.PW_MAX_CHANNELS * block))
 
-    def play_file(self, audio: NDArray[np.float32]) -> None:
+    def play_file(self, audio: NDArray[np.float32] | None) -> None:
         assert not self.running
-        self.c.file = self._file = ffi.from_buffer("float[]", audio)
-        self.c.file_frames = len(audio)
+        self.c.file = self._file = ffi.NULL if audio is None else ffi.from_buffer("float[]", audio)
+        self.c.file_frames = 0 if audio is None else len(audio)
 
     def send(self, *messages: Message) -> None:
         """They act at the start of the next block. Await `applied` before freeing anything."""

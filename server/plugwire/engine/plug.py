@@ -12,6 +12,8 @@ MAX_LATENCY_SECONDS = 30
 # Enough for this many parameters to have a point on every sample of a block.
 _DENSE_QUEUES = 256
 _OUTPUT_POINTS = 4
+# A processor may report on parameters that no controller lists.
+_SPARE_QUEUES = 16
 _REALTIME, _OFFLINE = 0, 2
 
 
@@ -71,14 +73,15 @@ class Plug:
 
     def _add_queues(self, param_count: int) -> None:
         size = min(param_count, _DENSE_QUEUES) * self.setup.max_block + 4 * param_count
+        queue_count = param_count + _SPARE_QUEUES
         for store in (self.c.whole, self.c.part):
-            store.changes.queues = self._arena.new("pw_queue", param_count + 1)
+            store.changes.queues = self._arena.new("pw_queue", queue_count)
             store.pool = self._arena.new("pw_point", size + 2 * param_count)
             store.pool_size = size
         output = self.c.output_changes
-        output.capacity = param_count
-        output.queues = self._arena.new("pw_queue", param_count)
-        points = self._arena.new("pw_point", param_count * _OUTPUT_POINTS)
-        for index in range(param_count):
+        output.capacity = queue_count
+        output.queues = self._arena.new("pw_queue", queue_count)
+        points = self._arena.new("pw_point", queue_count * _OUTPUT_POINTS)
+        for index in range(queue_count):
             output.queues[index].capacity = _OUTPUT_POINTS
             output.queues[index].points = points + index * _OUTPUT_POINTS

@@ -26,7 +26,6 @@ class Rack:
         """Held by whoever rearranges or restarts."""
         self._audio = audio
         self._emit = emit
-        self._refused: set[int] = set()
 
     @property
     def placed(self) -> list[Slot]:
@@ -82,7 +81,7 @@ class Rack:
                 slot = self.slots[place.id]
                 fed = place.side_track is not None or bool(place.side_inputs)
                 setup = Setup(audio.rate, audio.max_block, width, fed, audio.offline)
-                if slot.plug is None and slot.id not in self._refused:
+                if slot.plug is None and slot.fault is None:
                     self._try_to_activate(slot, setup)
                 elif slot.plug and slot.plug.setup != setup:
                     outdated.add(slot.id)
@@ -93,8 +92,7 @@ class Rack:
         try:
             slot.activate(setup)
         except PlugwireError as error:
-            self._refused.add(slot.id)
-            self._emit(Faulted(slot.id, str(error), stopped=True))
+            self.give_up_on(slot, str(error))
         if slot.plug and self._audio.running:
             slot.plug.c.warmup = slot.plug.latency
 
@@ -106,6 +104,10 @@ class Rack:
         self._audio.send(Message(address_of(graph.c), lib.PW_RACK))
         await self._audio.applied()
         self.graph = graph
+
+    def give_up_on(self, slot: Slot, cause: str) -> None:
+        slot.fault = cause
+        self._emit(Faulted(slot.id, cause, stopped=True))
 
     def announce(self) -> None:
         wirings = {slot.id: _wiring(slot) for slot in self.placed}

@@ -54,6 +54,8 @@ class Service:
         """Stops any audio and prepares it anew. Plug-ins follow the new rate and block size."""
         async with self._rack.lock:
             self.stop_audio()
+            self._input = None
+            self.audio.play_file(None)
             if request.input_file:
                 from plugwire.engine.files import InputFile
 
@@ -170,15 +172,23 @@ class Service:
         return np.array(converted, np.float64)
 
     async def render(self, job: RenderJob) -> None:
+        """Raises PlugwireError if a plug-in stops, since the file would be missing its work."""
         from plugwire.engine.offline import Render
 
         async def attend(done: float, total: float) -> None:
             await self.mirror()
             if restarting := self.attendant.start_restarts():
                 await restarting
+            for slot in self._rack.placed:
+                if slot.fault:
+                    cause = slot.fault.strip().rpartition("\n")[2]
+                    raise PlugwireError(f"{slot.info.name} stopped the render: {cause}")
             self._emit(Progress(done, total))
             await asyncio.sleep(0)
 
         self.audio.flush()
+        # Tails are read, and smoothers reset, on activation: only now do they know the values.
+        async with self._rack.lock:
+            await self._rack.reactivate_all()
         await attend(0, 0)
         await Render(self.audio, self._rack, self._input, job).run(attend)

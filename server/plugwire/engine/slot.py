@@ -50,6 +50,8 @@ class Slot:
         self.handler = Handler(slot_id, audio.shared)
         self.calling = self.handler.running_plugin_code
         self.plug: Plug | None = None
+        self.fault: str | None = None
+        """Why it has stopped for good, if it has."""
         self._audio = audio
         self._lanes: dict[int, SampledLane] = {}
         self._doubted: dict[int, float] = {}

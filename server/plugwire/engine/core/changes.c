@@ -112,7 +112,7 @@ static void init_changes(pw_changes *changes, int32_t queue_count) {
 }
 
 void pw_plug_init(pw_plug *plug) {
-    /* All three have a queue for each parameter, but a plug-in may add to the output alone. */
+    /* All three have the same number of queues, but a plug-in may add to the output alone. */
     int32_t queue_count = plug->output_changes.capacity;
     init_changes(&plug->whole.changes, queue_count);
     init_changes(&plug->part.changes, queue_count);
