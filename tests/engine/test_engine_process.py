@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -162,6 +163,14 @@ async def test_without_portaudio_it_runs_silently_and_says_how_to_get_sound(spaw
     report = await child.run(probe_info())
     assert report.device == "virtual" and "apt install libportaudio2" in report.notices[0]
     assert child.shared.frame > 0
+
+
+async def test_ctrl_c_is_left_to_the_control_process(spawn):
+    child = await spawn()
+    await child.run(probe_info(), device="virtual")
+    child.process.send_signal(signal.SIGINT)
+    assert (await child.ask("get_state", 1)).component
+    assert await child.leave() == 0
 
 
 async def test_a_crash_leaves_word_of_its_thread_and_slot(spawn):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from plugwire.engine._core import lib
 
 from support import probe
-from support.engine import ideal, probe_info, python_info
+from support.engine import ideal, probe_info, python_info, track
 from support.probe import LEVEL, OTHER, SIGNAL, STEPS
 
 LENGTH = 20000
@@ -106,6 +106,26 @@ async def test_a_lane_is_replaced_and_removed_while_it_plays(engine):
     assert_curve(engine.render(501)[:, 0], ideal(falling, np.arange(2500, 3001)))
     await slot.set_lane(LEVEL, None)
     assert_curve(engine.render(500)[:, 0], 0.4)
+
+
+async def test_a_lane_is_replaced_before_its_slot_is_placed(engine):
+    slot = await engine.load(probe_info(), lanes={LEVEL: [(0, 1.0)]})
+    await slot.set_lane(LEVEL, RAMP)
+    await engine.arrange(track(slot))
+    engine.send(lib.PW_PLAY)
+    assert_curve(engine.render(3000)[:, 0], ideal(RAMP, np.arange(3000)))
+
+
+@pytest.mark.parametrize("split", [0, 16])
+async def test_lanes_too_dense_for_the_queues_still_end_each_block_right(engine, split):
+    extras = range(probe.FIRST_EXTRA, probe.FIRST_EXTRA + 600)
+    zigzag = [(frame, frame % 2) for frame in range(512)]
+    lanes = dict.fromkeys(extras, zigzag)
+    values = {SIGNAL: probe.signal("notes")}
+    await engine.add(probe_info("Probe Many"), values, lanes=lanes, split=split)
+    engine.send(lib.PW_PLAY)
+    ends = engine.render(512)[127::128, 1]
+    assert_curve(ends, sum(map(probe.extra_weight, extras)))
 
 
 async def test_a_lane_is_silent_until_its_mode_is_no_longer_off(engine):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine.messages import Faulted, Restarted, Rewired
+from plugwire.engine.messages import Faulted, PluginEdited, Restarted, Rewired
 from plugwire.errors import PlugwireError
 from support import probe
 from support.engine import probe_info, python_info, track
@@ -129,6 +129,31 @@ async def test_values_that_the_plugin_changed_are_adopted(engine, action):
         await attend(engine)
     slot.set(LEVEL, 1.0, glide=4)
     assert_array_equal(engine.render(4)[:, 0], np.arange(13, 17) / 16)
+
+
+@pytest.mark.parametrize("action", ["titles", "bus titles", "io", "midi assignment"])
+async def test_a_restart_is_passed_on_and_the_sound_goes_on(engine, action):
+    slot = await engine.add(probe_info("Probe Split"))
+    slot.set(ACTION, probe.action(action))
+    engine.render(128)
+    await attend(engine)
+    [restart], wiring = engine.emitted(Restarted), engine.emitted(Rewired)[-1].slots[slot.id]
+    assert not restart.reload
+    assert (wiring.outputs[0].channels == 1) == (action == "io")
+    assert wiring.outputs[0].name.startswith("Renamed") == (action == "bus titles")
+    if action == "titles":
+        assert restart.report.parameters[0].info.title == "Loudness"
+    assert engine.render(1000)[-1, 0] == 0.5
+
+
+async def test_a_group_of_edits_by_the_plugin_is_one_event(engine):
+    slot = await engine.add(probe_info())
+    slot.set(ACTION, probe.action("group edit"))
+    engine.render(128)
+    await attend(engine)
+    [event] = engine.emitted(PluginEdited)
+    performed = [(edit.param, edit.value) for edit in event.edits if edit.phase == "perform"]
+    assert performed == [(LEVEL, 0.75), (OTHER, 0.25)]
 
 
 async def test_nan_is_muted_and_reported_once(engine):

@@ -97,3 +97,20 @@ async def test_a_split_plugin_has_each_jump_at_the_start_of_a_call(engine):
     assert_array_equal(engine.render(128)[:, 0], np.where(np.arange(128) < 100, 0.5, 0.25))
     assert queues(engine, slot) == {LEVEL: [(0, 0.25)]}
     assert engine.service._slot(slot.id).plug.c.data.frames == 28
+
+
+@pytest.mark.parametrize("split", [0, 16])
+async def test_notes_land_on_their_own_samples(engine, split):
+    slot = await engine.add(probe_info("Probe Synth"), split=split)
+    slot.set(LEVEL, 1.0, glide=500)
+    for at, kind in [(70, lib.PW_NOTE_ON), (300, lib.PW_NOTE_OFF)]:
+        engine.send(lib.PW_NOTE, at=at, slot=slot.id, target=60, value=0.5, extra=kind)
+    assert_array_equal(engine.render(500)[:, 0], [0] * 70 + [0.5] * 230 + [0] * 200)
+
+
+async def test_a_nudge_moves_a_free_parameter_but_not_one_in_a_hand(engine):
+    slot = await engine.add(probe_info())
+    slot.begin(probe.OTHER)
+    for param in (LEVEL, probe.OTHER):
+        slot.send(lib.PW_NUDGE, param, at=3, value=1.0)
+    assert_array_equal(engine.render(5), [[0.5, 0]] * 3 + [[1, 0]] * 2)

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from plugwire.engine._core import lib
 
+from plugwire.engine import shared
 from support import probe
 from support.engine import ideal, probe_info
 from support.probe import LATENCY, LEVEL, SIGNAL, STEPS
@@ -90,6 +91,28 @@ async def test_nothing_is_written_unless_the_transport_records(engine):
     heard = engine.render(1000)[:, 0]
     assert engine.reports() == []
     assert_allclose(heard[[9, 499, 599, 600, 999]], [0, 0.9, 99 / 4000, 0.8, 499 / 4000], atol=1e-6)
+
+
+async def test_a_value_that_is_held_reports_how_far_it_has_got(engine):
+    await engine.add(probe_info(), modes={LEVEL: lib.PW_WRITE})
+    engine.send(lib.PW_RECORD)
+    engine.render(4800)
+    first, *rest = shared.read(engine.shared.reports)
+    assert (first.kind, first.time, first.value) == (lib.PW_WROTE, 0, 0.5)
+    assert {report.kind for report in rest} == {lib.PW_PROGRESS}
+    assert 4800 - 1024 <= rest[-1].time <= 4800
+
+
+async def test_a_span_ends_even_when_nobody_reads_the_reports(engine):
+    slot = await engine.add(probe_info(), modes={LEVEL: lib.PW_LATCH})
+    engine.send(lib.PW_RECORD)
+    for _ in range(4):
+        for frame in range(10000):
+            slot.set(LEVEL, frame % 2, at=engine.shared.frame + frame)
+        engine.render(10000)
+    engine.send(lib.PW_STOP)
+    engine.render(1)
+    assert engine.reports()[-1][:2] == (40000, lib.PW_CUT)
 
 
 async def test_only_the_punch_range_is_written(engine):

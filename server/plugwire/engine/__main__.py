@@ -4,6 +4,7 @@ import asyncio
 import faulthandler
 import gc
 import os
+import signal
 import socket
 import sys
 import time
@@ -56,6 +57,8 @@ async def _serve(pipe_descriptor: int, shared_descriptor: int) -> None:
         async for request in pipe:
             tasks.add(task := group.create_task(_answer(service, pipe, request)))
             task.add_done_callback(tasks.discard)
+        # A cancelled request frees memory that the audio thread may have been handed.
+        service.stop_audio()
         for task in tasks:
             task.cancel()
     service.close()
@@ -66,6 +69,8 @@ def main() -> None:
     for descriptor in descriptors:
         os.set_inheritable(descriptor, False)
     die_with_parent()
+    # Ctrl-C is for the control process, which still needs the engine to save states.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.setswitchinterval(_SWITCH_SECONDS)
     asyncio.run(_serve(*descriptors))
 

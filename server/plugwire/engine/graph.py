@@ -52,8 +52,10 @@ class Graph:
         previous: "Graph | None",
     ) -> None:
         self._audio, self._slots, self._exceptions = audio, slots, exceptions
-        self._old_delays: dict[tuple[str, int], Any] = previous._delays if previous else {}
-        self._old_levels: dict[int, Any] = previous._levels if previous else {}
+        self._old_delays: dict[tuple[str, int], Any] = {}
+        self._old_levels: dict[int, Any] = {}
+        if previous:
+            self._inherit(previous)
         self._delays: dict[tuple[str, int], Any] = {}
         self._levels: dict[int, Any] = {}
         self._arena = Arena()
@@ -75,6 +77,21 @@ class Graph:
             level = self._old_levels.get(track_id) or ffi.new("float *", first_level)
             c.level = self._levels[track_id] = level
         self._old_delays, self._old_levels = {}, {}
+
+    def _inherit(self, previous: "Graph") -> None:
+        """A rerouted track or a moved slot starts anew, since its past is of another signal."""
+        before, now = previous._exceptions, self._exceptions
+        rerouted, moved = before.quiet_tracks - now.quiet_tracks, before.leaving - now.leaving
+        self._old_levels = {
+            track_id: level
+            for track_id, level in previous._levels.items()
+            if track_id not in rerouted
+        }
+        self._old_delays = {
+            (role, owner): delay
+            for (role, owner), delay in previous._delays.items()
+            if role == "track" or owner not in moved
+        }
 
     def _add_track(self, track: TrackLayout) -> None:
         self._index[track.id] = len(self._index)
@@ -101,8 +118,7 @@ class Graph:
         c.slot, c.split, c.audible = slot.c, place.split, not (leaving or resting)
         if slot.plug and not (resting and self._exceptions.unplugged):
             c.plug = slot.plug.c
-        if track_id not in self._old_levels:
-            slot.c.wet = not slot.c.bypassed
+        c.unheard = track_id not in self._old_levels
 
         _set_route(c.side_inputs, place.side_inputs)
         c.side_track, side_arrival, side_width = -1, 0, len(place.side_inputs)
@@ -121,7 +137,8 @@ class Graph:
         self._arrival[track_id] = c.delay + latency
 
     def _delay(self, key: tuple[str, int], track_id: int, length: int, channels: int) -> Any:
-        old = self._old_delays.get(key)
+        unheard = track_id not in self._old_levels
+        old = None if unheard else self._old_delays.get(key)
         if not length and not (old and (old.length or old.tap or old.fade_left)):
             return ffi.NULL
         delay = self._delays[key] = self._arena.new("pw_delay")
@@ -131,6 +148,6 @@ class Graph:
         delay.channels, delay.length = channels, length
         if old:
             delay.ancestor = old
-        elif track_id not in self._old_levels:
+        elif unheard:
             delay.tap, delay.filled = length, delay.size
         return delay

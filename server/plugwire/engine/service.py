@@ -135,7 +135,11 @@ class Service:
             await self._rack.arrange(layout)
 
     async def set_lanes(self, slot_id: int, lanes: dict[int, Points | None]) -> None:
-        await self._slot(slot_id).set_lanes(lanes)
+        async with self._rack.lock:
+            if (slot := self._slot(slot_id)) in self._rack.placed:
+                await slot.set_lanes(lanes)
+            else:
+                slot.preset_lanes(lanes)
 
     async def mirror(self) -> None:
         """Sends every change so far ahead of the reply."""

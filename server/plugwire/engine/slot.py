@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -94,11 +95,7 @@ class Slot:
             param.sent, param.value = known[index], self._values[index]
         for param_id, mode in settings.modes.items():
             c.params[index_of[param_id]].mode = mode
-        for param_id, points in settings.lanes.items():
-            index = index_of[param_id]
-            self._lanes[index] = SampledLane(points, self._audio.rate, infos[index].step_count)
-            c.params[index].lane = self._lanes[index].c
-        lib.pw_slot_init(c)
+        self.preset_lanes({index_of[param]: points for param, points in settings.lanes.items()})
         self.handler.take_edits()
         return readings
 
@@ -133,14 +130,26 @@ class Slot:
                 inputs, outputs = self.plugin.buses()
             self.plug.activation = replace(self.plug.activation, inputs=inputs, outputs=outputs)
 
+    def _sample_lane(self, index: int, points: Points | None) -> Any:
+        if not points:
+            self._lanes.pop(index, None)
+            return ffi.NULL
+        steps = self.controller.infos[index].step_count
+        self._lanes[index] = SampledLane(points, self._audio.rate, steps)
+        return self._lanes[index].c
+
+    def preset_lanes(self, lanes: dict[int, Points | None]) -> None:
+        """By index, while the slot is in no rack."""
+        for index, points in lanes.items():
+            self.c.params[index].lane = self._sample_lane(index, points)
+        lib.pw_slot_init(self.c)
+
     async def set_lanes(self, lanes: dict[int, Points | None]) -> None:
-        """By index."""
-        retired = [self._lanes.pop(index, None) for index in lanes]
+        """By index, once the slot is placed."""
+        retired = [self._lanes.get(index) for index in lanes]
         for index, points in lanes.items():
             steps = self.controller.infos[index].step_count
-            if points:
-                self._lanes[index] = SampledLane(points, self._audio.rate, steps)
-            address = address_of(self._lanes[index].c) if points else 0
+            address = address_of(self._sample_lane(index, points))
             self._audio.send(Message(address, lib.PW_LANE, self.id, index, steps))
         await self._audio.applied()
         retired.clear()

@@ -90,6 +90,7 @@ typedef struct {
     pw_slot *slot;
     pw_plug *plug; /* NULL passes audio through */
     _Bool audible;
+    _Bool unheard; /* its track is silent as the rack takes over, so it need not fade in */
     int32_t split;
     int32_t delay;      /* the latency before it */
     int32_t side_track; /* or -1 for side_inputs */
@@ -165,8 +166,8 @@ void pw_slot_init(pw_slot *slot);
 /* The three ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */
 void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames);
 void pw_run_virtual_clock(pw_engine *engine, float *output);
-int pw_portaudio_callback(const void *input, void *output, unsigned long frames,
-                          const void *time, unsigned long status, void *engine);
+int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
+                          unsigned long status, void *engine);
 
 /* For when nobody asks for blocks: carries out local commands and flushes parameters. */
 void pw_flush(pw_engine *engine);

@@ -4,6 +4,9 @@
 /* Room that only cuts may use, so that a span which began always ends. */
 enum { REPORT_RESERVE = PW_RING_SIZE / 4, PROGRESS_PER_SECOND = 50 };
 
+/* However full the pool, each queue can say where its change starts and where it ends. */
+enum { FEWEST_POINTS = 2 };
+
 static bool has_lane(const pw_param *param) { return param->lane && param->mode != PW_OFF; }
 
 static bool may_write(const pw_param *param, const pw_piece *piece) {
@@ -197,7 +200,8 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
             pen.queue->id = param->id;
             pen.queue->count = 0;
             pen.queue->points = store->pool + used;
-            pen.queue->capacity = store->pool_size - used - (slot->engaged_count - 1 - i);
+            pen.queue->capacity =
+                store->pool_size - used - FEWEST_POINTS * (slot->engaged_count - 1 - i);
         }
         draw(piece, &pen, param);
         if (store) {

@@ -6,9 +6,13 @@ void pw_rack_adopt(pw_engine *engine, const pw_rack *rack) {
         const pw_track *track = &rack->tracks[t];
         pw_delay_inherit(track->align);
         for (int32_t s = 0; s < track->step_count; s++) {
-            pw_delay_inherit(track->steps[s].align);
-            pw_delay_inherit(track->steps[s].side_align);
-            pw_delay_inherit(track->steps[s].dry);
+            const pw_step *step = &track->steps[s];
+            pw_delay_inherit(step->align);
+            pw_delay_inherit(step->side_align);
+            pw_delay_inherit(step->dry);
+            if (!step->unheard) continue;
+            step->slot->wet = step->audible && !step->slot->bypassed;
+            if (step->plug) step->plug->warmup = 0;
         }
     }
     engine->rack = rack;
