@@ -55,6 +55,14 @@ def test_the_encoding_is_detected(encoding):
     assert points(table.read(CLEAN.encode(encoding), "lanes.csv")) == POINTS
 
 
+def test_a_stray_byte_garbles_no_other_row():
+    assert points(table.read(CLEAN.encode() + b"# \xe9\n", "lanes.csv")) == POINTS
+
+
+def test_json_may_start_with_a_comment():
+    assert points(read("// Night one\n" + SAVED["json"])) == POINTS
+
+
 def test_rows_are_sorted_stably_and_keep_their_lines_and_units():
     (column,) = read("time,param,value,plain\n2,a,0.5,-6\n\n2,a,,\u22123\n1,a,0\n")
     assert (column.slot, column.line) == (None, 2)

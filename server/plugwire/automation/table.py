@@ -19,7 +19,7 @@ from plugwire_schemas.base import MAX_POINTS, MAX_SECONDS
 
 __all__ = ["Column", "read", "write_csv", "write_json"]
 
-_JSON_START = re.compile(r"\s*(\[\s*([\[\]{]|$)|\{\s*[\"}])")
+_JSON_START = re.compile(r"\s*(//.*\s*)*+(\[\s*([\[\]{]|$)|\{\s*[\"}])")
 # Three zeros could as well be thousands.
 _ID_WITH_DECIMALS = re.compile(r"(\d+)[.,](?!000$)0+")
 

@@ -16,7 +16,7 @@ from plugwire.automation.table_rows import (
 )
 
 _SHAPE = f"give a list of objects, each with {NEEDED}"
-_OPENING = re.compile(r"\s*\[\s*")
+_OPENING = re.compile(r"\s*(//.*\s*)*+\[\s*")
 _COMMA = re.compile(r"\s*(,?)\s*")
 # Numbers stay text, so that they are checked as a CSV's are.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)

@@ -20,11 +20,11 @@ class Numbers:
 
     def read(self, cell: str, column: str, line: int) -> float:
         try:
-            number = float(cell)
+            number = float(cell.replace(",", ".") if "," in self._decimal_marks else cell)
         except ValueError:
             number = self._respelled(cell, column, line)
         else:
-            if "." not in self._decimal_marks:
+            if "." in cell and "." not in self._decimal_marks:
                 self._note_mark(cell, line)
         if not math.isfinite(number):
             raise _not_a_number(cell, column, line)

@@ -18,6 +18,7 @@ _MARKS = [
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 ]
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]+")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -37,14 +38,17 @@ def decode(data: bytes) -> str:
     if encoding == "utf-8" and max(even, odd) > len(data[:4096]) // 8:
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise TableError(None, "this is not text, or it is cut short; save it as CSV") from None
-        # The wrong code page can only garble a name, which then matches nothing.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        raise TableError(None, "this is not text, or it is cut short; save it as CSV") from None
+    text = _STRAY_BYTE.sub(_from_legacy_code_page, text)
     # DOS ends a file with Ctrl-Z, and files that were joined keep their marks.
     return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _from_legacy_code_page(stray: re.Match[str]) -> str:
+    # The wrong code page can only garble a name, which then matches nothing.
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def column_name(heading: str) -> str:
