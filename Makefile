@@ -1,0 +1,57 @@
+# make run [ARGS="--plugin ZamComp"]   serves the demo, or what ARGS says
+# make test [TESTS=tests/vst3]         installs what the tests need, lints and tests
+# make lint                            only lints, with the tools that `make test` installed
+
+PYTHON ?= python3
+BIN := .venv/bin
+NODE_BIN := node_modules/.bin
+# Files that record which steps are done. They go when .venv goes.
+DONE := .venv/done
+# The folders are listed too, so that removing a source also rebuilds.
+C_FILES := $(shell find server -name '*.[ch]')
+NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -name build.py)
+
+.PHONY: run test lint packages-run packages-test
+.NOTPARALLEL:
+
+run: packages-run $(DONE)/build
+	exec $(BIN)/plugwire serve $(ARGS)
+
+test: packages-test $(DONE)/test-tools $(DONE)/strict-build node_modules/.package-lock.json lint
+	$(BIN)/pytest -n 2 $(TESTS)
+
+lint:
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(NODE_BIN)/biome ci --error-on-warnings
+	$(NODE_BIN)/tsc
+
+packages-run packages-test: packages-%:
+	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh $*
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+$(DONE)/install: pyproject.toml | $(BIN)/pip
+	@echo "Installing Plugwire and its Python dependencies into .venv"
+	$(BIN)/pip install -q --disable-pip-version-check "setuptools>=77" -e .
+	@mkdir -p $(DONE) && touch $@
+
+$(DONE)/test-tools: pyproject.toml | $(BIN)/pip
+	@echo "Installing Plugwire and its Python test tools into .venv"
+	$(BIN)/pip install -q --disable-pip-version-check "setuptools>=77" -e ".[test]"
+	@mkdir -p $(DONE) && touch $@ $(DONE)/install
+
+$(DONE)/build: $(NATIVE) | $(DONE)/install
+	$(BIN)/python setup.py -q build_ext --inplace --force
+	@touch $@
+
+$(DONE)/strict-build: $(NATIVE) $(DONE)/test-tools
+	PLUGWIRE_WERROR=1 $(BIN)/python setup.py -q build_ext --inplace --force
+	@touch $@ $(DONE)/build
+
+node_modules/.package-lock.json: package.json package-lock.json
+	@echo "Installing Biome and TypeScript into node_modules"
+	npm ci --no-audit --no-fund

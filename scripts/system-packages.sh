@@ -1,0 +1,50 @@
+#!/bin/sh
+# Installs the Debian packages that are missing for `run` or `test`, and says so first.
+set -eu
+goal=$1
+python=${PYTHON:-python3}
+missing=
+sudo=
+[ "$(id -u)" = 0 ] || sudo=sudo
+
+has() { command -v "$1" >/dev/null; }
+want() { missing="$missing $1"; }
+packages() {
+    for package; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || want "$package"
+    done
+}
+apt_get() { $sudo env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300 "$@"; }
+install_missing() {
+    [ -n "$missing" ] || return 0
+    if ! has apt-get; then
+        echo "No apt-get here. If a step fails, install your system's equivalents of:$missing"
+        return 0
+    fi
+    echo "Installing with ${sudo:+sudo }apt-get:$missing"
+    # One stale source should not stop packages that the others have.
+    apt_get update || true
+    apt_get install -y --no-install-recommends $missing && return 0
+    echo "That failed. As root, run: apt-get install$missing" >&2
+    # Without PortAudio the server still runs, on its virtual clock.
+    [ "$goal$missing" = 'run libportaudio2' ]
+}
+
+# These may come from elsewhere than apt, so they are judged by whether they work.
+echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1 || want 'gcc libc6-dev'
+"$python" -c 'import ensurepip' 2>/dev/null || want python3-venv
+headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null || true)
+[ -f "$headers/Python.h" ] || want python3-dev
+packages libportaudio2
+if [ "$goal" = test ]; then
+    packages zam-plugins jackd2 liblo-tools chromium puredata-core iproute2
+    has node || want nodejs
+    has npm || want npm
+fi
+install_missing
+
+# Releases after Debian 12 pack jack_lsp and jack_rec apart from the server.
+if [ "$goal" = test ] && ! has jack_rec; then
+    missing=' jack-example-tools'
+    install_missing
+fi
