@@ -1,0 +1,149 @@
+"""The model as JSON, in the shapes of plugwire_schemas. Plain dicts, since rigs can be large."""
+
+import math
+from typing import Any
+
+from plugwire.hosting import Bus, flag_names
+from plugwire.rig.model import Param, Place, Track
+from plugwire.rig.rig import Rig
+
+Json = dict[str, Any]
+
+
+def _number(value: float) -> float:
+    """JSON has no infinity, which is a usual plain value for silence."""
+    return (
+        value if math.isfinite(value) else 0.0 if math.isnan(value) else math.copysign(1e30, value)
+    )
+
+
+def change(param: Param) -> Json:
+    return {
+        "slot": param.slot.name,
+        "param": param.info.id,
+        "value": param.value,
+        "text": param.text,
+        "plain": _number(param.plain),
+        "origin": param.origin,
+    }
+
+
+def holder(rig: Rig, param: Param) -> str | None:
+    remote = rig.edits.gestures.holder(param)
+    return remote.name if remote else None
+
+
+def parameter(rig: Rig, param: Param) -> Json:
+    info = param.info
+    return {
+        "id": info.id,
+        "key": param.key,
+        "title": info.title,
+        "units": info.units,
+        "step_count": info.step_count,
+        "default": _number(info.default),
+        "flags": flag_names(info.flags),
+        "value": param.value,
+        "text": param.text,
+        "plain": _number(param.plain),
+        "minimum": _number(param.minimum),
+        "maximum": _number(param.maximum),
+        "labels": param.labels,
+        "unit": info.unit_id,
+        "mode": param.mode,
+        "has_lane": param.lane is not None,
+        "holder": holder(rig, param),
+    }
+
+
+def _buses(buses: tuple[Bus, ...]) -> list[Json]:
+    return [{"name": bus.name, "channels": bus.channels, "main": bus.main} for bus in buses]
+
+
+def slot(rig: Rig, place: Place) -> Json:
+    slot, wiring = place.slot, place.slot.wiring
+    fed = place.side_track or place.side_inputs
+    return {
+        "name": slot.name,
+        "plugin": slot.plugin.name,
+        "class_id": slot.plugin.class_id,
+        "status": slot.status,
+        "message": slot.message or wiring.notice,
+        "latency": wiring.latency,
+        "bypassed": slot.bypassed,
+        "split": place.split,
+        "side_chain": {"track": place.side_track, "inputs": place.side_inputs} if fed else None,
+        "inputs": _buses(wiring.inputs),
+        "outputs": _buses(wiring.outputs),
+        "takes_notes": wiring.takes_notes,
+        "programs": program.labels if (program := slot.program_param) else (),
+        "program": slot.program,
+        "units": [
+            {"id": unit.id, "parent": unit.parent_id, "name": unit.name, "programs": unit.programs}
+            for unit in slot.units
+        ],
+        "parameters": [parameter(rig, param) for param in slot.listed],
+        "orphans": [param.key for param in slot.params.values() if param.orphan],
+    }
+
+
+def _track(rig: Rig, track: Track) -> Json:
+    return {
+        "name": track.name,
+        "channels": track.channels,
+        "inputs": track.inputs,
+        "outputs": track.outputs,
+        "slots": [slot(rig, place) for place in track.places],
+    }
+
+
+def _range(seconds: tuple[float, float] | None) -> Json | None:
+    return {"start": seconds[0], "end": seconds[1]} if seconds else None
+
+
+def transport(rig: Rig) -> Json:
+    settings, now = rig.model.settings, rig.outbox.now()
+    return {
+        "state": rig.transport.state,
+        "position": rig.transport.position(now),
+        "time": now,
+        "loop": _range(rig.transport.loop),
+        "punch": _range(settings.punch),
+        "tempo": settings.tempo,
+        "numerator": settings.numerator,
+        "denominator": settings.denominator,
+    }
+
+
+def history(rig: Rig) -> Json:
+    done, undone = rig.history.done, rig.history.undone
+    return {"undo": done[-1].label if done else None, "redo": undone[-1].label if undone else None}
+
+
+def whole(rig: Rig) -> Json:
+    model, audio = rig.model, rig.model.audio
+    return {
+        "tracks": [_track(rig, track) for track in model.tracks],
+        "transport": transport(rig),
+        "audio": {
+            "device": audio.device,
+            "rate": audio.rate,
+            "block": audio.block,
+            "inputs": audio.inputs,
+            "outputs": audio.outputs,
+            "latency": model.latency,
+            "glide": model.settings.glide,
+            "thinning": model.settings.thinning,
+        },
+        "history": history(rig),
+    }
+
+
+def stats(rig: Rig) -> Json:
+    shared = rig.link.shared
+    return {
+        "blocks": shared.blocks,
+        "late_blocks": shared.late_blocks,
+        "load": shared.load,
+        "restarts": rig.restarts,
+    }

@@ -1,0 +1,129 @@
+"""Live edits: from a remote's begin, perform and end to commands for the audio thread."""
+
+import math
+from functools import partial
+
+from plugwire.automation.gestures import Gestures
+from plugwire.engine._core import lib
+from plugwire.errors import PlugwireError
+from plugwire.hosting import snap
+from plugwire.rig.events import Events, HolderChanged
+from plugwire.rig.model import Model, Param, Remote, Slot
+from plugwire.rig.outbox import Outbox
+from plugwire.rig.schedule import Schedule
+
+RETURN_SECONDS = 0.05
+"""How long a released parameter takes to glide back to its lane."""
+# An edit as recent as this may not have come back from the engine yet.
+_UNCONFIRMED_SECONDS = 1.0
+
+
+def latest_value(param: Param, now: float) -> float:
+    """With any edit that has been acknowledged and not yet heard."""
+    unconfirmed = now < param.edited_at + _UNCONFIRMED_SECONDS and not param.plays
+    return param.edited_value if unconfirmed else param.value
+
+
+class _Commands:
+    """A gestures.Sink."""
+
+    def __init__(self, model: Model, outbox: Outbox, events: Events) -> None:
+        self._model, self._outbox, self._events = model, outbox, events
+
+    def begin(self, param: Param, at: float) -> None:
+        self._outbox.put(lib.PW_BEGIN, at, param.slot.number, param.index)
+
+    def move(self, param: Param, value: float, at: float) -> None:
+        param.edited_value = value = snap(value, param.info.step_count)
+        param.edited_at = at
+        glide = self._outbox.frames(self._model.settings.glide)
+        if param.wraps and abs(value - param.value) > 0.5:
+            glide = 1  # Across the seam, a glide would sweep the whole circle.
+        self._outbox.put(lib.PW_SET, at, param.slot.number, param.index, glide, value)
+
+    def end(self, param: Param, at: float, *, stays: bool) -> None:
+        back = 0 if stays else self._outbox.frames(RETURN_SECONDS)
+        self._outbox.put(lib.PW_END, at, param.slot.number, param.index, back)
+
+    def holder_changed(self, param: Param) -> None:
+        self._events.emit(HolderChanged(param))
+
+
+class Edits:
+    """Each method raises PlugwireError if the edit cannot sound. `at` of None means now."""
+
+    def __init__(self, model: Model, outbox: Outbox, schedule: Schedule, events: Events) -> None:
+        self._outbox, self._schedule = outbox, schedule
+        self._commands = _Commands(model, outbox, events)
+        self.gestures: Gestures[Param, Remote] = Gestures(self._commands)
+
+    def begin(
+        self, remote: Remote, param: Param, at: float | None = None, lease: float = math.inf
+    ) -> None:
+        """With a lease, it ends after that long with no value, or when the transport stops."""
+        _require_editable(param)
+        self._schedule.run(
+            at, (remote, param), lambda at: self.gestures.begin(param, remote, at, lease)
+        )
+
+    def perform(
+        self,
+        remote: Remote,
+        param: Param,
+        value: float,
+        at: float | None = None,
+        *,
+        whole: bool = False,
+    ) -> None:
+        """`whole` makes it a gesture by itself, like a typed value."""
+        _require_editable(param)
+        self._schedule.run(at, (remote, param), partial(self._move, remote, param, value, whole))
+
+    def _move(self, remote: Remote, param: Param, value: float, whole: bool, at: float) -> None:
+        if holder := self.gestures.blocker(param, remote):
+            raise PlugwireError(f"{holder.name} holds {param}; begin a gesture to take it over")
+        param.editor = remote.name
+        (self.gestures.set if whole else self.gestures.perform)(param, remote, value, at)
+
+    def end(self, remote: Remote, param: Param, at: float | None = None) -> None:
+        action = partial(self.gestures.end, param, remote)
+        if at is None:
+            self._schedule.run_last((remote, param), action)
+        else:
+            self._schedule.run(at, (remote, param), action)
+
+    def release(self, remote: Remote) -> None:
+        """Ends its gestures, each after the edits that it has scheduled."""
+        params = set(self.gestures.held(remote))
+        for subject in self._schedule.subjects():
+            match subject:
+                case (owner, Param() as param) if owner is remote:
+                    params.add(param)
+        with self._outbox.moment():
+            for param in params:
+                self.end(remote, param)
+
+    def choose_program(self, remote: Remote, param: Param, value: float) -> None:
+        """Unlike `perform`, it reaches a program parameter that is hidden or read-only."""
+        param.slot.require_running()
+        self._move(remote, param, value, True, self._outbox.now())
+
+    def nudge(self, param: Param, value: float) -> None:
+        """Never recorded, and outranked by a hand, a take or a lane."""
+        value = snap(value, param.info.step_count)
+        self._outbox.put(lib.PW_NUDGE, self._outbox.now(), param.slot.number, param.index, 0, value)
+
+    def resume(self, slot: Slot) -> None:
+        """Tells a new load of the slot of the hands that are on it."""
+        now = self._outbox.now()
+        for param in self.gestures.held():
+            if param.slot is slot and not param.orphan:
+                moved = param.origin == param.editor or now < param.edited_at + _UNCONFIRMED_SECONDS
+                self._commands.begin(param, now)
+                self._commands.move(param, param.edited_value if moved else param.value, now)
+
+
+def _require_editable(param: Param) -> None:
+    param.require_running()
+    if param.read_only:
+        raise PlugwireError(f"{param} is read-only")

@@ -1,0 +1,103 @@
+"""What a rig tells those who listen. Events point into the model, which has the details."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from plugwire.hosting import RestartFlags
+from plugwire.rig.model import Param, Slot
+
+Level = Literal["info", "warning", "error"]
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ValuesChanged:
+    params: list[Param]
+
+
+@dataclass(frozen=True)
+class HolderChanged:
+    param: Param
+
+
+@dataclass(frozen=True)
+class LaneChanged:
+    param: Param
+
+
+@dataclass(frozen=True)
+class ModeChanged:
+    param: Param
+
+
+@dataclass(frozen=True)
+class RigChanged:
+    """Tracks, slots, or what their plug-ins declare."""
+
+
+@dataclass(frozen=True)
+class SlotChanged:
+    """Its state, status or parameters are not as they were stored."""
+
+    slot: Slot
+
+
+@dataclass(frozen=True)
+class TransportChanged:
+    pass
+
+
+@dataclass(frozen=True)
+class HistoryChanged:
+    pass
+
+
+@dataclass(frozen=True)
+class Restarted:
+    slot: Slot
+    flags: RestartFlags
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: Level
+    message: str
+    slot: Slot | None = None
+
+
+Event = (
+    ValuesChanged
+    | HolderChanged
+    | LaneChanged
+    | ModeChanged
+    | RigChanged
+    | SlotChanged
+    | TransportChanged
+    | HistoryChanged
+    | Restarted
+    | Notice
+)
+
+
+class Events:
+    def __init__(self) -> None:
+        self._listeners: list[Callable[[Event], None]] = []
+
+    def listen(self, listener: Callable[[Event], None]) -> None:
+        self._listeners.append(listener)
+
+    def emit(self, event: Event) -> None:
+        for listener in self._listeners:
+            try:
+                listener(event)
+            except Exception:
+                # One listener's fault must not leave a change half made.
+                _log.exception("A listener failed on %s", type(event).__name__)
+
+    def notice(self, level: Level, message: str, slot: Slot | None = None) -> None:
+        text = f"{slot.name}: {message}" if slot else message
+        _log.info("%s", text)
+        self.emit(Notice(level, text, slot))

@@ -1,0 +1,50 @@
+"""Undo and redo."""
+
+import asyncio
+from collections import deque
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+
+from plugwire.errors import PlugwireError
+from plugwire.rig.events import Events, HistoryChanged
+
+MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    undo: Callable[[], Awaitable[None]]
+    redo: Callable[[], Awaitable[None]]
+
+
+class History:
+    def __init__(self, events: Events) -> None:
+        self.done: deque[Step] = deque(maxlen=MOST_STEPS)
+        self.undone: deque[Step] = deque(maxlen=MOST_STEPS)
+        self._events = events
+        self._lock = asyncio.Lock()
+
+    def add(self, step: Step) -> None:
+        self.done.append(step)
+        self.undone.clear()
+        self._events.emit(HistoryChanged())
+
+    async def undo(self) -> None:
+        await self._shift("undo", self.done, self.undone)
+
+    async def redo(self) -> None:
+        await self._shift("redo", self.undone, self.done)
+
+    async def _shift(self, verb: str, source: deque[Step], target: deque[Step]) -> None:
+        async with self._lock:
+            if not source:
+                raise PlugwireError(f"there is nothing to {verb}")
+            step = source.pop()
+            try:
+                await (step.undo if verb == "undo" else step.redo)()
+            except PlugwireError:
+                source.append(step)
+                raise
+            target.append(step)
+            self._events.emit(HistoryChanged())

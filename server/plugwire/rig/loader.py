@@ -1,0 +1,128 @@
+"""Brings one slot into the engine, as the model has it."""
+
+from dataclasses import dataclass, field
+
+from plugwire.automation.lane import Lane
+from plugwire.engine._core import lib
+from plugwire.engine.messages import SlotSettings
+from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError
+from plugwire.hosting import RestartFlags
+from plugwire.rig import parameters
+from plugwire.rig.edits import Edits, latest_value
+from plugwire.rig.events import Events, LaneChanged, Restarted, SlotChanged
+from plugwire.rig.finder import Finder
+from plugwire.rig.lanes import Lanes
+from plugwire.rig.link import EngineLostError, Link
+from plugwire.rig.model import MODES, Mode, Param, Slot, new_number
+from plugwire.rig.outbox import Outbox
+from plugwire.rig.transport import Transport
+
+
+@dataclass
+class _Arrival:
+    """What the engine has been told of a slot that does not sound yet."""
+
+    since: float
+    values: dict[Param, float]
+    automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
+
+
+class Loader:
+    """A slot is loaded, then settled, then placed in a layout, and then catches up."""
+
+    def __init__(
+        self,
+        link: Link,
+        outbox: Outbox,
+        finder: Finder,
+        edits: Edits,
+        lanes: Lanes,
+        transport: Transport,
+        events: Events,
+    ) -> None:
+        self._link, self._outbox, self._finder, self._edits = link, outbox, finder, edits
+        self._lanes, self._transport, self._events = lanes, transport, events
+        self._arrivals: dict[Slot, _Arrival] = {}
+
+    async def load(self, slot: Slot, *, state_only: bool = False) -> None:
+        """Values that are newer than the state go on top of it, unless `state_only`."""
+        source = slot.source = slot.source or await self._finder.stored(slot.plugin)
+        number, since = new_number(), self._outbox.now()
+        try:
+            loaded = await self._link.call(
+                Service.load, number, source, slot.state, slot.plugin.class_id, list(slot.by_id)
+            )
+        except EngineLostError:
+            raise
+        except PlugwireError:
+            await self._link.call(Service.discard, number)
+            raise
+        now, known = self._outbox.now(), slot.by_id
+        values = {param: latest_value(param, now) for param in known.values()}
+        steps = {param: param.info.step_count for param in known.values()}
+        remap = loaded.new_ids is not None and parameters.needs_remap(slot, source, loaded.report)
+        if remap and loaded.new_ids is not None:
+            known = parameters.remapped(slot, source, loaded.new_ids)
+        affected = parameters.reconcile(slot, loaded.report, known)
+        if (remap or state_only) and slot.state and not loaded.state_error:
+            values = {}
+        values = {p: value for p, value in values.items() if steps[p] == p.info.step_count}
+        self._arrivals[slot] = _Arrival(since, values)
+        slot.plugin, slot.number, slot.placed = source, number, False
+        slot.status, slot.message = "running", None
+        if loaded.state_error:
+            slot.message = f"it refused its saved state ({loaded.state_error})"
+            self._events.notice("warning", slot.message, slot)
+        self.report_changes(slot, affected)
+        if remap and slot.state:
+            self._events.emit(Restarted(slot, RestartFlags.PARAM_ID_MAPPING_CHANGED))
+
+    def report_changes(self, slot: Slot, affected: list[Param]) -> None:
+        self._events.emit(SlotChanged(slot))
+        for param in affected:
+            self._events.emit(LaneChanged(param))
+        if orphans := [param.key for param in affected if param.orphan]:
+            message = f"it no longer has {', '.join(orphans)}; the automation is kept and is silent"
+            self._events.notice("warning", message, slot)
+
+    async def settle(self, slot: Slot) -> None:
+        arrival, params = self._arrivals[slot], slot.by_id.values()
+        position = self._transport.position()
+        values = {
+            param.info.id: value
+            for param, value in arrival.values.items()
+            # A program would overwrite the values that were changed after it was picked.
+            if not (param.orphan or param.read_only or param.is_program)
+        }
+        for param in params:
+            if param.lane and param.plays:
+                values[param.info.id] = param.lane.value_at(position, param.stepped)
+        arrival.automation = {param: (param.mode, param.lane) for param in params}
+        settings = SlotSettings(
+            values,
+            {param.info.id: MODES.index(param.mode) for param in params},
+            {p.info.id: (p.lane.times, p.lane.values) for p in params if p.lane},
+            slot.host_bypass,
+        )
+        for reading in await self._link.call(Service.settle, slot.number, settings):
+            parameters.take_reading(slot.by_id[reading.id], reading)
+
+    def catch_up(self, slot: Slot) -> None:
+        """Sends what changed while the slot was on its way."""
+        arrival, slot.placed = self._arrivals.pop(slot), True
+        with self._outbox.moment():
+            for param, (mode, lane) in arrival.automation.items():
+                if param.mode != mode:
+                    self._lanes.send_mode(param)
+                if param.lane is not lane:
+                    self._lanes.send(param)
+                if param.edited_at > arrival.since:
+                    self._edits.nudge(param, param.edited_value)
+            self._edits.resume(slot)
+            self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, slot.host_bypass)
+
+    def forget(self, slot: Slot) -> None:
+        """The engine no longer has it."""
+        self._arrivals.pop(slot, None)
+        slot.number, slot.placed = 0, False

@@ -1,0 +1,88 @@
+"""Notes and MIDI controllers, kept by remote so that none hangs when its remote goes."""
+
+from functools import partial
+
+from plugwire.engine._core import lib
+from plugwire.errors import PlugwireError
+from plugwire.rig.edits import Edits
+from plugwire.rig.model import Remote, Slot
+from plugwire.rig.outbox import Outbox
+from plugwire.rig.schedule import Schedule
+
+_SUSTAIN = 64
+
+_Key = tuple[Slot, int, int]
+"""With a channel, and a pitch or a controller."""
+
+
+class Notes:
+    def __init__(self, outbox: Outbox, schedule: Schedule, edits: Edits) -> None:
+        self._outbox, self._schedule, self._edits = outbox, schedule, edits
+        self._sounding: dict[_Key, tuple[Remote, float]] = {}
+        self._pedals: dict[_Key, Remote] = {}
+
+    def send(
+        self,
+        remote: Remote,
+        slot: Slot,
+        kind: int,
+        pitch: int,
+        velocity: float,
+        channel: int = 0,
+        at: float | None = None,
+    ) -> None:
+        """`kind` is PW_NOTE_ON, PW_NOTE_OFF or PW_POLY_PRESSURE. As in MIDI, a silent on is off."""
+        slot.require_running()
+        if not slot.wiring.takes_notes:
+            raise PlugwireError(f"{slot.name} takes no notes; send them to an instrument")
+        if kind == lib.PW_NOTE_ON and not velocity:
+            kind = lib.PW_NOTE_OFF
+        action = partial(self._note, remote, (slot, channel, pitch), kind, velocity)
+        self._schedule.run(at, remote, action)
+
+    def _note(self, remote: Remote, key: _Key, kind: int, velocity: float, at: float) -> None:
+        slot, channel, pitch = key
+        if kind == lib.PW_NOTE_ON:
+            if key in self._sounding:
+                self._note(remote, key, lib.PW_NOTE_OFF, 0.0, at)
+            self._sounding[key] = (remote, at)
+        elif kind == lib.PW_NOTE_OFF and key in self._sounding:
+            at = max(at, self._sounding.pop(key)[1])
+        self._outbox.put(lib.PW_NOTE, at, slot.number, pitch, channel, velocity, kind)
+
+    def control(
+        self,
+        remote: Remote,
+        slot: Slot,
+        controller: int,
+        value: float,
+        channel: int = 0,
+        at: float | None = None,
+    ) -> None:
+        """VST3 has no controller events: the plug-in names a parameter for each."""
+        slot.require_running()
+        index = slot.controllers.get((channel, controller))
+        if index is None:
+            raise PlugwireError(f"{slot.name} does not listen to controller {controller}")
+        if controller == _SUSTAIN:
+            self._pedals[slot, channel, controller] = remote
+        if param := slot.by_index.get(index):
+            self._edits.perform(remote, param, value, at)
+        else:
+            self._schedule.run(
+                at,
+                remote,
+                lambda at: self._outbox.put(lib.PW_SET, at, slot.number, index, 1, value),
+            )
+
+    def release(self, remote: Remote) -> None:
+        self._schedule.run_last(remote, partial(self._silence, remote))
+
+    def _silence(self, remote: Remote, at: float) -> None:
+        for key in [key for key, (owner, _) in self._sounding.items() if owner is remote]:
+            self._note(remote, key, lib.PW_NOTE_OFF, 0.0, at)
+        for key in [key for key, owner in self._pedals.items() if owner is remote]:
+            del self._pedals[key]
+            slot, channel, controller = key
+            if (index := slot.controllers.get((channel, controller))) is not None:
+                self._outbox.put(lib.PW_SET, at, slot.number, index, 1, 0.0)

@@ -1,0 +1,108 @@
+"""Stamps commands with their frame and puts them on the ring to the audio thread."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from plugwire.engine import shared
+from plugwire.engine._core import lib
+from plugwire.engine.shared import Message
+
+# Covers the way from the stamp to the ring, so that no command comes too late for its frame.
+_MARGIN_SECONDS = 0.0005
+# While the engine stalls, stamps wait for it, or they would sound long after it is back.
+_LONGEST_LEAD_SECONDS = 0.2
+
+
+class Outbox:
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self.rate = 48000
+        self.live_frame = 0
+        """Of the latest command that was meant for now."""
+        self._clock = clock
+        self._shared: Any = None
+        self._moment: float | None = None
+        self._group: list[Message] = []
+        self._backlog: dict[Hashable, Message] = {}
+        self._stamped = (math.nan, 0)
+
+    def detach(self) -> None:
+        """While no audio runs, commands wait and are merged."""
+        self._shared, self.live_frame, self._stamped = None, 0, (math.nan, 0)
+
+    def attach(self, shared_memory: Any) -> None:
+        self._shared = shared_memory
+        self._backlog = {key: message._replace(time=0) for key, message in self._backlog.items()}
+        self.flush()
+
+    @property
+    def attached(self) -> bool:
+        return self._shared is not None
+
+    def now(self) -> float:
+        return self._clock() if self._moment is None else self._moment
+
+    def frames(self, seconds: float) -> int:
+        return round(seconds * self.rate)
+
+    def frame_at(self, at: float) -> int:
+        """A time in the past means now."""
+        if self._shared is None:
+            return 0
+        if at == self._stamped[0]:
+            return self._stamped[1]
+        now, start = self.now(), self._shared.origin - _MARGIN_SECONDS
+        stall = now - start - self._shared.frame / self.rate - _LONGEST_LEAD_SECONDS
+        frame = max(self.frames(max(at, now) - start - max(stall, 0)), self.live_frame)
+        if at <= now:
+            self.live_frame = frame
+        self._stamped = (at, frame)
+        return frame
+
+    def time_at(self, frame: int) -> float:
+        if self._shared is None:
+            return self.now()
+        return float(self._shared.origin - _MARGIN_SECONDS + frame / self.rate)
+
+    def put(
+        self,
+        kind: int,
+        at: float,
+        slot: int = 0,
+        index: int = 0,
+        length: int = 0,
+        value: float = 0.0,
+        extra: float = 0.0,
+    ) -> None:
+        self._group.append(Message(self.frame_at(at), kind, slot, index, length, value, extra))
+        if self._moment is None:
+            self.flush()
+
+    @contextmanager
+    def moment(self) -> Iterator[None]:
+        """Inside, the clock stands still, and the audio thread gets all commands or none yet."""
+        if self._moment is not None:
+            yield
+            return
+        self._moment = self._clock()
+        try:
+            yield
+        finally:
+            self._moment = None
+            self.flush()
+
+    def flush(self) -> None:
+        group, self._group = self._group, []
+        ring = None if self._shared is None else self._shared.commands
+        if ring is not None and not self._backlog and (not group or shared.write(ring, group)):
+            return
+        for message in group:
+            # Each replaces the earlier one of its kind, so the last value always arrives.
+            is_note = message.kind == lib.PW_NOTE
+            key = (*message[1:4], (message.length, message.extra) if is_note else None)
+            self._backlog.pop(key, None)
+            self._backlog[key] = message
+        if ring is not None and (space := shared.space(ring)):
+            keys = list(self._backlog)[:space]
+            shared.write(ring, [self._backlog.pop(key) for key in keys])

@@ -1,0 +1,187 @@
+"""One running rig: its parts, and their life from start to close."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from plugwire.engine import messages
+from plugwire.engine.messages import AudioRequest, RenderJob
+from plugwire.engine.service import Service
+from plugwire.rig.audio import Audio
+from plugwire.rig.edits import Edits
+from plugwire.rig.events import Events
+from plugwire.rig.finder import Finder
+from plugwire.rig.follower import Follower
+from plugwire.rig.history import History
+from plugwire.rig.lanes import Lanes
+from plugwire.rig.link import Link
+from plugwire.rig.loader import Loader
+from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Remote, Track
+from plugwire.rig.names import unique
+from plugwire.rig.notes import Notes
+from plugwire.rig.outbox import Outbox
+from plugwire.rig.process import EngineProcess
+from plugwire.rig.rack import Rack
+from plugwire.rig.schedule import Schedule
+from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
+from plugwire.rig.states import States
+from plugwire.rig.tasks import Tasks
+from plugwire.rig.transport import Transport
+from plugwire.rig.units import Units
+
+if TYPE_CHECKING:
+    from plugwire.rig.capture import Capture
+
+TICK_SECONDS = 1 / 30
+
+_log = logging.getLogger(__name__)
+
+
+class Rig:
+    """Call `open`, then `append`, then `start` or `render`, and at last `close`."""
+
+    def __init__(self, model: Model, finder: Finder) -> None:
+        self.model, self.finder = model, finder
+        self.events = events = Events()
+        self.link = link = Link(self._follow, self._engine_lost)
+        self.outbox = outbox = Outbox(time.monotonic)
+        self.units = Units(link)
+        self.history = History(events)
+        self.schedule = Schedule(outbox)
+        self.edits = edits = Edits(model, outbox, self.schedule, events)
+        self.notes = Notes(outbox, self.schedule, edits)
+        self.transport = Transport(model, link, outbox, edits, events)
+        self.lanes = lanes = Lanes(link, outbox, self.history, events)
+        self.states = states = States(link, outbox.now, events)
+        self.loader = Loader(link, outbox, finder, edits, lanes, self.transport, events)
+        self.rack = rack = Rack(model, link, self.loader, states, self.history, events)
+        self.slots = Slots(model, link, outbox, rack, edits, states, events)
+        self.audio = Audio(model, link, outbox, rack, self.transport, events)
+        self._follower = Follower(model, outbox, edits, lanes, self.loader, rack, states, events)
+
+        self.remotes: dict[str, Remote] = {}
+        self.failed = asyncio.Event()
+        """Set when the engine is gone for good."""
+        self.restarts = 0
+        self.tickers: list[Callable[[], None]] = [
+            self.schedule.tick,
+            lambda: edits.gestures.expire(outbox.now()),
+            self.audio.tap.tick,
+            states.tick,
+        ]
+        """Called about 30 times a second while the rig runs."""
+        self._tasks = Tasks()
+        self._capture: Capture | None = None
+        self._on_progress: Callable[[float, float], None] | None = None
+
+    async def open(self, process: EngineProcess, request: AudioRequest) -> None:
+        """Opens the audio and loads the model's slots. Nothing sounds yet."""
+        tracks = self.model.tracks
+        outputs = [max(t.outputs, default=0) + 1 if t.outputs else t.channels for t in tracks]
+        request = replace(request, outputs=max([request.outputs, *outputs]))
+        if request.inputs:
+            routes = [t.inputs for t in tracks] + [p.side_inputs for t in tracks for p in t.places]
+            inputs = [max(route) + 1 for route in routes if route]
+            request = replace(request, inputs=max([request.inputs, *inputs]))
+        await self.link.connect(process)
+        await self.audio.open(request)
+        async with self.rack.lock:
+            await self.rack.load_all()
+
+    async def append(self, specs: Sequence[tuple[str | None, str]]) -> None:
+        """Adds the slots that the rig lacks, each given as its name, if any, and its SPEC."""
+        if not self.model.tracks:
+            width = self.model.audio.inputs or 2
+            track = Track(FIRST_TRACK, width, tuple(range(width)))
+            await self.rack.change(None, lambda _: (track,))
+        named = {name for name, _ in specs if name}
+        for name, spec in specs:
+            plugin = await self.finder.resolve(spec)
+            if name is None:
+                named.add(name := unique(default_name(plugin), named))
+            if (slot := self.model.slots.get(name)) is None:
+                await self.slots.add(plugin, name, undoable=False)
+            elif slot.plugin.class_id not in (plugin.class_id, *plugin.replaces):
+                message = f"it holds {slot.plugin.name} already, so {plugin.name} was not added"
+                self.events.notice("warning", f"{message}; name another slot with SLOT=", slot)
+            elif slot.status == "missing":
+                slot.source = plugin
+                await self.rack.reload(slot)
+
+    def capture(self, path: Path, subtype: str | None) -> None:
+        """Between `open` and `start`."""
+        from plugwire.rig.capture import Capture
+
+        self._capture = Capture(path, subtype, self.model.audio, self.events)
+        self.audio.tap.add(self._capture.write)
+        self.audio.rate_is_fixed = True
+
+    async def start(self) -> None:
+        """Returns once audio runs. An input file starts playing, in a loop."""
+        if seconds := self.model.audio.input_seconds:
+            self.transport.play_input(seconds)
+        await self._place_and_start()
+        self._tasks.start(self._tick())
+
+    async def render(self, job: RenderJob, on_progress: Callable[[float, float], None]) -> None:
+        """`on_progress` gets the seconds done and due."""
+        self._on_progress = on_progress
+        await self._place_and_start()
+        await self.link.call(Service.render, job)
+
+    async def _place_and_start(self) -> None:
+        async with self.rack.lock:
+            self.rack.live = True
+            await self.rack.place()
+            await self.audio.start()
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            self.tick()
+
+    def tick(self) -> None:
+        for ticker in self.tickers:
+            try:
+                ticker()
+            except Exception:
+                _log.exception("A regular task failed")
+
+    async def close(self) -> None:
+        await self._tasks.cancel()
+        await self._follower.tasks.cancel()
+        await self.link.close()
+        if self._capture:
+            self.audio.tap.tick()
+            await self._capture.close()
+
+    def _follow(self, event: messages.Event) -> None:
+        if not isinstance(event, messages.Progress):
+            self._follower.follow(event)
+        elif self._on_progress:
+            self._on_progress(event.done, event.total)
+
+    def _engine_lost(self) -> None:
+        self.audio.pause()
+        self.failed.set()
+
+    def join(self, name: str) -> Remote:
+        remote = Remote("")
+        self.rename(remote, name)
+        return remote
+
+    def rename(self, remote: Remote, name: str) -> None:
+        """A name that is taken gets a number."""
+        self.remotes.pop(remote.name, None)
+        remote.name = unique(name, {PLUGIN, AUTOMATION, *self.remotes})
+        self.remotes[remote.name] = remote
+
+    def leave(self, remote: Remote) -> None:
+        """Ends its gestures and its notes."""
+        self.remotes.pop(remote.name, None)
+        self.edits.release(remote)
+        self.notes.release(remote)

@@ -1,0 +1,50 @@
+"""Keeps a recent copy of each plug-in's state, which is what a rebuild and the store go by."""
+
+import logging
+from collections.abc import Callable
+
+from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError
+from plugwire.rig.events import Events, SlotChanged
+from plugwire.rig.link import Link
+from plugwire.rig.model import Slot
+from plugwire.rig.tasks import Tasks
+
+# Values are kept apart from states, so a knob need not cost a sampler's whole state each move.
+_AFTER_VALUES_SECONDS = 2.0
+_SOON_SECONDS = 0.1
+
+_log = logging.getLogger(__name__)
+
+
+class States:
+    def __init__(self, link: Link, clock: Callable[[], float], events: Events) -> None:
+        self._link, self._clock, self._events = link, clock, events
+        self._due: dict[Slot, float] = {}
+        self._taking = Tasks()
+
+    def touch(self, slot: Slot, *, soon: bool = False) -> None:
+        due = self._clock() + (_SOON_SECONDS if soon else _AFTER_VALUES_SECONDS)
+        self._due[slot] = min(due, self._due.get(slot, due))
+
+    def tick(self) -> None:
+        now = self._clock()
+        slot = next((slot for slot, due in self._due.items() if due <= now), None)
+        if slot and not self._taking:
+            self._taking.start(self.snapshot(slot))
+
+    async def snapshot(self, slot: Slot) -> bool:
+        """Returns whether the plug-in gave its state. If not, the last one stands."""
+        self._due.pop(slot, None)
+        if not slot.placed:
+            return False
+        number = slot.number
+        try:
+            state = await self._link.call(Service.get_state, number)
+        except PlugwireError as error:
+            _log.info("%s gave no state: %s", slot.name, error)
+            return False
+        if slot.number == number and state != slot.state:
+            slot.state = state
+            self._events.emit(SlotChanged(slot))
+        return True

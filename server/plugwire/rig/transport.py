@@ -1,0 +1,117 @@
+"""The transport as the control process knows it: a little ahead of the audio thread."""
+
+from typing import Literal
+
+from plugwire.engine._core import lib
+from plugwire.engine.shared import Message
+from plugwire.rig.edits import Edits
+from plugwire.rig.events import Events, TransportChanged
+from plugwire.rig.link import Link
+from plugwire.rig.model import Model
+from plugwire.rig.outbox import Outbox
+
+State = Literal["stopped", "playing", "recording"]
+Range = tuple[float, float]
+
+_COMMANDS = {"stopped": lib.PW_STOP, "playing": lib.PW_PLAY, "recording": lib.PW_RECORD}
+
+
+class Transport:
+    def __init__(
+        self, model: Model, link: Link, outbox: Outbox, edits: Edits, events: Events
+    ) -> None:
+        self.state: State = "stopped"
+        self.changed_frame = 0
+        """Where the latest command lands."""
+        self.input_loop: Range | None = None
+        """An input file's loop, which is no part of the rig and stands in for its own."""
+        self._model, self._link, self._outbox = model, link, outbox
+        self._edits, self._events = edits, events
+        self._position = 0.0
+
+    @property
+    def loop(self) -> Range | None:
+        return self._model.settings.loop or self.input_loop
+
+    def position(self, at: float | None = None) -> float:
+        """Where a command for that time, or for now, would land."""
+        outbox = self._outbox
+        if not outbox.attached:
+            return self._position
+        frame, position = self.changed_frame, outbox.frames(self._position)
+        shared = self._link.shared
+        while (rendered := shared.frame) > frame:
+            frame, position = rendered, shared.position
+        if self.state != "stopped":
+            start, end = map(outbox.frames, self.loop or (0, 0))
+            wraps = start < end and position <= end
+            position += max(outbox.frame_at(outbox.now() if at is None else at) - frame, 0)
+            if wraps and position >= end:
+                position = start + (position - end) % (end - start)
+        return position / outbox.rate
+
+    def play_input(self, seconds: float) -> None:
+        """Before audio starts."""
+        self.input_loop, self.state = (0.0, seconds), "playing"
+
+    def set_state(self, state: State) -> None:
+        with self._outbox.moment():
+            self._send(Message(0, _COMMANDS[state]))
+            self.state = state
+            if state == "stopped":
+                self._edits.gestures.end_leases(self._outbox.now())
+        self._events.emit(TransportChanged())
+
+    def locate(self, position: float) -> None:
+        self._send(Message(0, lib.PW_LOCATE, value=self._outbox.frames(position)))
+        self._position = position
+        self._events.emit(TransportChanged())
+
+    def set_loop(self, loop: Range | None) -> None:
+        self._send(self._range(lib.PW_LOOP, loop))
+        self._model.settings.loop, self.input_loop = loop, None
+        self._events.emit(TransportChanged())
+
+    def set_punch(self, punch: Range | None) -> None:
+        self._send(self._range(lib.PW_PUNCH, punch))
+        self._model.settings.punch = punch
+        self._events.emit(TransportChanged())
+
+    def set_tempo(
+        self, tempo: float | None, numerator: int | None = None, denominator: int | None = None
+    ) -> None:
+        settings = self._model.settings
+        settings.tempo = tempo or settings.tempo
+        settings.numerator = numerator or settings.numerator
+        settings.denominator = denominator or settings.denominator
+        self._send(self._tempo())
+        self._events.emit(TransportChanged())
+
+    def _send(self, command: Message) -> None:
+        now = self._outbox.now()
+        self._position, self.changed_frame = self.position(now), self._outbox.frame_at(now)
+        self._outbox.put(command.kind, now, *command[2:])
+
+    def _range(self, kind: int, seconds: Range | None) -> Message:
+        start, end = map(self._outbox.frames, seconds or (0, 0))
+        return Message(0, kind, value=start, extra=end)
+
+    def _tempo(self) -> Message:
+        settings = self._model.settings
+        return Message(0, lib.PW_TEMPO, 0, settings.numerator, settings.denominator, settings.tempo)
+
+    def hold(self) -> None:
+        """Keeps the position, before the audio stops."""
+        self._position, self.changed_frame = self.position(), 0
+
+    def commands(self, *, offline: bool) -> list[Message]:
+        """What brings an engine with no audio running to this transport's state."""
+        if offline:
+            return [self._tempo()]
+        return [
+            self._tempo(),
+            self._range(lib.PW_LOOP, self.loop),
+            self._range(lib.PW_PUNCH, self._model.settings.punch),
+            Message(0, lib.PW_LOCATE, value=self._outbox.frames(self._position)),
+            Message(0, _COMMANDS[self.state]),
+        ]

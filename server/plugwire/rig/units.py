@@ -1,0 +1,44 @@
+"""Real units and text, which only a plug-in's controller can translate."""
+
+import math
+
+import numpy as np
+
+from plugwire.automation.lane import Floats
+from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError
+from plugwire.rig.link import Link
+from plugwire.rig.model import Param
+
+
+class Units:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    async def convert(self, param: Param, values: Floats, *, to_plain: bool) -> Floats:
+        """Plain values are held to the parameter's range."""
+        param.require_running()
+        if not to_plain:
+            values = np.clip(values, *sorted((param.minimum, param.maximum)))
+        number, param_id = param.slot.number, param.info.id
+        result = await self._link.call(Service.convert, number, param_id, values, to_plain=to_plain)
+        if not np.isfinite(result).all():
+            raise PlugwireError(f"{param} has no real units here; use normalized values")
+        return result if to_plain else np.clip(result, 0, 1)
+
+    async def from_plain(self, param: Param, plain: float, *, clamp: bool = False) -> float:
+        plains = np.array([plain])
+        if not (clamp or param.covers(plains).all()):
+            raise PlugwireError(param.refusal(plain))
+        return float((await self.convert(param, plains, to_plain=False))[0])
+
+    async def from_text(self, param: Param, text: str) -> float:
+        param.require_running()
+        labels = [label.casefold() for label in param.labels]
+        if param.stepped and text.strip().casefold() in labels:
+            return labels.index(text.strip().casefold()) / param.info.step_count
+        value = await self._link.call(Service.from_text, param.slot.number, param.info.id, text)
+        if value is None or not math.isfinite(value):
+            example = ", ".join(param.labels[:8]) or param.text
+            raise PlugwireError(f"{param} cannot read {text!r}; it shows values as {example}")
+        return min(max(value, 0.0), 1.0)
