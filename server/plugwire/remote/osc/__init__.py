@@ -1,0 +1,1 @@
+"""OSC surfaces: a core with no I/O, under a thin transport."""
