@@ -1,0 +1,52 @@
+"""The commands, and how each way of failing becomes one line and an exit status."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+from plugwire.cli import devices, inspect, log, output, plugins, render, serve
+from plugwire.cli.signals import StoppedError
+from plugwire.errors import PlugwireError
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+for command in (serve.serve, render.render, plugins.plugins, inspect.inspect, devices.devices):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """A headless plug-in host that browsers, tablets and scripts play together."""
+    if version:
+        from importlib import metadata
+
+        output.say(f"plugwire {metadata.version('plugwire')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        typer.echo(context.get_help())
+    else:
+        log.start()
+
+
+def run() -> int:
+    try:
+        return typer.main.get_command(app).main(prog_name="plugwire", standalone_mode=False) or 0
+    except StoppedError as stop:
+        return stop.status
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        cure = f"see `{context.command_path if context else 'plugwire'} --help`"
+        return _fail(f"{error.format_message().rstrip('.')}; {cure}", status=2)
+    except PlugwireError as error:
+        return _fail(str(error))
+    except Exception as error:
+        logging.getLogger(__name__).exception("The command failed")
+        return _fail(f"{type(error).__name__}: {error}; the details are in {log.path()}")
+
+
+def _fail(message: str, status: int = 1) -> int:
+    output.warn(f"plugwire: {message}")
+    return status

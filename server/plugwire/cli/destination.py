@@ -1,0 +1,20 @@
+"""Checks a sound file that is to be written, before any work goes into it."""
+
+import os
+from pathlib import Path
+
+from plugwire.errors import PlugwireError
+
+
+def check(flag: str, path: Path, subtype: str | None, *sources: Path | None) -> None:
+    from plugwire.engine.files import output_format
+
+    if path.is_dir():
+        raise PlugwireError(f"{path} is a folder; give {flag} a file's name")
+    if path.exists() and any(s and s.exists() and s.samefile(path) for s in sources):
+        raise PlugwireError(f"{path} is an input and would be lost; give {flag} another name")
+    output_format(path, subtype)
+    if not path.parent.is_dir():
+        raise PlugwireError(f"there is no folder {path.parent}; make it, or change {flag}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise PlugwireError(f"you may not write {path}; give {flag} another place")

@@ -1,0 +1,64 @@
+"""`plugwire inspect`"""
+
+from typing import Annotated, Any
+
+from typer import Argument
+
+from plugwire.cli import options, output, rigs
+
+_MOST_LABELS = 16
+
+
+def inspect(
+    spec: Annotated[str, Argument(metavar="SPEC", help=options.SPEC_HELP)],
+    as_json: options.Json = False,
+    plugin_path: options.PluginPath = None,
+) -> None:
+    """Show a plug-in's parameters, buses, latency and programs."""
+    engine = rigs.start_engine()
+    from plugwire.cli.description import describe
+    from plugwire.rig.model import Model
+
+    plugin = rigs.run(engine, Model(), plugin_path, lambda rig: describe(rig, engine, spec))
+    if as_json:
+        output.as_json(plugin)
+    else:
+        _show(plugin)
+
+
+def _show(plugin: dict[str, Any]) -> None:
+    facts = {
+        "Plug-in": f"{plugin['name']} {plugin['version']}".strip(),
+        "Vendor": plugin["vendor"],
+        "Class": plugin["class_id"],
+        "Location": plugin["location"],
+        "Inputs": _buses(plugin["inputs"]),
+        "Outputs": _buses(plugin["outputs"]),
+        "Notes": "yes" if plugin["takes_notes"] else "no",
+        "Latency": f"{plugin['latency']} samples at {plugin['rate']} Hz",
+        "Programs": ", ".join(plugin["programs"]),
+    }
+    for label, text in facts.items():
+        output.labelled(label, text or "none")
+    output.say()
+    rows = [
+        (p["key"], p["id"], _range(p), p["default_text"], p["step_count"] or "", _flags(p))
+        for p in plugin["parameters"]
+    ]
+    output.table(("Key", "ID", "Range", "Default", "Steps", "Flags"), rows)
+
+
+def _buses(buses: list[dict[str, Any]]) -> str:
+    return ", ".join(
+        f"{bus['name']} ({bus['channels']} ch{'' if bus['main'] else ', aux'})" for bus in buses
+    )
+
+
+def _range(param: dict[str, Any]) -> str:
+    if 0 < len(param["labels"]) <= _MOST_LABELS:
+        return " | ".join(param["labels"])
+    return f"{param['minimum']:g} to {param['maximum']:g} {param['units']}"
+
+
+def _flags(param: dict[str, Any]) -> str:
+    return " ".join(param["flags"])

@@ -1,0 +1,78 @@
+"""Everything that is printed. Text from users and plug-ins stays text."""
+
+import contextlib
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TextIO
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
+_LABEL_COLUMNS = 9
+_UNLIMITED_COLUMNS = 10_000
+
+
+def one_line(text: object) -> str:
+    """Free of line breaks and of whatever a terminal would take as a command."""
+    return _CONTROLS.sub(" ", str(text))
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text.encode(stream.encoding, "replace").decode(stream.encoding))
+        stream.flush()
+    except BrokenPipeError:
+        # The reader has had enough, which is no reason to stop a server.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def say(text: str = "") -> None:
+    _write(sys.stdout, one_line(text) + "\n")
+
+
+def labelled(label: str, text: object) -> None:
+    say(f"{label:<{_LABEL_COLUMNS - 1}} {text}")
+
+
+def warn(text: object) -> None:
+    _write(sys.stderr, one_line(text) + "\n")
+
+
+def as_json(value: object) -> None:
+    _write(sys.stdout, json.dumps(value, indent=2) + "\n")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Cells wrap to fit a terminal. In a pipe, each row is one line."""
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    columns = [Column(heading, overflow="fold") for heading in headings]
+    grid = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        grid.add_row(*(Text(one_line(cell)) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = _UNLIMITED_COLUMNS
+    with console.capture() as drawn:
+        console.print(grid)
+    _write(sys.stdout, "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines()))
+
+
+@contextlib.contextmanager
+def progress(title: str) -> Iterator[Callable[[float, float], None]]:
+    """Gives a function of the amounts done and due. The bar shows only on a terminal."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda _done, _due: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), *Progress.get_default_columns()[1:]
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(one_line(title), total=None)
+        yield lambda done, due: bar.update(task, completed=done, total=due or None)

@@ -1,0 +1,80 @@
+"""`plugwire render`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from plugwire.cli import destination, options, output, rigs
+from plugwire.errors import PlugwireError
+
+_LONGEST_SECONDS = 1_000_000
+
+
+def render(
+    target: Annotated[
+        Path, Option("--output", metavar="FILE", help="Its ending picks the format.")
+    ],
+    rig_file: options.RigFile = None,
+    plugins: options.Plugins = None,
+    source: Annotated[
+        Path | None, Option("--input", metavar="FILE", help="The sound to process.")
+    ] = None,
+    seconds: Annotated[
+        float | None,
+        Option(
+            metavar="N",
+            min=0,
+            max=_LONGEST_SECONDS,
+            callback=options.finite,
+            help="An exact length, in place of the input's plus the tail.",
+        ),
+    ] = None,
+    automation: Annotated[
+        Path | None, Option(metavar="FILE", help="Lanes to play, as CSV or JSON.")
+    ] = None,
+    rate: options.Rate = None,
+    block: options.Block = options.DEFAULT_BLOCK,
+    split: options.Split = None,
+    bits: options.Bits = None,
+    plugin_path: options.PluginPath = None,
+) -> None:
+    """Run plug-ins and their automation into a file, as fast as they go."""
+    specs = options.slot_specs(plugins)
+    if not (specs or rig_file):
+        raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
+    lanes = _read(automation) if automation else b""
+    engine = rigs.start_engine()
+    from plugwire.engine.messages import AudioRequest, RenderJob
+    from plugwire.rig import importing
+    from plugwire.rig.rig import Rig
+
+    subtype = bits.name if bits else None
+    destination.check("--output", target, subtype, source, automation, rig_file)
+    model = rigs.open_model(rig_file, bool(specs))
+
+    async def work(rig: Rig) -> None:
+        await rig.open(
+            engine, AudioRequest(rate=rate, block=block, input_file=source, offline=True)
+        )
+        await rigs.add_slots(rig, specs, split)
+        if automation:
+            rig.lanes.put(await importing.read_lanes(model, rig.units, lanes, str(automation)))
+        ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
+        job = RenderJob(target, subtype, seconds, max(ends, default=0.0))
+        length = model.audio.input_seconds if source else job.least_seconds
+        if round((length if seconds is None else seconds) * model.audio.rate) <= 0:
+            raise PlugwireError(
+                "the render has no length; give --seconds above 0, or an --input with sound in it"
+            )
+        with output.progress(target.name) as report:
+            await rig.render(job, report)
+
+    rigs.run(engine, model, plugin_path, work)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise PlugwireError(f"cannot read {path}: {error.strerror}; check --automation") from None

@@ -1,0 +1,87 @@
+"""Gets a rig going for a command, and closes it whatever happens."""
+
+from collections.abc import Callable, Coroutine, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from plugwire.cli import log, output, signals
+from plugwire.errors import PlugwireError
+
+if TYPE_CHECKING:
+    from plugwire.rig.events import Event
+    from plugwire.rig.model import Model
+    from plugwire.rig.process import EngineProcess
+    from plugwire.rig.rig import Rig
+
+T = TypeVar("T")
+
+_DEFAULT_PLUGIN = "builtin:gain"
+
+
+def start_engine() -> "EngineProcess":
+    """Call it before any heavy import, so that both processes boot at once."""
+    from plugwire.rig.process import EngineProcess
+
+    return EngineProcess()
+
+
+def open_model(path: Path | None, has_plugins: bool) -> "Model":
+    from plugwire.builtin import BUILTINS
+    from plugwire.rig.model import Model, Place, Slot, Track
+    from plugwire.rig.slots import FIRST_TRACK, default_name
+
+    if path is not None:
+        raise PlugwireError(f"cannot open {path}: rig files are not supported yet; use --plugin")
+    if has_plugins:
+        return Model()
+    plugin = BUILTINS[_DEFAULT_PLUGIN]
+    place = Place(Slot(default_name(plugin), plugin, source=plugin))
+    return Model((Track(FIRST_TRACK, inputs=(0, 1), places=(place,)),))
+
+
+def run(
+    engine: "EngineProcess",
+    model: "Model",
+    plugin_path: Sequence[Path] | None,
+    work: Callable[["Rig"], Coroutine[Any, Any, T]],
+) -> T:
+    """Raises StoppedError after a signal. Either way the engine is gone at the end."""
+    from plugwire.rig.finder import Finder
+    from plugwire.rig.rig import Rig
+
+    async def session() -> T:
+        rig = Rig(model, Finder(plugin_path or ()))
+        rig.events.listen(_show_notice)
+        try:
+            return await signals.until_signal(work(rig))
+        except PlugwireError:
+            if rig.failed.is_set():
+                raise engine_lost() from None
+            raise
+        finally:
+            await rig.close()
+
+    try:
+        return signals.run(session())
+    finally:
+        engine.popen.kill()
+        engine.popen.wait()
+
+
+def engine_lost() -> PlugwireError:
+    return PlugwireError(f"the audio engine stopped; the details are in {log.path()}")
+
+
+def _show_notice(event: "Event") -> None:
+    from plugwire.rig.events import Notice
+
+    if isinstance(event, Notice):
+        output.warn(event.message)
+
+
+async def add_slots(rig: "Rig", specs: Sequence[tuple[str | None, str]], split: int | None) -> None:
+    """A split goes for every slot, old or new."""
+    await rig.append(specs)
+    if split is not None:
+        for name in list(rig.model.slots):
+            await rig.slots.set_split(name, split, undoable=False)

@@ -1,0 +1,114 @@
+"""`plugwire serve`"""
+
+import contextlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from plugwire.cli import destination, options, output, rigs
+from plugwire.cli.signals import StoppedError
+
+if TYPE_CHECKING:
+    from plugwire.rig.model import Model
+
+_FROM_DEVICE = "device"
+
+
+def _port(purpose: str) -> object:
+    return Option(metavar="PORT", min=0, max=65535, help=f"For {purpose}; 0 picks a free one.")
+
+
+def serve(
+    rig_file: options.RigFile = None,
+    plugins: options.Plugins = None,
+    source: Annotated[
+        str | None,
+        Option("--input", metavar="FILE|device", help="A file to loop, or the device's inputs."),
+    ] = None,
+    device: Annotated[
+        str | None, Option(metavar="NAME|virtual", help="One that `plugwire devices` lists.")
+    ] = None,
+    rate: options.Rate = None,
+    block: options.Block = options.DEFAULT_BLOCK,
+    channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Outputs to open.")] = 2,
+    port: Annotated[int, _port("the console and JSON-RPC")] = 8765,
+    osc_port: Annotated[int, _port("OSC")] = 9000,
+    oscquery_port: Annotated[int, _port("OSCQuery")] = 9001,
+    capture: Annotated[
+        Path | None, Option(metavar="FILE", help="Write what goes to the device here.")
+    ] = None,
+    bits: options.Bits = None,
+    split: options.Split = None,
+    glide: Annotated[
+        float | None,
+        Option(
+            metavar="SECONDS",
+            min=0,
+            max=1,
+            callback=options.finite,
+            help="How long a live edit of a continuous parameter takes.",
+        ),
+    ] = None,
+    thinning: Annotated[
+        float | None,
+        Option(
+            metavar="ERROR",
+            min=0,
+            max=0.1,
+            callback=options.finite,
+            help="The largest error that thinning may leave in a take.",
+        ),
+    ] = None,
+    plugin_path: options.PluginPath = None,
+) -> None:
+    """Run plug-ins live, for browsers, OSC senders and scripts to play."""
+    specs = options.slot_specs(plugins)
+    engine = rigs.start_engine()
+    from plugwire.engine.messages import AudioRequest
+    from plugwire.remote.server import Options, Remotes
+    from plugwire.rig.rig import Rig
+
+    inputs = 2 if source == _FROM_DEVICE else 0
+    input_file = Path(source) if source is not None and not inputs else None
+    request = AudioRequest(device, rate, block, channels, inputs, input_file)
+    subtype = bits.name if bits else None
+    if capture:
+        destination.check("--capture", capture, subtype, input_file, rig_file)
+    model = rigs.open_model(rig_file, bool(specs))
+    if glide is not None:
+        model.settings.glide = glide
+    if thinning is not None:
+        model.settings.thinning = thinning
+
+    async def work(rig: Rig) -> None:
+        remotes = Remotes(rig, Options(port, osc_port, oscquery_port))
+        try:
+            # First, so that a second server neither takes the card nor empties the capture file.
+            await remotes.bind()
+            await rig.open(engine, request)
+            await rigs.add_slots(rig, specs, split)
+            if capture:
+                rig.capture(capture, subtype)
+            await rig.start()
+            await remotes.start()
+            _announce(remotes.addresses, model)
+            await rig.failed.wait()
+            raise rigs.engine_lost()
+        finally:
+            await remotes.close()
+
+    with contextlib.suppress(StoppedError):
+        rigs.run(engine, model, plugin_path, work)
+
+
+def _announce(addresses: dict[str, str], model: "Model") -> None:
+    for label, address in addresses.items():
+        output.labelled(label, address)
+    audio = model.audio
+    channels = f"{audio.inputs} in, {audio.outputs} out"
+    output.labelled("Audio", f"{audio.device}, {audio.rate} Hz, block {audio.block}, {channels}")
+    for slot in model.slots.values():
+        state = f"{len(slot.listed)} parameters" if slot.status == "running" else slot.status
+        output.labelled("Slot", f"{slot.name}: {slot.plugin.name}, {state}")
+    output.say("Ready.")
