@@ -151,6 +151,10 @@ class Rig:
             except Exception:
                 _log.exception("A regular task failed")
 
+    async def settled(self) -> None:
+        """Waits until every slot has heard the commands so far."""
+        await self.audio.rendered(self.model.latency)
+
     async def close(self) -> None:
         await self._tasks.cancel()
         await self._follower.tasks.cancel()

@@ -19,7 +19,8 @@ class Units:
         """Plain values are held to the parameter's range."""
         param.require_running()
         if not to_plain:
-            values = np.clip(values, *sorted((param.minimum, param.maximum)))
+            low, high = sorted((param.minimum, param.maximum))
+            values = np.clip(values, low, high)
         number, param_id = param.slot.number, param.info.id
         result = await self._link.call(Service.convert, number, param_id, values, to_plain=to_plain)
         if not np.isfinite(result).all():

@@ -1,0 +1,47 @@
+"""Serves the browser console's files."""
+
+from functools import cache
+from http import HTTPStatus
+from pathlib import Path
+
+import plugwire_web
+from websockets.datastructures import Headers
+from websockets.http11 import Response
+
+_TYPES = {
+    ".html": "text/html; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+    ".svg": "image/svg+xml",
+}
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
+
+def respond(status: HTTPStatus, body: bytes, content_type: str = "text/plain") -> Response:
+    headers = {
+        "Content-Type": content_type,
+        "Content-Length": str(len(body)),
+        "Content-Security-Policy": _POLICY,
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "no-referrer",
+        "Cache-Control": "no-cache",
+        "Connection": "close",
+    }
+    return Response(status.value, status.phrase, Headers(headers), body)
+
+
+@cache
+def _files() -> dict[str, Path]:
+    """By URL path. Nothing else is ever opened, whatever a request says."""
+    root = Path(plugwire_web.__file__).parent
+    found = (path for path in root.rglob("*") if path.suffix in _TYPES)
+    return {"/": root / "index.html"} | {f"/{p.relative_to(root).as_posix()}": p for p in found}
+
+
+def page(path: str) -> Response:
+    if file := _files().get(path):
+        return respond(HTTPStatus.OK, file.read_bytes(), _TYPES[file.suffix])
+    return respond(HTTPStatus.NOT_FOUND, b"There is no such page. The console is at /\n")

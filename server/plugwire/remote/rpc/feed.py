@@ -1,0 +1,133 @@
+"""Notifications. A remote that falls behind gets only the latest of each."""
+
+import asyncio
+import itertools
+from collections.abc import Hashable, Iterable
+from typing import Protocol
+
+from pydantic_core import to_json
+
+from plugwire.hosting import flag_names
+from plugwire.remote import views
+from plugwire.remote.views import Json
+from plugwire.rig import events
+from plugwire.rig.model import Param
+from plugwire.rig.rig import Rig
+
+_MOST_NOTICES = 100
+_MOST_MERGED = 50_000
+
+
+class Wire(Protocol):
+    def write(self, message: bytes) -> bool:
+        """Returns False, having written nothing, while earlier messages wait to go out."""
+
+    async def send(self, message: bytes) -> None: ...
+
+
+def notification(method: str, params: Json) -> bytes:
+    return to_json({"jsonrpc": "2.0", "method": method, "params": params})
+
+
+def _changes(params: Iterable[Param]) -> bytes:
+    return notification("params.changed", {"changes": [views.change(param) for param in params]})
+
+
+class Feed:
+    """One remote's."""
+
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
+        self._params: dict[Param, None] = {}
+        self._others: dict[Hashable, bytes] = {}
+        self._behind = asyncio.Event()
+
+    def offer(self, key: Hashable, message: bytes) -> None:
+        """A later message with the same key replaces it."""
+        if self._behind.is_set() or not self._wire.write(message):
+            self._others.pop(key, None)
+            self._others[key] = message
+            if len(self._others) > _MOST_MERGED:
+                del self._others[next(iter(self._others))]
+            self._behind.set()
+
+    def offer_values(self, params: list[Param], message: bytes) -> None:
+        if self._behind.is_set() or not self._wire.write(message):
+            self._params.update(dict.fromkeys(params))
+            self._behind.set()
+
+    async def catch_up(self) -> None:
+        """Runs for as long as the connection."""
+        while await self._behind.wait():
+            while self._others or self._params:
+                for key in list(self._others):
+                    if message := self._others.pop(key, None):
+                        await self._wire.send(message)
+                params, self._params = self._params, {}
+                if params:
+                    await self._wire.send(_changes(params))
+            self._behind.clear()
+
+
+class Feeds:
+    """Turns each of the rig's events into JSON once, for all remotes."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.all: set[Feed] = set()
+        self._rig = rig
+        self._notice_keys = itertools.cycle(range(_MOST_NOTICES))
+        self._due: dict[events.Event, None] = {}
+        rig.events.listen(self._hear)
+        rig.tickers.append(self._flush)
+
+    def _hear(self, event: events.Event) -> None:
+        if not self.all:
+            return
+        if isinstance(event, events.ValuesChanged):
+            if listed := [param for param in event.params if param.listed]:
+                message = _changes(listed)
+                for feed in self.all:
+                    feed.offer_values(listed, message)
+        elif isinstance(event, events.Notice):
+            self._tell(event, next(self._notice_keys))
+        elif isinstance(event, events.Restarted):
+            self._flush()
+            self._tell(event, event)
+        else:
+            # A flood of these from one remote must not become a flood to every other.
+            self._due[event] = None
+
+    def _flush(self) -> None:
+        due, self._due = self._due, {}
+        for event in due:
+            self._tell(event, event)
+
+    def _tell(self, event: events.Event, key: Hashable) -> None:
+        if described := self._describe(event):
+            message = notification(*described)
+            for feed in self.all:
+                feed.offer(key, message)
+
+    def _describe(self, event: events.Event) -> tuple[str, Json] | None:
+        match event:
+            case events.RigChanged():
+                return "rig.changed", {}
+            case events.TransportChanged():
+                return "transport.changed", views.transport(self._rig)
+            case events.HistoryChanged():
+                return "history.changed", views.history(self._rig)
+            case events.Restarted(slot, flags):
+                return "component.restarted", {"slot": slot.name, "flags": flag_names(flags)}
+            case events.Notice(level, message, about):
+                return "notice", {"level": level, "message": message, "slot": about and about.name}
+            case events.HolderChanged(param) if param.listed:
+                holder = views.holder(self._rig, param)
+                return "gesture.changed", {**_naming(param), "holder": holder}
+            case events.LaneChanged(param) | events.ModeChanged(param) if not param.orphan:
+                state = {"mode": param.mode, "has_lane": param.lane is not None}
+                return "automation.changed", _naming(param) | state
+        return None
+
+
+def _naming(param: Param) -> Json:
+    return {"slot": param.slot.name, "param": param.info.id}

@@ -1,0 +1,123 @@
+"""The methods for edits, notes and the transport."""
+
+from collections.abc import Awaitable
+
+from plugwire.engine._core import lib
+from plugwire.remote import views
+from plugwire.remote.rpc.registry import answers
+from plugwire.remote.views import Json
+from plugwire.rig.model import Remote
+from plugwire.rig.rig import Rig
+from plugwire_schemas import calls
+
+
+@answers("remote.identify")
+def _identify(rig: Rig, remote: Remote, call: calls.Identify) -> Json:
+    rig.rename(remote, call.name)
+    return {"name": remote.name}
+
+
+@answers("clock.get")
+def _clock(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
+    return {"time": rig.outbox.now()}
+
+
+async def normalize(rig: Rig, call: calls.Edit) -> None:
+    """Fills in the value of an edit that came in real units or as text."""
+    param = rig.model.param(call.slot, call.param)
+    if call.plain is not None:
+        call.value = await rig.units.from_plain(param, call.plain)
+    elif call.text is not None:
+        call.value = await rig.units.from_text(param, call.text)
+
+
+@answers("edit.begin")
+def _begin(rig: Rig, remote: Remote, call: calls.Touch) -> None:
+    rig.edits.begin(remote, rig.model.param(call.slot, call.param), call.at)
+
+
+@answers("edit.perform")
+def _perform(rig: Rig, remote: Remote, call: calls.Edit, whole: bool = False) -> None:
+    assert call.value is not None
+    param = rig.model.param(call.slot, call.param)
+    rig.edits.perform(remote, param, call.value, call.at, whole=whole)
+
+
+@answers("edit.set")
+def _set(rig: Rig, remote: Remote, call: calls.Edit) -> None:
+    _perform(rig, remote, call, whole=True)
+
+
+@answers("edit.end")
+def _end(rig: Rig, remote: Remote, call: calls.Touch) -> None:
+    rig.edits.end(remote, rig.model.param(call.slot, call.param), call.at)
+
+
+def _note(rig: Rig, remote: Remote, call: calls.Note, kind: int) -> None:
+    slot = rig.model.slot(call.slot)
+    rig.notes.send(remote, slot, kind, call.pitch, call.velocity, call.channel, call.at)
+
+
+@answers("note.on")
+def _note_on(rig: Rig, remote: Remote, call: calls.Note) -> None:
+    _note(rig, remote, call, lib.PW_NOTE_ON)
+
+
+@answers("note.off")
+def _note_off(rig: Rig, remote: Remote, call: calls.Note) -> None:
+    _note(rig, remote, call, lib.PW_NOTE_OFF)
+
+
+@answers("note.pressure")
+def _note_pressure(rig: Rig, remote: Remote, call: calls.Note) -> None:
+    _note(rig, remote, call, lib.PW_POLY_PRESSURE)
+
+
+@answers("note.control")
+def _note_control(rig: Rig, remote: Remote, call: calls.Control) -> None:
+    slot = rig.model.slot(call.slot)
+    rig.notes.control(remote, slot, call.controller, call.value, call.channel, call.at)
+
+
+@answers("transport.get")
+def _transport(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
+    return views.transport(rig)
+
+
+@answers("transport.play")
+def _play(rig: Rig, remote: Remote, call: calls.Nothing) -> Awaitable[None]:
+    rig.transport.set_state("playing")
+    return rig.settled()
+
+
+@answers("transport.record")
+def _record(rig: Rig, remote: Remote, call: calls.Nothing) -> Awaitable[None]:
+    rig.transport.set_state("recording")
+    return rig.settled()
+
+
+@answers("transport.stop")
+def _stop(rig: Rig, remote: Remote, call: calls.Nothing) -> Awaitable[None]:
+    rig.transport.set_state("stopped")
+    return rig.settled()
+
+
+@answers("transport.locate")
+def _locate(rig: Rig, remote: Remote, call: calls.Locate) -> Awaitable[None]:
+    rig.transport.locate(call.position)
+    return rig.settled()
+
+
+@answers("transport.set_loop")
+def _set_loop(rig: Rig, remote: Remote, call: calls.SetRange) -> None:
+    rig.transport.set_loop(None if call.end is None else (call.start, call.end))
+
+
+@answers("transport.set_punch")
+def _set_punch(rig: Rig, remote: Remote, call: calls.SetRange) -> None:
+    rig.transport.set_punch(None if call.end is None else (call.start, call.end))
+
+
+@answers("transport.set_tempo")
+def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> None:
+    rig.transport.set_tempo(call.tempo, call.numerator, call.denominator)

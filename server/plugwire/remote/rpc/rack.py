@@ -1,0 +1,129 @@
+"""The methods for the rig, its tracks and slots, and the engine."""
+
+from collections.abc import Awaitable
+
+from plugwire.remote import views
+from plugwire.remote.rpc import files
+from plugwire.remote.rpc.registry import answers
+from plugwire.remote.views import Json
+from plugwire.rig.events import RigChanged
+from plugwire.rig.model import Remote
+from plugwire.rig.rig import Rig
+from plugwire_schemas import calls
+
+
+@answers("rig.get")
+async def _get(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
+    await rig.audio.mirrored()
+    return views.whole(rig)
+
+
+def _routing(call: calls.AddTrack | calls.ConfigureTrack) -> Json:
+    """`outputs` alone may be set to null."""
+    given = call.model_dump(include={"channels", "inputs", "outputs"}, exclude_unset=True)
+    return {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in given.items()
+        if value is not None or name == "outputs"
+    }
+
+
+@answers("track.add")
+async def _add_track(rig: Rig, remote: Remote, call: calls.AddTrack) -> Json:
+    return {"name": await rig.slots.add_track(call.name, call.index, **_routing(call))}
+
+
+@answers("track.remove")
+async def _remove_track(rig: Rig, remote: Remote, call: calls.OfTrack) -> None:
+    await rig.slots.remove_track(call.track)
+
+
+@answers("track.move")
+async def _move_track(rig: Rig, remote: Remote, call: calls.MoveTrack) -> None:
+    await rig.slots.move_track(call.track, call.index)
+
+
+@answers("track.configure")
+async def _configure_track(rig: Rig, remote: Remote, call: calls.ConfigureTrack) -> None:
+    await rig.slots.configure_track(call.track, **_routing(call))
+
+
+@answers("slot.add", slow=True)
+async def _add(rig: Rig, remote: Remote, call: calls.AddSlot) -> Json:
+    plugin = await rig.finder.installed(call.plugin)
+    return {"name": (await rig.slots.add(plugin, call.name, call.track, call.index)).name}
+
+
+@answers("slot.remove")
+async def _remove(rig: Rig, remote: Remote, call: calls.OfSlot) -> None:
+    await rig.slots.remove(call.slot)
+
+
+@answers("slot.move")
+async def _move(rig: Rig, remote: Remote, call: calls.MoveSlot) -> None:
+    await rig.slots.move(call.slot, call.index, call.track)
+
+
+@answers("slot.replace", slow=True)
+async def _replace(rig: Rig, remote: Remote, call: calls.ReplaceSlot) -> None:
+    await rig.slots.replace(call.slot, await rig.finder.installed(call.plugin))
+
+
+@answers("slot.reload", slow=True)
+async def _reload(rig: Rig, remote: Remote, call: calls.OfSlot) -> None:
+    await rig.rack.reload(rig.model.slot(call.slot))
+
+
+@answers("slot.set_bypass")
+def _set_bypass(rig: Rig, remote: Remote, call: calls.SetBypass) -> None:
+    rig.slots.set_bypass(remote, rig.model.slot(call.slot), call.bypassed)
+
+
+@answers("slot.set_program")
+def _set_program(rig: Rig, remote: Remote, call: calls.SetProgram) -> Awaitable[None]:
+    rig.slots.set_program(remote, rig.model.slot(call.slot), call.program)
+    return rig.audio.mirrored()
+
+
+@answers("slot.set_split")
+async def _set_split(rig: Rig, remote: Remote, call: calls.SetSplit) -> None:
+    await rig.slots.set_split(call.slot, call.split)
+
+
+@answers("slot.set_side_chain")
+async def _set_side_chain(rig: Rig, remote: Remote, call: calls.SetSideChain) -> None:
+    await rig.slots.set_side_chain(call.slot, call.track, tuple(call.inputs))
+
+
+@answers("slot.get_preset")
+async def _get_preset(rig: Rig, remote: Remote, call: calls.OfSlot) -> Json:
+    await rig.audio.mirrored()
+    preset = await rig.slots.get_preset(rig.model.slot(call.slot))
+    return files.sent(f"{call.slot}.vstpreset", preset)
+
+
+@answers("slot.set_preset", slow=True)
+async def _set_preset(rig: Rig, remote: Remote, call: calls.SetPreset) -> None:
+    await rig.audio.mirrored()
+    await rig.slots.set_preset(rig.model.slot(call.slot), files.received(call.data))
+
+
+@answers("plugins.list", slow=True)
+async def _plugins(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
+    plugins, failures = await rig.finder.scan()
+    fields = ("name", "class_id", "kind", "vendor", "version", "categories")
+    listed = [{field: getattr(plugin, field) for field in fields} for plugin in plugins]
+    return {"plugins": listed, "failures": failures}
+
+
+@answers("engine.stats")
+def _stats(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
+    return views.stats(rig)
+
+
+@answers("engine.configure")
+async def _configure(rig: Rig, remote: Remote, call: calls.ConfigureEngine) -> None:
+    await rig.audio.configure(call.rate, call.block)
+    for name, value in call.model_dump(include={"glide", "thinning"}, exclude_none=True).items():
+        setattr(rig.model.settings, name, value)
+    rig.events.emit(RigChanged())
