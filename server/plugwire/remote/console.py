@@ -2,9 +2,8 @@
 
 from functools import cache
 from http import HTTPStatus
+from importlib import resources
 from pathlib import Path
-
-import plugwire_web
 from websockets.datastructures import Headers
 from websockets.http11 import Response
 
@@ -36,7 +35,7 @@ def respond(status: HTTPStatus, body: bytes, content_type: str = "text/plain") -
 @cache
 def _files() -> dict[str, Path]:
     """By URL path. Nothing else is ever opened, whatever a request says."""
-    root = Path(plugwire_web.__file__).parent
+    root = Path(str(resources.files("plugwire_web")))
     found = (path for path in root.rglob("*") if path.suffix in _TYPES)
     return {"/": root / "index.html"} | {f"/{p.relative_to(root).as_posix()}": p for p in found}
 
