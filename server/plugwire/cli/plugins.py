@@ -6,7 +6,7 @@ from plugwire.cli import options, output, signals
 
 
 def plugins(as_json: options.Json = False, plugin_path: options.PluginPath = None) -> None:
-    """List the built-in and installed plug-ins, and the bundles that failed."""
+    """List the plug-ins, and the bundles that failed to load."""
     from plugwire.builtin import BUILTINS
     from plugwire.rig.finder import Finder
 

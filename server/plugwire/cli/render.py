@@ -39,7 +39,7 @@ def render(
     bits: options.Bits = None,
     plugin_path: options.PluginPath = None,
 ) -> None:
-    """Run plug-ins and their automation into a file, as fast as they go."""
+    """Render plug-ins and their automation to a file."""
     specs = options.slot_specs(plugins)
     if not (specs or rig_file):
         raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
@@ -70,7 +70,11 @@ def render(
         with output.progress(target.name) as report:
             await rig.render(job, report)
 
-    rigs.run(engine, model, plugin_path, work)
+    try:
+        rigs.run(engine, model, plugin_path, work)
+    finally:
+        # An engine that crashed or had to be killed could not tidy up.
+        target.with_name(f".{target.name}.{engine.popen.pid}.part").unlink(missing_ok=True)
 
 
 def _read(path: Path) -> bytes:

@@ -1,5 +1,6 @@
 """Gets a rig going for a command, and closes it whatever happens."""
 
+import atexit
 from collections.abc import Callable, Coroutine, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -22,7 +23,14 @@ def start_engine() -> "EngineProcess":
     """Call it before any heavy import, so that both processes boot at once."""
     from plugwire.rig.process import EngineProcess
 
-    return EngineProcess()
+    engine = EngineProcess()
+    atexit.register(_end, engine)
+    return engine
+
+
+def _end(engine: "EngineProcess") -> None:
+    engine.popen.kill()
+    engine.popen.wait()
 
 
 def open_model(path: Path | None, has_plugins: bool) -> "Model":
@@ -64,8 +72,7 @@ def run(
     try:
         return signals.run(session())
     finally:
-        engine.popen.kill()
-        engine.popen.wait()
+        _end(engine)
 
 
 def engine_lost() -> PlugwireError:

@@ -1,0 +1,50 @@
+"""What there is to know about a plug-in, found by loading it."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from plugwire.engine.messages import AudioRequest
+from plugwire.hosting import step_of
+from plugwire.remote import views
+from plugwire.rig.model import Param
+from plugwire.rig.process import EngineProcess
+from plugwire.rig.rig import Rig
+
+_OF_SLOT = ("inputs", "outputs", "takes_notes", "latency", "programs", "units")
+_OF_PARAMETER = (
+    *("id", "key", "title", "units", "minimum", "maximum"),
+    *("default", "step_count", "labels", "flags", "unit"),
+)
+_ROUNDING = 1e-6
+
+
+async def describe(rig: Rig, engine: EngineProcess, spec: str) -> views.Json:
+    await rig.open(engine, AudioRequest(offline=True))
+    await rig.append([(None, spec)])
+    # Buses and latency are known only once it is active.
+    await rig.start()
+    (place,) = rig.model.tracks[0].places
+    view = views.slot(rig, place)
+    parameters = [
+        {field: shown[field] for field in _OF_PARAMETER}
+        | {"default_text": await _default_text(rig, param)}
+        for param, shown in zip(place.slot.listed, view["parameters"], strict=True)
+    ]
+    return {
+        **asdict(place.slot.plugin),
+        **{field: view[field] for field in _OF_SLOT},
+        "rate": rig.model.audio.rate,
+        "parameters": parameters,
+    }
+
+
+async def _default_text(rig: Rig, param: Param) -> str:
+    """Nearly every parameter starts on its default, and so shows it in the plug-in's words."""
+    default, steps = param.info.default, param.info.step_count
+    if abs(param.value - default) <= _ROUNDING or not 0 <= default <= 1:
+        return param.text
+    if param.labels:
+        return param.labels[step_of(default, steps)]
+    (plain,) = await rig.units.convert(param, np.array([default]), to_plain=True)
+    return f"{plain:g}"
