@@ -1,25 +1,87 @@
 """OSC over UDP."""
 
+import asyncio
+import contextlib
+import logging
 import socket
+import time
 
+from plugwire.remote.osc.core import Core
+from plugwire.remote.osc.surfaces import Peer
 from plugwire.rig.rig import Rig
+from plugwire.rig.tasks import Tasks
+
+_ROUND_SECONDS = 0.01
+# How long a flood may keep the event loop from other work.
+_TURN_SECONDS = 0.002
+_LARGEST_DATAGRAM = 65536
+_BUFFER_BYTES = 2**21
+
+_log = logging.getLogger(__name__)
 
 
 class OscServer:
     """Call `bind`, then `start`, and at last `close`."""
 
     def __init__(self, rig: Rig) -> None:
-        self._rig = rig
         self._socket: socket.socket | None = None
+        self._awake = asyncio.Event()
+        self._core = Core(rig, self._send, self._awake.set)
+        self._tasks = Tasks()
 
     async def bind(self, host: str, port: int) -> int:
-        self._socket = socket.socket(type=socket.SOCK_DGRAM)
-        self._socket.bind((host, port))
-        return int(self._socket.getsockname()[1])
+        """Returns the real port, or raises OSError."""
+        udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
+        try:
+            udp.bind((host, port))
+        except OSError:
+            udp.close()
+            raise
+        udp.setblocking(False)
+        with contextlib.suppress(OSError):
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
+        self._socket = udp
+        return int(udp.getsockname()[1])
 
     async def start(self) -> None:
-        pass
+        assert self._socket
+        self._tasks.start(self._read(self._socket))
+        self._tasks.start(self._write())
 
     async def close(self) -> None:
+        await self._tasks.cancel()
+        await self._core.close()
         if self._socket:
             self._socket.close()
+
+    async def _read(self, udp: socket.socket) -> None:
+        """Takes many datagrams in each turn of the loop, where asyncio's transport takes one."""
+        loop = asyncio.get_running_loop()
+        while True:
+            try:
+                data, source = await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)
+                until = time.monotonic() + _TURN_SECONDS
+                while True:
+                    self._core.receive(data, source[:2])
+                    if time.monotonic() > until:
+                        break
+                    data, source = udp.recvfrom(_LARGEST_DATAGRAM)
+            except (BlockingIOError, ConnectionError):
+                pass  # Drained; or, on Windows, feedback met a closed port.
+            except Exception:
+                _log.exception("Could not act on an OSC packet")
+            await asyncio.sleep(0)
+
+    async def _write(self) -> None:
+        while True:
+            await self._awake.wait()
+            self._awake.clear()
+            if self._core.feedback.flush():
+                self._awake.set()
+            await asyncio.sleep(_ROUND_SECONDS)
+
+    def _send(self, data: bytes, destination: Peer) -> None:
+        assert self._socket
+        # A surface that is gone or out of reach must not disturb the others.
+        with contextlib.suppress(OSError):
+            self._socket.sendto(data, destination)

@@ -1,0 +1,49 @@
+"""What a message's arguments mean. A number out of range is clamped."""
+
+import math
+
+from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.remote.osc.decoder import Argument
+from plugwire.rig.model import MODES, Mode
+
+Arguments = tuple[Argument, ...]
+
+
+def number(arguments: Arguments, low: float = -math.inf, high: float = math.inf) -> float:
+    if len(arguments) != 1 or not isinstance(value := arguments[0], float):
+        raise PlugwireError("it takes one number")
+    if not math.isfinite(value):
+        raise PlugwireError(f"{value} is no value; send a finite number")
+    return low if value < low else high if value > high else value
+
+
+def pressed(arguments: Arguments) -> bool:
+    """False for a button's release."""
+    return not arguments or number(arguments) > 0
+
+
+def text(arguments: Arguments) -> str:
+    match arguments:
+        case (str(words),):
+            return words
+        case (float(),):
+            return f"{number(arguments):.7g}"
+    raise PlugwireError("it takes one string")
+
+
+def mode(arguments: Arguments) -> Mode:
+    if not isinstance(arguments[0], str):
+        return MODES[round(number(arguments, 0, len(MODES) - 1))]
+    for name in MODES:
+        if name == text(arguments).strip().casefold():
+            return name
+    raise UnknownNameError("mode", arguments[0], MODES)
+
+
+def port(arguments: Arguments) -> int | None:
+    if not arguments:
+        return None
+    # The nearest valid port would be somebody else's, so this one is not clamped.
+    if not (value := number(arguments)).is_integer() or not 0 < value < 65536:
+        raise PlugwireError(f"{value:g} is no port; give 1 to 65535, or none for the sender's own")
+    return int(value)

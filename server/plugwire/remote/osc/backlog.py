@@ -1,0 +1,59 @@
+"""One host's packets that wait behind a question to a plug-in."""
+
+from collections import deque
+from typing import NamedTuple
+
+from plugwire.remote.osc.decoder import Message
+from plugwire.remote.osc.surfaces import Peer
+
+MOST_BYTES = 256 * 1024
+
+
+class Packet(NamedTuple):
+    source: Peer
+    messages: list[Message]
+    size: int
+
+
+class Backlog:
+    def __init__(self) -> None:
+        self._packets: deque[Packet] = deque()
+        self._size = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._packets)
+
+    def add(self, packet: Packet) -> bool:
+        """False if a packet had to go that no later one makes up for."""
+        self._packets.append(packet)
+        self._size += packet.size
+        if self._size <= MOST_BYTES:
+            return True
+        self._merge()
+        merged = len(self._packets)
+        # Leaves room enough that merging stays rare.
+        while self._size > MOST_BYTES // 2:
+            self._pop()
+        return len(self._packets) == merged
+
+    def take(self, messages: int) -> list[Packet]:
+        """The oldest, until they hold that many messages."""
+        taken = []
+        while self._packets and messages > 0:
+            taken.append(packet := self._pop())
+            messages -= len(packet.messages)
+        return taken
+
+    def _pop(self) -> Packet:
+        packet = self._packets.popleft()
+        self._size -= packet.size
+        return packet
+
+    def _merge(self) -> None:
+        """Keeps the last of the packets that go to the same addresses."""
+        last: dict[object, Packet] = {}
+        for packet in reversed(self._packets):
+            addresses = tuple((m.address, len(m.arguments)) for m in packet.messages)
+            last.setdefault((packet.source, addresses), packet)
+        self._packets = deque(reversed(last.values()))
+        self._size = sum(packet.size for packet in self._packets)

@@ -1,0 +1,88 @@
+"""What one subscriber has yet to be told. Values are read as they go out, so none is stale."""
+
+from collections.abc import Iterable
+
+from plugwire.remote.osc.encoder import MODE, READING, TEXT, describe, message
+from plugwire.rig.edits import latest_value
+from plugwire.rig.model import Param, Remote, Slot
+from plugwire.rig.rig import Rig
+
+# For each round of sending. A tablet's receive buffer is small.
+_LIVE_BYTES = 16_000
+_DUMP_BYTES = 3_000
+
+
+def settled(param: Param, now: float) -> bool:
+    """Whether its reading shows its latest edit."""
+    return latest_value(param, now) == param.value
+
+
+class Feed:
+    def __init__(self, rig: Rig, remote: Remote) -> None:
+        self._rig, self._remote = rig, remote
+        self._live: dict[Param, None] = {}
+        self._dump: dict[Param, None] = {}
+        self._held: set[Param] = set()
+        self._owed: set[Param] = set()
+        """Let go of, with the last edit still on its way back from the engine."""
+        self._modes: dict[Param, None] = {}
+        self._restarts: dict[Slot, dict[str, None]] = {}
+
+    @property
+    def pending(self) -> bool:
+        return bool(self._live or self._dump or self._owed or self._modes or self._restarts)
+
+    def dump(self) -> None:
+        slots = self._rig.model.slots.values()
+        # What an earlier dump has not reached stays first, so frequent dumps starve nothing.
+        listed = dict.fromkeys(param for slot in slots for param in slot.listed)
+        self._dump = {param: None for param in self._dump if param in listed} | listed
+
+    def changed(self, params: Iterable[Param]) -> None:
+        self._live.update(dict.fromkeys(params))
+
+    def holder_changed(self, param: Param) -> None:
+        if self._rig.edits.gestures.holder(param) is self._remote:
+            self._held.add(param)
+        elif param in self._held:
+            self._held.remove(param)
+            self.changed([param])
+
+    def mode_changed(self, param: Param) -> None:
+        self._modes[param] = None
+
+    def restarted(self, slot: Slot, flags: list[str]) -> None:
+        self._restarts.setdefault(slot, {}).update(dict.fromkeys(flags))
+
+    def take(self) -> list[bytes]:
+        """One round's messages. The dump gets only the room that live changes leave."""
+        now = self._rig.outbox.now()
+        self.changed([param for param in self._owed if not self._awaits_own_edit(param, now)])
+        messages: list[bytes] = []
+        size = 0
+        for waiting, limit in (
+            (self._live, _LIVE_BYTES),
+            (self._modes, _LIVE_BYTES + _DUMP_BYTES),
+            (self._dump, _DUMP_BYTES),
+        ):
+            while waiting and size < limit:
+                del waiting[param := next(iter(waiting))]
+                aspects = (MODE,) if waiting is self._modes else self._aspects(param, now)
+                if param.listed and not param.orphan and self._rig.model.has(param.slot):
+                    messages += (told := list(describe(param, aspects)))
+                    size += sum(map(len, told))
+        restarts, self._restarts = self._restarts, {}
+        return messages + [message(f"/restart/{s.name}", *flags) for s, flags in restarts.items()]
+
+    def _aspects(self, param: Param, now: float) -> tuple[str, ...]:
+        """An echo would pull a fader from under its finger, but its label may follow."""
+        self._owed.discard(param)
+        if param in self._held:
+            return (TEXT,)
+        if self._awaits_own_edit(param, now):
+            self._owed.add(param)
+            return ()
+        return READING
+
+    def _awaits_own_edit(self, param: Param, now: float) -> bool:
+        return param.editor == self._remote.name and not settled(param, now)
