@@ -1,4 +1,4 @@
-"""Records a two-second fade as automation, on the server's clock so that it has no jitter.
+"""Fades out over two seconds, on the server's clock so that the network adds no jitter.
 
 plugwire serve --plugin builtin:gain --input song.wav
 python examples/client_fade.py [URL [SLOT]]
@@ -16,15 +16,13 @@ LEAD = 0.2
 
 def main(url: str = "127.0.0.1:8765", slot: str = "gain") -> None:
     with Client(url, name="fade") as host:
-        host.record()
         start = host.now() + LEAD
         with host.gesture(slot, "gain", at=start) as fader:
             for step in range(STEPS + 1):
                 fader.set(plain=-60 * step / STEPS, at=start + SECONDS * step / STEPS)
-        # The edits are only queued, so stay until they have sounded.
+        # The edits are only queued, so let them sound before looking.
         time.sleep(max(0, start + SECONDS - host.now()) + LEAD)
-        host.stop()
-        print(f"Recorded {len(host.lane(slot, 'gain').points)} points.")
+        print(host.get(slot, "gain").text)
 
 
 if __name__ == "__main__":

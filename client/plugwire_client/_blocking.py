@@ -5,7 +5,7 @@ import functools
 import threading
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from plugwire_client._address import DEFAULT_URL
@@ -38,6 +38,9 @@ class _LoopThread:
             future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
             return future.result()
+        except ClientError as error:
+            # The other thread's frames would only bury the script's own line.
+            raise error.with_traceback(None) from None
         except CancelledError:
             raise ClientError(CLOSED) from None
         finally:
@@ -96,7 +99,7 @@ class Client:
 
     def close(self) -> None:
         try:
-            if not self._thread.stopped:
+            with suppress(ClientError):  # It is closed already.
                 self._thread.run(self._inner.close())
         finally:
             self._thread.stop()
@@ -136,7 +139,7 @@ class Client:
             self._thread.run(gesture._hold(at))
             yield Gesture(gesture, self._thread)
         finally:
-            if not self._thread.stopped:
+            with suppress(ClientError):  # Closing has ended it.
                 self._thread.run(gesture._release())
 
     @contextmanager
@@ -157,4 +160,12 @@ class Client:
         async def receive() -> Notification | None:
             return await anext(feed, None)
 
-        return iter(lambda: None if self._thread.stopped else self._thread.run(receive()), None)
+        def wait() -> Notification | None:
+            try:
+                return self._thread.run(receive())
+            except ClientError:
+                if self._thread.stopped:
+                    return None
+                raise
+
+        return iter(wait, None)

@@ -113,9 +113,14 @@ class Link:
             self.listener(message["method"], message.get("params", {}))
             return
         replies = message if isinstance(message, list) else [message]
-        ids = [reply["id"] for reply in replies if reply["id"] is not None]
-        # A message refused whole gets no ID back. Replies come in order, so it is the oldest.
-        self._answer(min(ids or self._waiting, default=0), replies)
+        if ids := [reply["id"] for reply in replies if reply["id"] is not None]:
+            self._answer(min(ids), replies)
+            return
+        # A message that is refused whole gets no ID back, so it could be any that waits.
+        if len(self._waiting) > 1:
+            replies[0]["error"]["message"] += " (this call, or another that was in flight)"
+        for first_id in list(self._waiting):
+            self._answer(first_id, replies)
 
     def _answer(self, first_id: int, replies: list[Params] | None) -> None:
         answer = self._waiting.pop(first_id, None)

@@ -87,6 +87,9 @@ async def test_a_refusal_without_an_id_fails_its_call(client):
     refusal = json.dumps({"id": None, "error": {"code": -32600, "message": "too deep"}})
     with pytest.raises(ClientError, match="too deep"):
         await client.call("say", text=refusal)
+    both = [client.call("ignore"), client.call("say", text=refusal)]
+    for error in await asyncio.gather(*both, return_exceptions=True):
+        assert "another that was in flight" in str(error)
     assert await client.call("echo", method=1) == {"method": 1}
 
 
