@@ -1,0 +1,47 @@
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+from playwright.sync_api import expect
+
+from support.server import wait_until
+
+LEVEL = 0.25
+
+
+def decibels(value):
+    return -60 + 72 * value
+
+
+def test_osc_the_client_and_a_drag_each_change_what_jack_receives(jack, serve, page, tmp_path):
+    song = tmp_path / "song.wav"
+    tone = LEVEL * np.sin(2 * np.pi * 500 * np.arange(5 * 48000) / 48000)
+    soundfile.write(song, np.column_stack([tone, tone]), 48000, "FLOAT")
+    server = serve("--plugin", "amp=builtin:gain", "--input", song, device="system")
+
+    def hears(gain):
+        def measured():
+            peaks = np.abs(jack.record()[:, 0]).reshape(-1, 480).max(axis=1)
+            return 20 * np.log10(max(np.median(peaks), 1e-9) / LEVEL)
+
+        return wait_until(lambda: measured() == pytest.approx(gain, abs=0.1))
+
+    assert hears(0)
+
+    address = ["127.0.0.1", str(server.osc_port), "/param/amp/gain"]
+    subprocess.run(["oscsend", *address, "f", "0.5"], check=True)
+    assert hears(decibels(0.5))
+
+    with server.client().gesture("amp", "gain") as gesture:
+        gesture.set(0.75)
+    assert hears(decibels(0.75))
+
+    page.goto(server.url)
+    slider = page.get_by_role("slider", name="Gain")
+    expect(slider).to_have_value("0.75", timeout=30_000)
+    box = slider.bounding_box()
+    slider.drag_to(slider, target_position={"x": box["width"] / 4, "y": box["height"] / 2})
+    dragged = float(slider.input_value())
+    assert dragged == pytest.approx(0.25, abs=0.05)
+    assert hears(decibels(dragged))
