@@ -19,7 +19,9 @@ def inspect(
     from plugwire.cli.description import describe
     from plugwire.rig.model import Model
 
-    plugin = rigs.run(engine, Model(), plugin_path, lambda rig: describe(rig, engine, spec))
+    plugin = rigs.run(
+        engine, Model(), plugin_path, lambda rig: describe(rig, engine, spec), notices=False
+    )
     if as_json:
         output.as_json(plugin)
     else:

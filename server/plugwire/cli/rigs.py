@@ -1,6 +1,7 @@
 """Gets a rig going for a command, and closes it whatever happens."""
 
 import atexit
+import functools
 from collections.abc import Callable, Coroutine, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,8 +20,9 @@ T = TypeVar("T")
 _DEFAULT_PLUGIN = "builtin:gain"
 
 
+@functools.cache
 def start_engine() -> "EngineProcess":
-    """Call it before any heavy import, so that both processes boot at once."""
+    """The command's one engine. Ask before any heavy import, so both processes boot at once."""
     from plugwire.rig.process import EngineProcess
 
     engine = EngineProcess()
@@ -52,6 +54,8 @@ def run(
     model: "Model",
     plugin_path: Sequence[Path] | None,
     work: Callable[["Rig"], Coroutine[Any, Any, T]],
+    *,
+    notices: bool = True,
 ) -> T:
     """Raises StoppedError after a signal. Either way the engine is gone at the end."""
     from plugwire.rig.finder import Finder
@@ -59,7 +63,8 @@ def run(
 
     async def session() -> T:
         rig = Rig(model, Finder(plugin_path or ()))
-        rig.events.listen(_show_notice)
+        if notices:
+            rig.events.listen(_show_notice)
         try:
             return await signals.until_signal(work(rig))
         except PlugwireError:
