@@ -4,6 +4,7 @@ from functools import cache
 from http import HTTPStatus
 from importlib import resources
 from pathlib import Path
+
 from websockets.datastructures import Headers
 from websockets.http11 import Response
 
