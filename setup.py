@@ -2,4 +2,9 @@
 
 from setuptools import setup
 
-setup(cffi_modules=["server/plugwire/engine/core/build.py:ffi"])
+setup(
+    cffi_modules=[
+        "server/plugwire/engine/core/build.py:ffi",
+        "server/plugwire/builtin/kernels/build.py:ffi",
+    ]
+)

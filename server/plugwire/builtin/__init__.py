@@ -15,5 +15,10 @@ BUILTINS = {
     info.class_id: info
     for info in [
         _builtin("gain", "Gain", "Gain", "Fx", "Tools"),
+        _builtin("filter", "Filter", "Filter", "Fx", "Filter"),
+        _builtin("delay", "Delay", "Delay", "Fx", "Delay"),
+        _builtin("compressor", "Compressor", "Compressor", "Fx", "Dynamics"),
+        _builtin("limiter", "Limiter", "Limiter", "Fx", "Dynamics"),
+        _builtin("synth", "Synth", "Synth", "Instrument", "Synth"),
     ]
 }
