@@ -24,6 +24,7 @@ ffi.set_source(
     depends=[str(header) for header in HEADERS],
     include_dirs=[str(FOLDER)],
     libraries=["m"],
-    extra_compile_args=["-std=gnu11", "-O3", "-fvisibility=hidden", "-Wall", "-Wextra"]
+    extra_compile_args=["-std=gnu11", "-O3", "-flto", "-fvisibility=hidden", "-Wall", "-Wextra"]
     + (["-Werror"] if os.environ.get("PLUGWIRE_WERROR") else []),
+    extra_link_args=["-O3", "-flto"],
 )
