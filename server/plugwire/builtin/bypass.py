@@ -23,11 +23,11 @@ class BypassFade:
         if self._position is None:
             # A slot that starts bypassed has nothing to fade from.
             self._position = float(block.curve(self._switch)[0]) * self._length
-        if not block.moving(self._switch):
-            target = block.value(self._switch)
+        targets = block.curve(self._switch)
+        if self._switch not in block.queues:
+            target: float = targets.item(0)
             if self._position == target * self._length:
                 return target
-        targets = block.curve(self._switch)
         positions = np.empty(block.frames)
         flips = (np.flatnonzero(np.diff(targets)) + 1).tolist()
         for start, stop in pairwise([0, *flips, block.frames]):

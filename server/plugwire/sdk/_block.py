@@ -122,6 +122,10 @@ class Block:
         """The plain value at every frame, as float64. Do not write to it."""
         points = self.queues.get(parameter)
         if points is None:
+            # Nearly every call ends here, so this path makes no further call.
+            cached = self._constants.get(parameter)
+            if cached and cached[0] == self._values[parameter] and cached[1] == self.frames:
+                return cached[2]
             return self._constant(parameter)
         start = self._starts[parameter]
         offset, end = points[0]
@@ -147,11 +151,9 @@ class Block:
         value = self._values.get(parameter)
         if value is None:
             raise not_declared(parameter)
-        cached = self._constants.get(parameter)
-        if cached and cached[0] == value and cached[1] == self.frames:
-            return cached[2]
-        curve = np.full(self.frames, parameter.to_plain(value))
-        curve.flags.writeable = False
+        curve = np.empty(self.frames)
+        curve.fill(parameter.to_plain(value))
+        curve.setflags(write=False)
         self._constants[parameter] = (value, self.frames, curve)
         return curve
 
