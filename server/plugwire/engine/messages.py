@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from plugwire.hosting import Bus, ParameterInfo, RestartFlags, UnitInfo
 
 VIRTUAL = "virtual"
+OFFLINE = "offline"
 
 Points = tuple[NDArray[np.float64], NDArray[np.float64]]
 """A lane's times in seconds, and its values."""
