@@ -31,7 +31,7 @@ def serve(
     ] = None,
     rate: options.Rate = None,
     block: options.Block = options.DEFAULT_BLOCK,
-    channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Outputs to open.")] = 2,
+    channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Channels to open.")] = 2,
     port: Annotated[int, _port("the console and JSON-RPC")] = 8765,
     osc_port: Annotated[int, _port("OSC")] = 9000,
     oscquery_port: Annotated[int, _port("OSCQuery")] = 9001,
@@ -69,7 +69,7 @@ def serve(
     from plugwire.remote.server import Options, Remotes
     from plugwire.rig.rig import Rig
 
-    inputs = 2 if source == _FROM_DEVICE else 0
+    inputs = channels if source == _FROM_DEVICE else 0
     input_file = Path(source) if source is not None and not inputs else None
     request = AudioRequest(device, rate, block, channels, inputs, input_file)
     subtype = bits.name if bits else None

@@ -1,7 +1,7 @@
 """The loaded slots, and how they are rearranged and restarted under running audio."""
 
 import asyncio
-from collections.abc import Callable, Set
+from collections.abc import Callable, Collection, Set
 from dataclasses import replace
 
 from plugwire.engine._core import lib
@@ -37,7 +37,7 @@ class Rack:
         dropped = slot_ids(self.layout) - slot_ids(layout)
         # A slot that comes back wider may make those after it negotiate again.
         for _ in range(len(self.slots) + 1):
-            resting = self._activate(layout) | restart
+            resting = self.activate(layout) | restart
             if plan := between(self.layout, layout, resting):
                 await self._hand_over(*plan)
                 await self._audio.faded()
@@ -48,7 +48,7 @@ class Rack:
             for slot_id in resting:
                 self.slots[slot_id].deactivate()
             restart = frozenset()
-            self._activate(layout)
+            self.activate(layout)
             await self._hand_over(layout, Exceptions())
             self.layout = layout
         await self._hand_over(layout, Exceptions())
@@ -62,7 +62,7 @@ class Rack:
         assert self.lock.locked() and not self._audio.running
         for slot in self.placed:
             slot.deactivate()
-        self._activate(self.layout)
+        self.activate(self.layout)
         await self.start_afresh()
         for slot in self.placed:
             await slot.resample_lanes()
@@ -72,7 +72,7 @@ class Rack:
         """With no fades and with empty delay lines."""
         await self._hand_over(self.layout, Exceptions(), afresh=True)
 
-    def _activate(self, layout: Layout) -> set[int]:
+    def activate(self, layout: Layout, essential: Collection[int] = ()) -> set[int]:
         """Activates the inactive slots. Returns the active ones that need another setup."""
         audio, outdated = self._audio, set()
         for track in layout:
@@ -82,16 +82,18 @@ class Rack:
                 fed = place.side_track is not None or bool(place.side_inputs)
                 setup = Setup(audio.rate, audio.max_block, width, fed, audio.offline)
                 if slot.plug is None and slot.fault is None:
-                    self._try_to_activate(slot, setup)
+                    self._try_to_activate(slot, setup, slot.id in essential)
                 elif slot.plug and slot.plug.setup != setup:
                     outdated.add(slot.id)
                 width = max(width, slot.plug.output_channels if slot.plug else 0)
         return outdated
 
-    def _try_to_activate(self, slot: Slot, setup: Setup) -> None:
+    def _try_to_activate(self, slot: Slot, setup: Setup, essential: bool) -> None:
         try:
             slot.activate(setup)
         except PlugwireError as error:
+            if essential:
+                raise
             self.give_up_on(slot, str(error))
         if slot.plug and self._audio.running:
             slot.plug.c.warmup = slot.plug.latency

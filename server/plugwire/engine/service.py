@@ -15,6 +15,7 @@ from plugwire.engine.attendant import Attendant
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.clocks import DEFAULT_RATE, Clock, open_clock
 from plugwire.engine.messages import (
+    OFFLINE,
     AudioReport,
     AudioRequest,
     Event,
@@ -62,7 +63,7 @@ class Service:
                 self._input = InputFile(request.input_file)
             if request.offline:
                 rate = request.rate or (self._input.rate if self._input else DEFAULT_RATE)
-                report = AudioReport("offline", rate, request.block, 0, request.outputs)
+                report = AudioReport(OFFLINE, rate, request.block, 0, request.outputs)
             else:
                 self._clock = open_clock(self.audio, request)
                 report = self._clock.report
@@ -130,8 +131,10 @@ class Service:
         if slot := self._rack.slots.pop(slot_id, None):
             slot.close()
 
-    async def arrange(self, layout: Layout) -> None:
+    async def arrange(self, layout: Layout, essential: Collection[int] = ()) -> None:
+        """Raises, with nothing changed, if one of the `essential` slots will not start."""
         async with self._rack.lock:
+            self._rack.activate(layout, essential)
             await self._rack.arrange(layout)
 
     async def set_lanes(self, slot_id: int, lanes: dict[int, Points | None]) -> None:

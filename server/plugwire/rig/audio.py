@@ -12,6 +12,7 @@ from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.model import Model
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.rack import Rack
+from plugwire.rig.schedule import HORIZON_SECONDS
 from plugwire.rig.tap import Tap
 from plugwire.rig.transport import Transport
 
@@ -45,8 +46,8 @@ class Audio:
         for notice in report.notices:
             self._tell_once(notice)
 
-    def pause(self) -> None:
-        self._transport.hold()
+    def pause(self, at: float | None = None) -> None:
+        self._transport.hold(at)
         self._outbox.detach()
 
     async def start(self) -> None:
@@ -57,6 +58,7 @@ class Audio:
         self.tap.attach(self._link.shared, report.outputs)
         refusal = await self._link.call(Service.start)
         self._outbox.attach(self._link.shared)
+        self._transport.catch_up()
         self._events.emit(TransportChanged())
         if refusal:
             cure = "if audio drops out, give this user an rtprio limit"
@@ -77,26 +79,39 @@ class Audio:
                 raise PlugwireError("a take is running; stop it first")
             if rate not in (None, report.rate) and self.rate_is_fixed:
                 raise PlugwireError("the rate cannot change while --capture is writing")
-            await self.rendered()
+            await self._drain()
+            # The same device again, since the tap's listeners count on its channels.
+            wanted = replace(before, device=report.device, outputs=report.outputs)
             try:
                 await self.open(
-                    replace(before, rate=rate or before.rate, block=block or before.block)
+                    replace(wanted, rate=rate or report.rate, block=block or report.block)
                 )
+                await self.start()
             except EngineLostError:
                 raise
             except PlugwireError:
-                await self.open(before)
+                await self.open(replace(wanted, rate=report.rate))
+                await self.start()
                 raise
             finally:
-                await self.start()
                 self._events.emit(RigChanged())
+
+    async def _drain(self) -> None:
+        """Plays out what is stamped, or it would land after what is sent during the gap."""
+        goal = self._outbox.last_frame
+        self.pause(self._outbox.time_at(goal))
+        await self._reach(goal, HORIZON_SECONDS)
 
     async def rendered(self, more_frames: int = 0) -> None:
         """Waits until the commands so far have been carried out, unless the engine has stalled."""
-        goal = self._outbox.live_frame + more_frames
+        if self._outbox.attached:
+            goal = self._outbox.live_frame + more_frames
+            await self._reach(goal, more_frames / self._outbox.rate)
+
+    async def _reach(self, frame: int, seconds_ahead: float) -> None:
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_LONGEST_WAIT_SECONDS + more_frames / self._outbox.rate):
-                while self._outbox.attached and self._link.shared.frame <= goal:
+            async with asyncio.timeout(_LONGEST_WAIT_SECONDS + seconds_ahead):
+                while self._link.shared.frame <= frame:
                     await asyncio.sleep(0.001)
 
     async def mirrored(self) -> None:

@@ -23,7 +23,8 @@ class History:
         self.done: deque[Step] = deque(maxlen=MOST_STEPS)
         self.undone: deque[Step] = deque(maxlen=MOST_STEPS)
         self._events = events
-        self._lock = asyncio.Lock()
+        self.lock = asyncio.Lock()
+        """Held while a step is undone or redone, and while a slow one is made."""
 
     def add(self, step: Step) -> None:
         self.done.append(step)
@@ -37,7 +38,7 @@ class History:
         await self._shift("redo", self.undone, self.done)
 
     async def _shift(self, verb: str, source: deque[Step], target: deque[Step]) -> None:
-        async with self._lock:
+        async with self.lock:
             if not source:
                 raise PlugwireError(f"there is nothing to {verb}")
             step = source.pop()

@@ -18,7 +18,8 @@ _Key = tuple[Slot, int, int]
 class Notes:
     def __init__(self, outbox: Outbox, schedule: Schedule, edits: Edits) -> None:
         self._outbox, self._schedule, self._edits = outbox, schedule, edits
-        self._sounding: dict[_Key, tuple[Remote, float]] = {}
+        self._sounding: dict[_Key, tuple[Remote, int]] = {}
+        """With the frame on which each starts."""
         self._pedals: dict[_Key, Remote] = {}
 
     def send(
@@ -42,13 +43,16 @@ class Notes:
 
     def _note(self, remote: Remote, key: _Key, kind: int, velocity: float, at: float) -> None:
         slot, channel, pitch = key
+        # By frame, since the clock's origin may have moved since the note was stamped.
+        after = self._sounding[key][1] if key in self._sounding else 0
+        put = partial(self._outbox.put, lib.PW_NOTE, at, slot.number, pitch, channel, after=after)
+        if kind == lib.PW_NOTE_ON and key in self._sounding:
+            put(0.0, lib.PW_NOTE_OFF)
+        frame = put(velocity, kind)
         if kind == lib.PW_NOTE_ON:
-            if key in self._sounding:
-                self._note(remote, key, lib.PW_NOTE_OFF, 0.0, at)
-            self._sounding[key] = (remote, at)
-        elif kind == lib.PW_NOTE_OFF and key in self._sounding:
-            at = max(at, self._sounding.pop(key)[1])
-        self._outbox.put(lib.PW_NOTE, at, slot.number, pitch, channel, velocity, kind)
+            self._sounding[key] = (remote, frame)
+        elif kind == lib.PW_NOTE_OFF:
+            self._sounding.pop(key, None)
 
     def control(
         self,
@@ -69,11 +73,10 @@ class Notes:
         if param := slot.by_index.get(index):
             self._edits.perform(remote, param, value, at)
         else:
-            self._schedule.run(
-                at,
-                remote,
-                lambda at: self._outbox.put(lib.PW_SET, at, slot.number, index, 1, value),
-            )
+            self._schedule.run(at, remote, partial(self._set, slot, index, value))
+
+    def _set(self, slot: Slot, index: int, value: float, at: float) -> None:
+        self._outbox.put(lib.PW_SET, at, slot.number, index, 1, value)
 
     def release(self, remote: Remote) -> None:
         self._schedule.run_last(remote, partial(self._silence, remote))
@@ -85,4 +88,4 @@ class Notes:
             del self._pedals[key]
             slot, channel, controller = key
             if (index := slot.controllers.get((channel, controller))) is not None:
-                self._outbox.put(lib.PW_SET, at, slot.number, index, 1, 0.0)
+                self._set(slot, index, 0.0, at)

@@ -20,6 +20,8 @@ class Outbox:
         self.rate = 48000
         self.live_frame = 0
         """Of the latest command that was meant for now."""
+        self.last_frame = 0
+        """Of the command that lands last."""
         self._clock = clock
         self._shared: Any = None
         self._moment: float | None = None
@@ -30,6 +32,7 @@ class Outbox:
     def detach(self) -> None:
         """While no audio runs, commands wait and are merged."""
         self._shared, self.live_frame, self._stamped = None, 0, (math.nan, 0)
+        self.last_frame = 0
 
     def attach(self, shared_memory: Any) -> None:
         self._shared = shared_memory
@@ -74,10 +77,16 @@ class Outbox:
         length: int = 0,
         value: float = 0.0,
         extra: float = 0.0,
-    ) -> None:
-        self._group.append(Message(self.frame_at(at), kind, slot, index, length, value, extra))
+        *,
+        after: int = 0,
+    ) -> int:
+        """Returns its frame. Given that as `after`, a later command cannot overtake this one."""
+        frame = max(self.frame_at(at), min(after, self.last_frame))
+        self.last_frame = max(self.last_frame, frame)
+        self._group.append(Message(frame, kind, slot, index, length, value, extra))
         if self._moment is None:
             self.flush()
+        return frame
 
     @contextmanager
     def moment(self) -> Iterator[None]:

@@ -2,13 +2,13 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from plugwire.engine.messages import Layout, Rewired, SlotLayout, TrackLayout, Wiring
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig import arrangement
+from plugwire.rig import arrangement, routing
 from plugwire.rig.events import Events, RigChanged, SlotChanged
 from plugwire.rig.history import History, Step
 from plugwire.rig.link import EngineLostError, Link
@@ -52,41 +52,44 @@ class Rack:
         """Until it is, slots are only loaded, so that lanes and values can be set first."""
         self._model, self._link, self._loader = model, link, loader
         self._states, self._history, self._events = states, history, events
+        self._routing_faults: list[str] | None = None
 
     async def change(self, label: str | None, rearrange: Callable[[Tracks], Tracks]) -> None:
         """With a label it is a step of the history. If a new slot fails, nothing changes."""
-        async with self.lock:
+        # An undo that overtook this change would take it back as well.
+        async with self._history.lock, self.lock:
             before = self._model.tracks
             after = rearrange(before)
             arrangement.check(after)
             await self._reach(after, strict=True)
-        if label and after != before:
-            undo, redo = partial(self._restore, before), partial(self._restore, after)
-            self._history.add(Step(label, undo, redo))
+            if label and after != before:
+                undo, redo = partial(self._restore, before), partial(self._restore, after)
+                self._history.add(Step(label, undo, redo))
 
     async def _restore(self, tracks: Tracks) -> None:
         async with self.lock:
             await self._reach(tracks, strict=False)
 
     async def _reach(self, tracks: Tracks, *, strict: bool) -> None:
-        wanted = slots_of(tracks)
+        before, wanted = self._model.tracks, slots_of(tracks)
         coming = [slot for slot in wanted if not self._model.has(slot)]
         going = [slot for slot in self._model.slots.values() if slot not in wanted]
         try:
             for slot in coming:
                 await (self._loader.load(slot) if strict else self._load_or_pass(slot))
+            for slot in going:
+                await self._states.snapshot(slot)
+            self._model.set_tracks(tracks)
+            await self.place(essential=coming if strict else ())
         except PlugwireError:
+            self._model.set_tracks(before)
             for slot in coming:
                 await self._discard(slot)
             raise
-        for slot in going:
-            await self._states.snapshot(slot)
-        self._model.set_tracks(tracks)
-        try:
-            await self.place()
-        finally:
+        else:
             for slot in going:
                 self._loader.forget(slot)
+        finally:
             self._events.emit(RigChanged())
 
     async def _discard(self, slot: Slot) -> None:
@@ -114,19 +117,32 @@ class Rack:
         for slot in self._model.slots.values():
             await self._load_or_pass(slot)
 
-    async def place(self) -> None:
-        """Makes the loaded slots sound."""
+    async def place(self, essential: Sequence[Slot] = ()) -> None:
+        """Makes the loaded slots sound, or none of them if an `essential` one will not start."""
         assert self.lock.locked()
         if not self.live:
             return
         arriving = [s for s in self._model.slots.values() if s.number and not s.placed]
         for slot in arriving:
             await self._loader.settle(slot)
-        await self._link.call(Service.arrange, _layout(self._model.tracks))
+        numbers = [slot.number for slot in essential]
+        await self._link.call(Service.arrange, _layout(self._model.tracks), numbers)
         for slot in arriving:
             if slot.number:
                 self._loader.catch_up(slot)
                 self._states.touch(slot, soon=True)
+        self._tell_of_routing()
+
+    def _tell_of_routing(self) -> None:
+        tracks, audio = self._model.tracks, self._model.audio
+        faults = routing.missing_channels(tracks, audio)
+        if self._routing_faults is None:
+            # To start with no input is a choice, and no mistake.
+            self._routing_faults = [] if audio.inputs else routing.missing_inputs(tracks, audio)
+        for fault in faults:
+            if fault not in self._routing_faults:
+                self._events.notice("warning", fault)
+        self._routing_faults = faults
 
     async def reload(self, slot: Slot, *, asked_by_plugin: bool = False) -> None:
         """A running slot sounds until its successor does."""

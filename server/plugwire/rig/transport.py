@@ -28,6 +28,7 @@ class Transport:
         self._model, self._link, self._outbox = model, link, outbox
         self._edits, self._events = edits, events
         self._position = 0.0
+        self._missed = False
 
     @property
     def loop(self) -> Range | None:
@@ -88,6 +89,10 @@ class Transport:
         self._events.emit(TransportChanged())
 
     def _send(self, command: Message) -> None:
+        if not self._outbox.attached:
+            # Its frames would be of the old rate.
+            self._missed = True
+            return
         now = self._outbox.now()
         self._position, self.changed_frame = self.position(now), self._outbox.frame_at(now)
         self._outbox.put(command.kind, now, *command[2:])
@@ -100,12 +105,21 @@ class Transport:
         settings = self._model.settings
         return Message(0, lib.PW_TEMPO, 0, settings.numerator, settings.denominator, settings.tempo)
 
-    def hold(self) -> None:
-        """Keeps the position, before the audio stops."""
-        self._position, self.changed_frame = self.position(), 0
+    def hold(self, at: float | None = None) -> None:
+        """Keeps the position of that time, or of now, before the audio stops."""
+        self._position, self.changed_frame = self.position(at), 0
+
+    def catch_up(self) -> None:
+        """Once audio runs, carries out what was asked while it started."""
+        if self._missed:
+            with self._outbox.moment():
+                for command in self.commands(offline=False):
+                    self._outbox.put(command.kind, self._outbox.now(), *command[2:])
+                self.changed_frame = self._outbox.live_frame
 
     def commands(self, *, offline: bool) -> list[Message]:
         """What brings an engine with no audio running to this transport's state."""
+        self._missed = False
         if offline:
             return [self._tempo()]
         return [
