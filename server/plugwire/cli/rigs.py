@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_DEFAULT_PLUGIN = "builtin:gain"
-
 
 @functools.cache
 def start_engine() -> "EngineProcess":
@@ -36,17 +34,15 @@ def _end(engine: "EngineProcess") -> None:
 
 
 def open_model(path: Path | None, has_plugins: bool) -> "Model":
-    from plugwire.builtin import BUILTINS
-    from plugwire.rig.model import Model, Place, Slot, Track
-    from plugwire.rig.slots import FIRST_TRACK, default_name
+    from plugwire.rig.model import Model
 
     if path is not None:
         raise PlugwireError(f"cannot open {path}: rig files are not supported yet; use --plugin")
     if has_plugins:
         return Model()
-    plugin = BUILTINS[_DEFAULT_PLUGIN]
-    place = Place(Slot(default_name(plugin), plugin, source=plugin))
-    return Model((Track(FIRST_TRACK, inputs=(0, 1), places=(place,)),))
+    from plugwire.rig.demo import demo
+
+    return demo()
 
 
 def run(
