@@ -14,6 +14,8 @@ from plugwire.rig.tasks import Tasks
 _ROUND_SECONDS = 0.01
 # How long a flood may keep the event loop from other work.
 _TURN_SECONDS = 0.002
+# Datagrams that were waiting together share one write to the audio thread, and so one sample.
+_BURST = 8
 _LARGEST_DATAGRAM = 65536
 _BUFFER_BYTES = 2**21
 
@@ -25,6 +27,7 @@ class OscServer:
 
     def __init__(self, rig: Rig) -> None:
         self._socket: socket.socket | None = None
+        self._outbox = rig.outbox
         self._awake = asyncio.Event()
         self._core = Core(rig, self._send, self._awake.set)
         self._tasks = Tasks()
@@ -58,19 +61,26 @@ class OscServer:
         """Takes many datagrams in each turn of the loop, where asyncio's transport takes one."""
         loop = asyncio.get_running_loop()
         while True:
-            try:
-                data, source = await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)
+            # Drained; or, on Windows, feedback met a closed port.
+            with contextlib.suppress(BlockingIOError, ConnectionError):
+                self._handle([await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)])
                 until = time.monotonic() + _TURN_SECONDS
-                while True:
-                    self._core.receive(data, source[:2])
-                    if time.monotonic() > until:
-                        break
-                    data, source = udp.recvfrom(_LARGEST_DATAGRAM)
-            except (BlockingIOError, ConnectionError):
-                pass  # Drained; or, on Windows, feedback met a closed port.
-            except Exception:
-                _log.exception("Could not act on an OSC packet")
+                while time.monotonic() < until:
+                    burst = []
+                    try:
+                        for _ in range(_BURST):
+                            burst.append(udp.recvfrom(_LARGEST_DATAGRAM))
+                    finally:
+                        self._handle(burst)
             await asyncio.sleep(0)
+
+    def _handle(self, datagrams: list[tuple[bytes, Peer]]) -> None:
+        with self._outbox.moment():
+            for data, source in datagrams:
+                try:
+                    self._core.receive(data, source[:2])
+                except Exception:
+                    _log.exception("Could not act on an OSC packet")
 
     async def _write(self) -> None:
         while True:
