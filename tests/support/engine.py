@@ -190,3 +190,10 @@ class Engine:
 
     def emitted(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
+
+
+def family_info(family, kind=""):
+    """Of a Probe class, or of the Python twin that stands for it."""
+    if family == "Probe":
+        return probe_info(f"Probe {kind}".strip())
+    return python_loader.describe(f"support.twin:{kind.replace(' ', '') or 'Twin'}")[0]
