@@ -86,6 +86,8 @@ def studio(folder, *args, audio=STEADY, capture=True, **options):
     """A broken host rule fails at the end."""
     path = folder / "capture.wav"
     args = [*args, "--plugin-path", probe.build().parent, "--block", 256]
+    if "--plugin" not in args:
+        args += ["--plugin", "builtin:gain"]
     if audio is not None:
         soundfile.write(folder / "input.wav", audio, RATE, "FLOAT")
         args += ["--input", folder / "input.wav"]
