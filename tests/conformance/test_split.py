@@ -47,3 +47,8 @@ def test_the_flag_splits_every_slot_of_a_server(tmp_path):
         rig.host.locate(0)
         up, down = wait_until(lambda: (found := changes(rig.since(mark)[:, 0]))[1:] and found)[:2]
         assert down - up == 37
+
+
+async def test_a_plugin_built_with_fast_math_leaves_the_callers_denormals_alone():
+    await makeup(0, [(0, 0)])
+    assert np.finfo(np.float32).tiny / np.float32(2) > 0

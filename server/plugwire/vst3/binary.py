@@ -100,7 +100,13 @@ else:
         # Looked up first, since any lookup clears the error that it reports.
         last_error = _function(libc, "dlerror", c_char_p)
         load = _function(libc, "dlopen", c_void_p, c_char_p, c_int)
+        # Code built with -ffast-math turns denormals off for the thread that loads it.
+        libm, float_mode = ctypes.CDLL("libm.so.6"), ctypes.create_string_buffer(64)
+        save = _function(libm, "fegetenv", c_int, c_void_p)
+        restore = _function(libm, "fesetenv", c_int, c_void_p)
+        save(float_mode)
         handle = load(os.fsencode(binary), os.RTLD_LAZY | os.RTLD_LOCAL)
+        restore(float_mode)
         if not handle:
             raise _unusable(bundle, os.fsdecode(last_error()).removeprefix(f"{binary}: "))
         cleanup.callback(_function(libc, "dlclose", c_int, c_void_p), handle)
