@@ -10,6 +10,15 @@ from plugwire.errors import PlugwireError
 from plugwire.rig.link import Link
 from plugwire.rig.model import Param
 
+_SWITCH_WORDS = {"off": 0.0, "on": 1.0}
+
+
+def _wrapped(param: Param, plain: float) -> float:
+    """A stepped parameter takes one more step to get from its last choice to its first."""
+    low, high = sorted((param.minimum, param.maximum))
+    step = (high - low) / param.info.step_count if param.stepped else 0
+    return min(low + (plain - low) % (high - low + step), high) if high > low else low
+
 
 class Units:
     def __init__(self, link: Link) -> None:
@@ -28,18 +37,22 @@ class Units:
         return result if to_plain else np.clip(result, 0, 1)
 
     async def from_plain(self, param: Param, plain: float, *, clamp: bool = False) -> float:
-        plains = np.array([plain])
-        if not (clamp or param.covers(plains).all()):
-            raise PlugwireError(param.refusal(plain))
-        return float((await self.convert(param, plains, to_plain=False))[0])
+        if not param.covers(np.array([plain])).all():
+            if param.wraps and math.isfinite(plain):
+                plain = _wrapped(param, plain)
+            elif not clamp:
+                raise PlugwireError(param.refusal(plain))
+        return float((await self.convert(param, np.array([plain]), to_plain=False))[0])
 
     async def from_text(self, param: Param, text: str) -> float:
         param.require_running()
-        labels = [label.casefold() for label in param.labels]
-        if param.stepped and text.strip().casefold() in labels:
-            return labels.index(text.strip().casefold()) / param.info.step_count
+        word, labels = text.strip().casefold(), [label.casefold() for label in param.labels]
+        if param.stepped and word in labels:
+            return labels.index(word) / param.info.step_count
+        if param.info.step_count == 1 and word in _SWITCH_WORDS:
+            return _SWITCH_WORDS[word]
         value = await self._link.call(Service.from_text, param.slot.number, param.info.id, text)
         if value is None or not math.isfinite(value):
-            example = ", ".join(param.labels[:8]) or param.text
+            example = ", ".join(param.labels[:8]) or f"{param.text} {param.info.units}".strip()
             raise PlugwireError(f"{param} cannot read {text!r}; it shows values as {example}")
         return min(max(value, 0.0), 1.0)

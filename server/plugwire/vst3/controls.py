@@ -3,9 +3,10 @@
 import math
 from contextlib import ExitStack
 from ctypes import byref, c_double, c_uint32
+from functools import partial
 
 from plugwire.hosting import MAX_PARAMETER_ID, PITCH_BEND, ParameterFlags, ParameterInfo, UnitInfo
-from plugwire.vst3 import interfaces, structs
+from plugwire.vst3 import interfaces, structs, typed
 from plugwire.vst3.module import query_into
 from plugwire.vst3.objects import Reference
 from plugwire.vst3.structs import String128, normalized, wide_text
@@ -13,7 +14,6 @@ from plugwire.vst3.system import OK, uid_bytes
 
 _NO_PARAMETER = 0xFFFFFFFF
 _MIDI_CHANNELS = 16
-_NONSENSE = "?"
 _KNOWN_FLAGS = sum(ParameterFlags)
 _NO_HOST_EDITING = (
     ParameterFlags.CAN_AUTOMATE | ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_HIDDEN
@@ -34,9 +34,7 @@ class Controls:
         self._midi = optional(interfaces.MIDI_MAPPING)
         self._remap = optional(interfaces.REMAP)
         self._host_editing = optional(interfaces.HOST_EDITING)
-        self._bracketed: set[int] = set()
-        if self._host_editing:
-            self.parameters()
+        self._infos: dict[int, ParameterInfo] | None = None
 
     def parameters(self) -> list[ParameterInfo]:
         if not self._controller:
@@ -56,8 +54,13 @@ class Controls:
                     flags=ParameterFlags(record.flags & _KNOWN_FLAGS),
                     unit_id=record.unit_id,
                 )
-        self._bracketed = {info.id for info in found.values() if not info.flags & _NO_HOST_EDITING}
+        self._infos = found
         return list(found.values())
+
+    def _info(self, param: int) -> ParameterInfo:
+        if self._infos is None:
+            self.parameters()
+        return (self._infos or {}).get(param) or ParameterInfo(param, "")
 
     def units(self) -> list[UnitInfo]:
         if not self._units:
@@ -91,7 +94,7 @@ class Controls:
         if not self._controller:
             return
         # The result is ignored: many controllers answer false for a value that did not change.
-        if self._host_editing and param in self._bracketed:
+        if self._host_editing and not self._info(param).flags & _NO_HOST_EDITING:
             self._host_editing.begin(param)
             self._controller.set_value(param, normalized(value))
             self._host_editing.end(param)
@@ -106,18 +109,14 @@ class Controls:
         return f"{self.to_plain(param, value):.6g}"
 
     def from_text(self, param: int, text: str) -> float | None:
-        value = self._parse(param, text)
-        if value is None or any(character.isdigit() for character in text):
-            return value
-        # Many plug-ins read any word as the number 0, and a typing error must not move a knob.
-        is_label = self.to_text(param, value).strip().casefold() == text.strip().casefold()
-        return value if is_label or value != self._parse(param, _NONSENSE) else None
+        parse, show = partial(self._parse, param), partial(self.to_text, param)
+        return typed.read(text, self._info(param).units, parse, show)
 
     def _parse(self, param: int, text: str) -> float | None:
         # A buffer of full size, as plug-ins copy all of it or edit it in place.
-        typed = String128.from_buffer_copy(structs.wide_bytes(text, 128).ljust(256, b"\0"))
+        buffer = String128.from_buffer_copy(structs.wide_bytes(text, 128).ljust(256, b"\0"))
         value = c_double(math.nan)
-        if not self._controller or self._controller.from_text(param, typed, byref(value)) != OK:
+        if not self._controller or self._controller.from_text(param, buffer, byref(value)) != OK:
             return None
         return None if math.isnan(value.value) else normalized(value.value)
 
