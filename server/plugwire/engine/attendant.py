@@ -2,7 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -18,6 +19,7 @@ from plugwire.engine.messages import (
 )
 from plugwire.engine.rack import Rack
 from plugwire.engine.slot import Slot
+from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags as Flag
 
 _NEEDS_REACTIVATION = Flag.IO_CHANGED | Flag.LATENCY_CHANGED | Flag.PREFETCHABLE_SUPPORT_CHANGED
@@ -47,18 +49,31 @@ class Attendant:
             return
         changes: dict[int, list[Reading]] = {}
         new_programs = []
-        for slot in self._rack.placed:
-            readings, program_changed = slot.mirror()
-            if readings:
-                changes[slot.id] = readings
-            if program_changed:
-                new_programs.append(slot)
+        for slot in self._working():
+            with self._contained(slot):
+                readings, program_changed = slot.mirror()
+                if readings:
+                    changes[slot.id] = readings
+                if program_changed:
+                    new_programs.append(slot)
         if changes:
             self._emit(ValuesChanged(changes))
         for slot in new_programs:
-            self.reread(slot)
+            with self._contained(slot):
+                self.reread(slot)
         for slot in self._rack.placed:
             self._pass_on(slot)
+
+    def _working(self) -> list[Slot]:
+        return [slot for slot in self._rack.placed if slot.fault is None]
+
+    @contextmanager
+    def _contained(self, slot: Slot) -> Iterator[None]:
+        """A processor whose hook raises stops alone, and the round goes on for the others."""
+        try:
+            yield
+        except PlugwireError as error:
+            self._rack.give_up_on(slot, str(error))
 
     def reread(self, slot: Slot, *, everything: bool = False) -> None:
         if readings := slot.reread(everything=everything):
@@ -71,7 +86,7 @@ class Attendant:
             for edit in edits:
                 if edit.phase == "perform":
                     slot.doubt(edit.param)
-            self._emit(PluginEdited(slot.id, edits))
+            self._emit(PluginEdited(slot.id, edits, slot.controller.unreported(edits)))
         if handler.dirty:
             handler.dirty = False
             self._emit(StateChanged(slot.id))
@@ -95,7 +110,7 @@ class Attendant:
     def _asking(self) -> list[Slot]:
         return [
             slot
-            for slot in self._rack.placed
+            for slot in self._working()
             if slot.handler.wants_restart
             and self._records.setdefault(slot, _Record()).next_restart <= time.monotonic()
         ]
@@ -103,7 +118,8 @@ class Attendant:
     async def _restart_all(self) -> None:
         async with self._rack.lock:
             for slot in self._asking():
-                await self._restart(slot, slot.handler.take_flags())
+                with self._contained(slot):
+                    await self._restart(slot, slot.handler.take_flags())
                 record = self._records[slot]
                 pause = min(max(2 * record.pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
                 record.pause = pause if slot.handler.wants_restart else 0.0
@@ -118,6 +134,7 @@ class Attendant:
         if not reload:
             if Flag.PARAM_VALUES_CHANGED in flags:
                 self.reread(slot)
+                await self._audio.applied()
             if flags & _NEEDS_INFOS:
                 await slot.resample_lanes()
             if flags & _NEEDS_REACTIVATION:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from plugwire.engine.handler import Handler
-from plugwire.engine.messages import ParameterReport, Reading, SlotReport
-from plugwire.hosting import ParameterFlags, ParameterInfo, Plugin
+from plugwire.engine.messages import ParameterReport, PluginEdit, Reading, SlotReport
+from plugwire.hosting import ParameterFlags, ParameterInfo, Plugin, UnitInfo, snap
 
 _MOST_LABELS = 128
 _MOST_LIST_LABELS = 4096
@@ -64,6 +64,12 @@ class Controller:
     def is_program(self, index: int) -> bool:
         return ParameterFlags.IS_PROGRAM_CHANGE in self.infos[index].flags
 
+    def is_setting(self, index: int) -> bool:
+        """Whether a processor can be told its value again and nothing else comes of it."""
+        return not (
+            ParameterFlags.IS_READ_ONLY in self.infos[index].flags or self.is_program(index)
+        )
+
     def _is_listed(self, index: int) -> bool:
         flags = self.infos[index].flags
         stands_for_midi = index in self._midi_targets and ParameterFlags.CAN_AUTOMATE not in flags
@@ -72,6 +78,15 @@ class Controller:
     def _is_reported(self, index: int) -> bool:
         # DPF hides its program parameter, which is the only way to its programs.
         return self._is_listed(index) or self.is_program(index)
+
+    def unreported(self, edits: list[PluginEdit]) -> dict[int, float]:
+        """By index, the values that these edits give to parameters that only the engine knows."""
+        return {
+            index: snap(edit.value, self.infos[index].step_count)
+            for edit in edits
+            if edit.phase == "perform" and edit.param != edit.answers
+            if (index := self.index_of.get(edit.param)) is not None and not self._is_reported(index)
+        }
 
     def readings(self, indices: list[int]) -> list[Reading]:
         return [self._reading(index) for index in indices if self._is_reported(index)]
@@ -82,7 +97,11 @@ class Controller:
             param, value, self._plugin.to_text(param, value), self._plugin.to_plain(param, value)
         )
 
-    def _labels(self, info: ParameterInfo) -> tuple[str, ...]:
+    def _labels(self, info: ParameterInfo, units: list[UnitInfo]) -> tuple[str, ...]:
+        if ParameterFlags.IS_PROGRAM_CHANGE in info.flags:
+            for unit in units:
+                if unit.id == info.unit_id and len(unit.programs) == info.step_count + 1:
+                    return unit.programs
         is_list = info.flags & (ParameterFlags.IS_LIST | ParameterFlags.IS_PROGRAM_CHANGE)
         steps = info.step_count
         if not (steps or is_list) or steps >= (_MOST_LIST_LABELS if is_list else _MOST_LABELS):
@@ -90,6 +109,7 @@ class Controller:
         return tuple(self._plugin.to_text(info.id, n / (steps or 1)) for n in range(steps + 1))
 
     def report(self) -> SlotReport:
+        units = self._plugin.units()
         parameters = [
             ParameterReport(
                 info,
@@ -98,9 +118,9 @@ class Controller:
                 self._reading(index),
                 self._plugin.to_plain(info.id, 0.0),
                 self._plugin.to_plain(info.id, 1.0),
-                self._labels(info),
+                self._labels(info, units),
             )
             for info in self._declared
             if self._is_reported(index := self.index_of[info.id])
         ]
-        return SlotReport(parameters, self._plugin.units(), self._controllers)
+        return SlotReport(parameters, units, self._controllers)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from plugwire.hosting import RestartFlags
 
 # A plug-in that edits in a loop loses its oldest edits and costs no more memory.
 _MOST_EDITS = 4096
+# Some plug-ins announce the values of a state or a program later, from a timer.
+_SETTLING_SECONDS = 0.5
 
 
 class Handler:
@@ -22,6 +25,7 @@ class Handler:
         self.failure: str | None = None
         self.answering: int | None = None
         """What the main thread is telling the controller of, while it does."""
+        self._settled_at = -math.inf
         self._slot_id = slot_id
         self._shared = shared
         self._lock = threading.Lock()
@@ -43,7 +47,8 @@ class Handler:
         self, phase: Literal["begin", "perform", "end"], param: int, value: float = 0
     ) -> None:
         on_main = threading.current_thread() is threading.main_thread()
-        edit = PluginEdit(phase, param, value, self.answering if on_main else None)
+        settling = time.monotonic() < self._settled_at
+        edit = PluginEdit(phase, param, value, self.answering if on_main else None, settling)
         if (group := self._group) is not None:
             group.append(edit)
         else:
@@ -77,6 +82,15 @@ class Handler:
             yield
         finally:
             self._shared.main_slot = outer
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """Wraps the loading of a state or a program."""
+        self._settled_at = math.inf
+        try:
+            yield
+        finally:
+            self._settled_at = time.monotonic() + _SETTLING_SECONDS
 
     @property
     def wants_restart(self) -> bool:

@@ -148,10 +148,9 @@ class PluginEdit(NamedTuple):
     param: int
     value: float
     answers: int | None
-    """The parameter that the controller was being told of, or STATE, if either."""
-
-
-STATE = -1
+    """The parameter that the controller was being told of, if any."""
+    settling: bool
+    """Whether a state or a program had only just been loaded."""
 
 
 @dataclass(frozen=True)
@@ -160,6 +159,8 @@ class PluginEdited:
 
     slot: int
     edits: list[PluginEdit]
+    unreported: dict[int, float]
+    """By index: the values among them for parameters that no SlotReport names."""
 
 
 @dataclass(frozen=True)

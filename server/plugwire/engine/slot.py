@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.controller import Controller
 from plugwire.engine.handler import Handler
 from plugwire.engine.memory import Arena, address_of
-from plugwire.engine.messages import STATE, Loaded, Points, Reading, SlotSettings
+from plugwire.engine.messages import Loaded, Points, Reading, SlotSettings
 from plugwire.engine.plug import MAX_NOTES, Plug
 from plugwire.engine.shared import Message
 from plugwire.errors import PlugwireError
@@ -65,7 +66,7 @@ class Slot:
         with self.calling():
             try:
                 if state:
-                    self.plugin.set_state(state)
+                    self.set_state(state)
             except PlugwireError as error:
                 state_error = str(error)
             raised = RestartFlags.PARAM_ID_MAPPING_CHANGED in self.handler.take_flags()
@@ -176,7 +177,7 @@ class Slot:
         if not moved:
             return [], False
         programs = [index for index in moved if self.controller.is_program(index)]
-        with self.calling():
+        with self.calling(), self.handler.loading() if programs else nullcontext():
             # A program goes alone: the values read back after it are what counts.
             for index in programs or moved:
                 self.controller.show(index, float(values[index]))
@@ -186,8 +187,11 @@ class Slot:
         with self.calling():
             moved = self.controller.reread(everything=everything)
             readings = self.controller.readings(moved)
-        shown = self.controller.shown
-        self._audio.send(*(Message(0, lib.PW_ADOPT, self.id, i, value=shown[i]) for i in moved))
+        for index in moved:
+            # A state reaches both halves. A program may have reached only the controller.
+            tell = not everything and self.controller.is_setting(index)
+            value = self.controller.shown[index]
+            self._audio.send(Message(0, lib.PW_ADOPT, self.id, index, tell, value))
         return readings
 
     def get_state(self) -> State:
@@ -196,9 +200,5 @@ class Slot:
             return self.plugin.get_state()
 
     def set_state(self, state: State) -> None:
-        self.handler.answering = STATE
-        try:
-            with self.calling():
-                self.plugin.set_state(state)
-        finally:
-            self.handler.answering = None
+        with self.calling(), self.handler.loading():
+            self.plugin.set_state(state)

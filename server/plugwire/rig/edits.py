@@ -36,6 +36,8 @@ class _Commands:
     def move(self, param: Param, value: float, at: float) -> None:
         param.edited_value = value = snap(value, param.info.step_count)
         param.edited_at = at
+        if param.is_program:
+            param.slot.program_picked_at = at
         glide = self._outbox.frames(self._model.settings.glide)
         if param.wraps and abs(value - param.value) > 0.5:
             glide = 1  # Across the seam, a glide would sweep the whole circle.
@@ -110,8 +112,10 @@ class Edits:
 
     def nudge(self, param: Param, value: float) -> None:
         """Never recorded, and outranked by a hand, a take or a lane."""
-        value = snap(value, param.info.step_count)
-        self._outbox.put(lib.PW_NUDGE, self._outbox.now(), param.slot.number, param.index, 0, value)
+        self.nudge_index(param.slot, param.index, snap(value, param.info.step_count))
+
+    def nudge_index(self, slot: Slot, index: int, value: float) -> None:
+        self._outbox.put(lib.PW_NUDGE, self._outbox.now(), slot.number, index, 0, value)
 
     def resume(self, slot: Slot) -> None:
         """Tells a new load of the slot of the hands that are on it."""

@@ -5,8 +5,9 @@ import contextlib
 import math
 
 from plugwire.engine import messages
-from plugwire.engine.messages import STATE, PluginEdit, Reading
+from plugwire.engine.messages import PluginEdit, Reading
 from plugwire.errors import PlugwireError
+from plugwire.hosting import RestartFlags
 from plugwire.rig import parameters
 from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events, Restarted, RigChanged, ValuesChanged
@@ -21,6 +22,19 @@ from plugwire.rig.tasks import Tasks
 # An edit's way to the engine and back fits in this, even on a busy machine.
 _ECHO_SECONDS = 1.0
 _RELOAD_PAUSE_SECONDS = 1.0
+
+
+def _edited_after_program(param: Param, now: float) -> bool:
+    """A program's values come from the controller, so they arrive after an edit that followed."""
+    picked = param.slot.program_picked_at
+    return not param.is_program and picked <= param.edited_at and now < picked + _ECHO_SECONDS
+
+
+def _is_consequence(edit: PluginEdit, cause: Param | None) -> bool:
+    """What follows from a preset, a program or playback is no performance."""
+    if cause is None or cause.origin == PLUGIN:
+        return edit.settling
+    return cause.is_program or cause.origin == AUTOMATION
 
 
 class Follower:
@@ -39,8 +53,8 @@ class Follower:
         self._model, self._outbox, self._edits, self._lanes = model, outbox, edits, lanes
         self._loader, self._rack, self._states, self._events = loader, rack, states, events
         self._plugin = Remote(PLUGIN)
-        self._reloading: set[Slot] = set()
-        self._next_reload = 0.0
+        self._reloads: dict[Slot, RestartFlags] = {}
+        """The slots that reload or have just done so, with what they have asked for since."""
 
     def follow(self, event: messages.Event) -> None:
         if isinstance(event, messages.ValuesChanged):
@@ -55,6 +69,9 @@ class Follower:
                     with self._outbox.moment():
                         for edit in event.edits:
                             self._plugin_edited(slot, edit)
+                        for index, value in event.unreported.items():
+                            self._edits.nudge_index(slot, index, value)
+                            self._states.touch(slot)
                 case messages.Restarted():
                     self._restarted(slot, event)
                 case messages.StateChanged():
@@ -68,6 +85,9 @@ class Follower:
             program = slot.program if slot.number in event.readings else None
             for reading in event.readings.get(slot.number, ()):
                 if param := slot.by_id.get(reading.id):
+                    if event.by_plugin and _edited_after_program(param, now):
+                        self._edits.nudge(param, param.edited_value)
+                        continue
                     param.origin = PLUGIN if event.by_plugin else self._origin(param, reading, now)
                     if event.by_plugin or reading.value == param.edited_value:
                         param.edited_at = -math.inf  # The edit is confirmed, or overruled.
@@ -92,14 +112,11 @@ class Follower:
         cause = None if edit.answers is None else slot.by_id.get(edit.answers)
         if param is None or param is cause:
             return
-        # What follows from a preset, a program or playback is no performance.
-        follows = edit.answers == STATE or (
-            cause is not None and (cause.is_program or cause.origin == AUTOMATION)
-        )
-        if follows or param.read_only:
+        holder = self._edits.gestures.holder(param)
+        if param.read_only or (holder is not self._plugin and _is_consequence(edit, cause)):
             if edit.phase == "perform":
                 self._edits.nudge(param, edit.value)
-        elif self._edits.gestures.holder(param) in (None, self._plugin):
+        elif holder in (None, self._plugin):
             with contextlib.suppress(PlugwireError):
                 if edit.phase == "begin":
                     self._edits.begin(self._plugin, param)
@@ -110,9 +127,9 @@ class Follower:
 
     def _restarted(self, slot: Slot, event: messages.Restarted) -> None:
         if event.reload:
-            if slot not in self._reloading:
-                self._reloading.add(slot)
-                self.tasks.start(self._reload(slot, Restarted(slot, event.flags)))
+            if slot not in self._reloads:
+                self.tasks.start(self._reload_while_asked(slot))
+            self._reloads[slot] = self._reloads.get(slot, RestartFlags(0)) | event.flags
             return
         if event.report:
             before = {p: (p.info, p.labels, p.minimum, p.maximum) for p in slot.by_id.values()}
@@ -133,17 +150,25 @@ class Follower:
                 self._events.emit(ValuesChanged(moved))
         self._events.emit(Restarted(slot, event.flags))
 
-    async def _reload(self, slot: Slot, restarted: Restarted) -> None:
+    async def _reload_while_asked(self, slot: Slot) -> None:
         try:
-            await asyncio.sleep(self._next_reload - self._outbox.now())
-            self._edits.release(self._plugin)
+            while self._model.has(slot) and (flags := self._reloads[slot]):
+                self._reloads[slot] = RestartFlags(0)
+                await self._reload(slot, flags)
+                await asyncio.sleep(_RELOAD_PAUSE_SECONDS)
+        finally:
+            del self._reloads[slot]
+
+    async def _reload(self, slot: Slot, flags: RestartFlags) -> None:
+        # The instance that began these gestures will not be there to end them.
+        for param in self._edits.gestures.held(self._plugin):
+            if param.slot is slot:
+                self._edits.end(self._plugin, param)
+        try:
             await self._rack.reload(slot, asked_by_plugin=True)
-            self._events.emit(restarted)
+            self._events.emit(Restarted(slot, flags))
         except PlugwireError as error:
             self._events.notice("error", f"it asked to be reloaded, which failed: {error}", slot)
-        finally:
-            self._reloading.discard(slot)
-            self._next_reload = self._outbox.now() + _RELOAD_PAUSE_SECONDS
 
     def _faulted(self, slot: Slot, event: messages.Faulted) -> None:
         if event.stopped:

@@ -46,7 +46,11 @@ class Loader:
         self._arrivals: dict[Slot, _Arrival] = {}
 
     async def load(self, slot: Slot, *, state_only: bool = False) -> None:
-        """Values that are newer than the state go on top of it, unless `state_only`."""
+        """Values that are newer than the state go on top of it.
+
+        With `state_only`, just those do that change while the plug-in loads.
+        """
+        before = {param: param.value for param in slot.by_id.values()}
         source = slot.source = slot.source or await self._finder.stored(slot.plugin)
         number, since = new_number(), self._outbox.now()
         try:
@@ -66,7 +70,7 @@ class Loader:
             known = parameters.remapped(slot, source, loaded.new_ids)
         affected = parameters.reconcile(slot, loaded.report, known)
         if (remap or state_only) and slot.state and not loaded.state_error:
-            values = {}
+            values = {p: value for p, value in values.items() if value != before.get(p)}
         values = {p: value for p, value in values.items() if steps[p] == p.info.step_count}
         self._arrivals[slot] = _Arrival(since, values)
         slot.plugin, slot.number, slot.placed = source, number, False

@@ -59,6 +59,7 @@ class Param:
     editor: str = ""
     edited_value: float = 0.0
     edited_at: float = float("-inf")
+    """Until the engine has confirmed or overruled the edit."""
 
     def __str__(self) -> str:
         return f"{self.slot.name}/{self.key}"
@@ -139,6 +140,7 @@ class Slot:
     units: list[UnitInfo] = field(default_factory=list)
     controllers: dict[tuple[int, int], int] = field(default_factory=dict)
     wiring: Wiring = field(default_factory=Wiring)
+    program_picked_at: float = float("-inf")
 
     def reindex(self) -> None:
         present = [param for param in self.params.values() if not param.orphan]

@@ -42,7 +42,8 @@ static void carry_out(pw_engine *engine, const pw_message *command) {
         param->hold_until = param->lane ? param->hold_until : 0;
     } else {
         const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
-        param->sent = command->value;
+        /* No value equals NaN, so the processor is sent whichever one wins. */
+        param->sent = command->length ? NAN : command->value;
         pw_param_nudge(param, command->value, now);
         publish(&slot->values[command->index], param->value);
     }

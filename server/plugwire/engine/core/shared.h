@@ -16,17 +16,17 @@ enum {
     PW_TEMPO,  /* value: quarter notes a minute; index/length: time signature */
     /* To parameter `index` of a slot. */
     PW_BEGIN,
-    PW_SET,  /* glide to value in length frames (1 jumps); extra: as PW_END's length */
+    PW_SET,   /* glide to value in length frames (1 jumps); extra: as PW_END's length */
     PW_NUDGE, /* take value, unless a hand, a take or a lane has the parameter */
-    PW_END,  /* glide back to the lane in length frames; 0 waits for the lane's next point */
-    PW_MODE, /* length: a mode */
+    PW_END,   /* glide back to the lane in length frames; 0 waits for the lane's next point */
+    PW_MODE,  /* length: a mode */
     /* To a slot. */
     PW_NOTE,   /* index: pitch; length: channel; value: velocity; extra: event type */
     PW_BYPASS, /* length: 0 or 1 */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_RACK,
-    PW_LANE, /* length: the step count */
-    PW_ADOPT, /* the plug-in took this value by itself */
+    PW_LANE,  /* length: the step count */
+    PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
     /* Reports of a take. `time` is a position as the slot hears it. */
     PW_WROTE, /* from extra, one sample before time, to value in length frames; then flat */
     PW_CUT,   /* time is the first sample not written */

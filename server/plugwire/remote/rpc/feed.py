@@ -60,13 +60,15 @@ class Feed:
         """Runs for as long as the connection."""
         while await self._behind.wait():
             while self._others or self._params:
-                for key in list(self._others):
-                    if message := self._others.pop(key, None):
-                        await self._wire.send(message)
-                params, self._params = self._params, {}
-                if params:
-                    await self._wire.send(_changes(params))
+                for message in self._take_backlog():
+                    await self._wire.send(message)
             self._behind.clear()
+
+    def _take_backlog(self) -> list[bytes]:
+        """Restarts go last, since they say that their changes have been told."""
+        others, params, self._others, self._params = self._others, self._params, {}, {}
+        restarts = [others.pop(key) for key in list(others) if isinstance(key, events.Restarted)]
+        return [*others.values(), *([_changes(params)] if params else []), *restarts]
 
 
 class Feeds:
