@@ -222,3 +222,14 @@ def test_the_pattern_changes_on_its_sample():
     assert not play(bench, 0, 128).any()
     chords = bench.normalized("pattern", PATTERNS.index("Chords"))
     assert np.flatnonzero(bench.run(pattern=[(49, 0.0), (50, chords)])[0])[0] == 50
+
+
+def test_a_knob_moved_in_silence_and_a_loaded_state_are_heard():
+    bench = plain()
+    loud = bench.plugin.get_state()
+    bench.run(RATE, [note_on(0, 69), note_off(100, 69)])
+    bench.run()
+    bench.run(volume=[(60, bench.normalized("volume", -20))])
+    assert peak(bench.run(2000, [note_on(0, 69)])) == pytest.approx(FULL / 10, rel=0.01)
+    bench.plugin.set_state(loud)
+    assert peak(bench.run(2000)) == pytest.approx(FULL, rel=0.01)

@@ -80,9 +80,9 @@ class Synth(Processor):
         self._controls: list[Parameter] = [getattr(self, name) for name, _ in fields]
         self._table = np.zeros((setup.max_block, len(self._controls)))
         self._table_pointer = ffi.from_buffer("synth_controls[]", self._table)
-        self._steady: list[float | None] = [None] * len(self._controls)
-        self._mix = np.zeros((2, setup.max_block), np.float32)
-        self._sides = [ffi.from_buffer("float[]", side) for side in self._mix]
+        self._filled: dict[Parameter, float] = {}
+        self._output: object = None
+        self._sounding = False
         self._hits: tuple[Hit, ...] = ()
         self._pedal_down = False
         self._sustained: set[tuple[int, int]] = set()
@@ -91,11 +91,17 @@ class Synth(Processor):
             score(pattern)
 
     def process(self, block: Block) -> None:
+        events = self._events(block)
+        if not (events or self._sounding):
+            block.output_silent = True
+            return
         self._fill_controls(block)
-        self._mix[:, : block.frames] = 0
-        start = sounded = 0
-        for event in self._events(block):
-            sounded += self._render(start, event.offset)
+        if block.output is not self._output:
+            self._output = block.output
+            self._sides = [ffi.from_buffer("float[]", side) for side in block.output]
+        start = 0
+        for event in events:
+            self._render(start, event.offset)
             start = event.offset
             if isinstance(event, Cue):
                 self._follow(event, block)
@@ -103,26 +109,24 @@ class Synth(Processor):
                 self._move_pedal(event.down)
             else:
                 self._play(event, block)
-        if sounded + self._render(start, block.frames):
-            block.output[:] = self._mix[:, : block.frames]
-        else:
-            block.output_silent = True
+        self._sounding = self._render(start, block.frames)
 
-    def _render(self, start: int, stop: int) -> int:
+    def _render(self, start: int, stop: int) -> bool:
         voices, controls = self._voices.array, self._table_pointer
-        sounded: int = lib.synth_render(voices, controls, self._rate, *self._sides, start, stop)
-        return sounded
+        return bool(lib.synth_render(voices, controls, self._rate, *self._sides, start, stop))
 
     def _fill_controls(self, block: Block) -> None:
-        moving = block.queues
-        values = [None if control in moving else block.value(control) for control in self._controls]
-        if moving or values != self._steady:
-            for column, value in enumerate(values):
-                if value is None:
-                    self._table[: block.frames, column] = block.curve(self._controls[column])
-                elif value != self._steady[column]:
-                    self._table[:, column] = value
-            self._steady = values
+        # One comparison of the raw values costs a tenth of asking the block for each.
+        values, filled = block._values, self._filled
+        if values == filled and not block.queues:
+            return
+        self._filled = values = values.copy()
+        for column, control in enumerate(self._controls):
+            if control in block.queues:
+                self._table[: block.frames, column] = block.curve(control)
+                del values[control]
+            elif values[control] != filled.get(control):
+                self._table[:, column] = control.to_plain(values[control])
 
     def _events(self, block: Block) -> list[Cue | _Pedal | Note]:
         events: list[Cue | _Pedal | Note] = []

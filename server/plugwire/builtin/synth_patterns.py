@@ -103,7 +103,7 @@ class Cue(NamedTuple):
 
 def cues(pattern: int, transport: Transport, rate: float, start: int, stop: int) -> list[Cue]:
     """For a stretch of a block. It keeps no state, so only the position decides."""
-    if not transport.playing:
+    if not (pattern and transport.playing):
         return [Cue(start, ())]
     steps = score(pattern)
     frames_per_step = 60 * rate / (transport.tempo * STEPS_PER_QUARTER)

@@ -9,7 +9,7 @@
 #define SYNTH_CYCLE 4294967296.0
 #define SYNTH_FRACTION_BITS 21
 #define SYNTH_HEADROOM 0.25
-#define SYNTH_INAUDIBLE 1e-5
+#define SYNTH_INAUDIBLE 1e-4
 #define SYNTH_STEAL_SECONDS 0.01
 #define SYNTH_PRESSURE_SECONDS 0.05
 #define SYNTH_VIBRATO_HZ 5.5
@@ -116,7 +116,10 @@ int synth_render(synth_voice *voices, const synth_controls *controls, double rat
     int sounded = 0;
     for (int i = 0; i < SYNTH_VOICES; i++) {
         if (voices[i].stage == SYNTH_IDLE) continue;
-        synth_play(voices + i, controls, rate, left, right, start, stop);
+        /* A local copy can live in registers. */
+        synth_voice voice = voices[i];
+        synth_play(&voice, controls, rate, left, right, start, stop);
+        voices[i] = voice;
         sounded++;
     }
     return sounded;
