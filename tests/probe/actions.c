@@ -63,6 +63,10 @@ void echo_level(Probe *probe) {
     if (current_action(probe) == DO_ECHO) perform(probe, OTHER, probe->editor.values[LEVEL]);
 }
 
+void arm_late_edit(Probe *probe) {
+    if (current_action(probe) == DO_LATE_EDIT) probe->editor.edit_due = true;
+}
+
 static void act_through_handler2(Probe *probe, Action action) {
     Handler2 *host = query(handler(probe), IID_HANDLER2);
     if (!require(probe, host, "handler lacks IComponentHandler2")) return;
@@ -123,6 +127,9 @@ void act(Probe *probe) {
     case DO_EDIT: edit_level(probe); break;
     case DO_PERFORM_ONLY: perform(probe, LEVEL, NEW_LEVEL); break;
     case DO_RUN_LOOP_EDIT: editor->edit_due = true; break;
+    case DO_UNLISTED_EDIT:
+        if (probe->slots > FIXED_SLOTS) gesture(probe, FIXED_SLOTS, 1);
+        break;
     case DO_GROUP_EDIT:
     case DO_DIRTY: act_through_handler2(probe, action); break;
     default: break;

@@ -95,6 +95,7 @@ static double get_value(void *self, uint32_t id) {
 
 static void on_new_step(Probe *probe, int slot, int step) {
     if (slot == ACTION) act(probe);
+    if (slot == PROGRAM) arm_late_edit(probe);
     if (slot == PROGRAM)
         for (int target = 0; target < PROGRAM_SLOTS; target++)
             probe->editor.values[target] = program_value(step, target);

@@ -20,7 +20,8 @@ static const char *const signal_labels[SIGNALS] = {
 static const char *const action_labels[ACTIONS] = {
     "None", "Values", "Titles", "IO", "Bus Titles", "MIDI Assignment", "Reload", "Pass On",
     "Two Flags", "Other Thread", "Restart Loop", "Edit", "Perform Only", "Group Edit", "Dirty",
-    "Echo", "Run Loop Edit", "Crash Process", "Hang Process", "Crash State", "Hang State",
+    "Echo", "Run Loop Edit", "Late Edit", "Unlisted Edit", "Crash Process", "Hang Process",
+    "Crash State", "Hang State",
 };
 
 #define LABELS(labels) COUNT(labels) - 1, labels

@@ -164,6 +164,7 @@ void tell_controller(Probe *, Command);
 void restart(Probe *, int32_t flags);
 void act(Probe *);
 void edit_level(Probe *);
+void arm_late_edit(Probe *);
 void echo_level(Probe *);
 void continue_restart_loop(Probe *);
 void join_restarter(Probe *);

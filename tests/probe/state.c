@@ -93,6 +93,7 @@ Result set_component_state(void *self, Stream *stream) {
     for (int slot = 0; slot < header.slots; slot++)
         if (is_saved(probe, slot)) editor->values[slot] = values[slot];
     editor->has_component_state = true;
+    arm_late_edit(probe);
     free(values);
     if (flags) restart(probe, flags);
     return OK;

@@ -46,7 +46,8 @@ SIGNALS = [
 ACTIONS = [
     *("None", "Values", "Titles", "IO", "Bus Titles", "MIDI Assignment", "Reload", "Pass On"),
     *("Two Flags", "Other Thread", "Restart Loop", "Edit", "Perform Only", "Group Edit", "Dirty"),
-    *("Echo", "Run Loop Edit", "Crash Process", "Hang Process", "Crash State", "Hang State"),
+    *("Echo", "Run Loop Edit", "Late Edit", "Unlisted Edit"),
+    *("Crash Process", "Hang Process", "Crash State", "Hang State"),
 ]
 LATENCIES = [0, 64, 480, 5000]
 TAILS = ["None", "4800", "Infinite"]
