@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from plugwire.automation.recorder import Span, Stroke
 from plugwire.hosting import RestartFlags
 from plugwire.rig.model import Param, Slot
 
@@ -31,6 +32,25 @@ class LaneChanged:
 @dataclass(frozen=True)
 class ModeChanged:
     param: Param
+
+
+@dataclass(frozen=True, eq=False)
+class SpanGrew:
+    """About 30 times a second, for each span that a take is writing."""
+
+    param: Param
+    serial: int
+    span: Span
+    strokes: list[Stroke]
+    """Those that are new."""
+
+
+@dataclass(frozen=True)
+class SpanClosed:
+    """It is in the parameter's lane now."""
+
+    param: Param
+    serial: int
 
 
 @dataclass(frozen=True)
@@ -73,6 +93,8 @@ Event = (
     | HolderChanged
     | LaneChanged
     | ModeChanged
+    | SpanGrew
+    | SpanClosed
     | RigChanged
     | SlotChanged
     | TransportChanged

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from plugwire.engine import messages
 from plugwire.engine.messages import AudioRequest, RenderJob
 from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError
 from plugwire.rig.audio import Audio
 from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events
@@ -29,6 +30,7 @@ from plugwire.rig.rack import Rack
 from plugwire.rig.schedule import Schedule
 from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
 from plugwire.rig.states import States
+from plugwire.rig.takes import Takes
 from plugwire.rig.tasks import Tasks
 from plugwire.rig.transport import Transport
 from plugwire.rig.units import Units
@@ -61,6 +63,7 @@ class Rig:
         self.rack = rack = Rack(model, link, self.loader, states, self.history, events)
         self.slots = Slots(model, link, outbox, rack, edits, states, events)
         self.audio = Audio(model, link, outbox, rack, self.transport, events)
+        self.takes = Takes(model, link, outbox, self.transport, lanes, events)
         self._follower = Follower(model, outbox, edits, lanes, self.loader, rack, states, events)
 
         self.remotes: dict[str, Remote] = {}
@@ -70,6 +73,7 @@ class Rig:
         self.tickers: list[Callable[[], None]] = [
             self.schedule.tick,
             lambda: edits.gestures.expire(outbox.now()),
+            self.takes.tick,
             self.audio.tap.tick,
             states.tick,
         ]
@@ -152,10 +156,23 @@ class Rig:
                 _log.exception("A regular task failed")
 
     async def settled(self) -> None:
-        """Waits until every slot has heard the commands so far."""
+        """Waits until every slot has heard the commands so far, and what they wrote plays."""
         await self.audio.rendered(self.model.latency)
+        self.takes.tick()
+        await self.lanes.delivered()
+
+    async def undo(self, *, redo: bool = False) -> None:
+        if self.transport.state == "recording":
+            raise PlugwireError("a take is running; stop it first")
+        await self.settled()
+        await (self.history.redo() if redo else self.history.undo())
 
     async def close(self) -> None:
+        """Finishes any take first."""
+        if self.takes.running:
+            self.transport.set_state("stopped")
+            await self.settled()
+            self.takes.engine_lost()
         await self._tasks.cancel()
         await self._follower.tasks.cancel()
         await self.link.close()
@@ -171,6 +188,7 @@ class Rig:
 
     def _engine_lost(self) -> None:
         self.audio.pause()
+        self.takes.engine_lost()
         self.failed.set()
 
     def join(self, name: str) -> Remote:

@@ -39,9 +39,9 @@ async def _import(rig: Rig, remote: Remote, call: calls.Import) -> Json:
 
 @answers("history.undo")
 async def _undo(rig: Rig, remote: Remote, call: calls.Nothing) -> None:
-    await rig.history.undo()
+    await rig.undo()
 
 
 @answers("history.redo")
 async def _redo(rig: Rig, remote: Remote, call: calls.Nothing) -> None:
-    await rig.history.redo()
+    await rig.undo(redo=True)

@@ -95,7 +95,7 @@ class Feeds:
         elif isinstance(event, events.Restarted):
             self._flush()
             self._tell(event, event)
-        else:
+        elif not isinstance(event, events.SpanGrew | events.SpanClosed | events.SlotChanged):
             # A flood of these from one remote must not become a flood to every other.
             self._due[event] = None
 

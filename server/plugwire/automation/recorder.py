@@ -1,0 +1,89 @@
+"""Rebuilds what a parameter did in a take from the audio thread's reports. Times are samples."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from plugwire.automation.lane import Lane
+from plugwire.automation.thinning import Thinner
+
+
+class Stroke(NamedTuple):
+    """From `before`, one sample ahead of `start`, to `value` in `length` samples; then flat."""
+
+    start: int
+    length: int
+    value: float
+    before: float
+
+    def at(self, time: int) -> float:
+        done = time - self.start + 1
+        if done >= self.length:
+            return self.value
+        return self.before + (self.value - self.before) * done / self.length
+
+
+class Span:
+    """One unbroken run of writing. Each stroke cuts the one before it short."""
+
+    def __init__(self, first: Stroke, rate: int, stepped: bool, error: float) -> None:
+        self.start = first.start
+        self.end = first.start + 1
+        """The first sample that is not known to be written."""
+        self.rate, self.stepped, self.error = rate, stepped, error
+        self._before = first.before
+        self._stroke = first
+        self._line = Thinner(0 if stepped else error, first.start, first.at(first.start))
+
+    @property
+    def value(self) -> float:
+        """Where it is heading."""
+        return self._stroke.value
+
+    def add(self, stroke: Stroke) -> None:
+        self._draw_to(stroke.start - 1)
+        if stroke.length == 1 and stroke.value != self._line.last[1]:
+            self._line_to(stroke.start, self._line.last[1])
+            self._line.jump(stroke.value)
+        self._stroke = stroke
+        self.end = max(self.end, stroke.start + 1)
+
+    def _draw_to(self, time: int) -> None:
+        arrival = min(self._stroke.start + self._stroke.length - 1, time)
+        self._line_to(arrival, self._stroke.at(arrival))
+        self._line_to(time, self._stroke.at(time))
+
+    def _line_to(self, time: int, value: float) -> None:
+        if time > self._line.last[0]:
+            self._line.line_to(time, value)
+
+    def finish(self, lane: Lane | None) -> Lane:
+        """The lane with this span in it. Every sample outside sounds as it did."""
+        self._draw_to(self.end - 1)
+        self._line_to(self.end, self._line.last[1])
+        self._line.keep_last()
+        times, values = np.array(self._line.times), np.array(self._line.values)
+        if lane is None:
+            # What sounded before the span is all that is known of that time.
+            lane = Lane(times[:0], values[:0])
+            head = tail = 0
+            arriving, leaving = self._before, values[-1]
+        else:
+            # The guards are measured on the curve as it plays, with its times on samples.
+            played = Lane(np.rint(lane.times * self.rate), lane.values)
+            head = int(np.searchsorted(played.times, self.start, "left"))
+            tail = int(np.searchsorted(played.times, self.end, "right"))
+            arriving = played.value_before(self.start, self.stepped)
+            leaving = played.value_at(self.end, self.stepped)
+        times = np.concatenate([[self.start], times, [self.end]])
+        values = np.concatenate([[arriving], values, [leaving]])
+        keep = np.append(True, (np.diff(values) != 0) | (np.diff(times) != 0))
+        if self.stepped:
+            # Each value holds, so only changes need points.
+            keep = np.append(not head, np.diff(values) != 0)
+        if self.start == 0:
+            keep[:2] = False, True
+        return Lane(
+            np.concatenate([lane.times[:head], times[keep] / self.rate, lane.times[tail:]]),
+            np.concatenate([lane.values[:head], values[keep], lane.values[tail:]]),
+        )
