@@ -1,6 +1,7 @@
 """`builtin:synth`: three detuned oscillators, a filter and two envelopes for each note."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -65,7 +66,7 @@ class Synth(Processor):
     )
     sustain = Parameter(0, 100, 25, units="%", format=whole, group=_AMPLIFIER, id=14)
     release = Parameter(
-        10, 10000, 450, units="ms", format=two_digits, log=True, group=_AMPLIFIER, id=15
+        10, 10000, 350, units="ms", format=two_digits, log=True, group=_AMPLIFIER, id=15
     )
 
     bend = Parameter(-2, 2, 0, units="st", midi=129, group=_PLAYING, id=16)
@@ -128,18 +129,19 @@ class Synth(Processor):
             elif values[control] != filled.get(control):
                 self._table[:, column] = control.to_plain(values[control])
 
-    def _events(self, block: Block) -> list[Cue | _Pedal | Note]:
+    def _events(self, block: Block) -> Sequence[Cue | _Pedal | Note]:
+        transport, rate, hits = block.transport, self._rate, self._hits
+        pedal_moved = block.value(self.pedal) != self._pedal_down
+        if not (block.notes or pedal_moved or block.moving(self.pedal, self.pattern)):
+            return cues(round(block.value(self.pattern)), transport, rate, 0, block.frames, hits)
         events: list[Cue | _Pedal | Note] = []
         for start, _, down in _stretches(block, self.pedal):
-            if start or down != self._pedal_down:
-                events.append(_Pedal(start, bool(down)))
+            events.append(_Pedal(start, bool(down)))
         for start, stop, pattern in _stretches(block, self.pattern):
-            events += cues(pattern, block.transport, self._rate, start, stop)
-        if len(events) == 1 and events[0] == (0, self._hits, ()):
-            events.clear()
-        events += block.notes
-        events.sort(key=attrgetter("offset"))
-        return events
+            if found := cues(pattern, transport, rate, start, stop, hits):
+                events += found
+                hits = found[-1].down
+        return sorted([*events, *block.notes], key=attrgetter("offset"))
 
     def _follow(self, cue: Cue, block: Block) -> None:
         for hit in self._hits:
@@ -176,8 +178,6 @@ class Synth(Processor):
 
 def _stretches(block: Block, stepped: Parameter) -> list[tuple[int, int, int]]:
     """The start, the stop and the value of each stretch in which the parameter holds still."""
-    if stepped not in block.queues:
-        return [(0, block.frames, round(block.value(stepped)))]
     curve = block.curve(stepped)
     edges = [0, *(np.flatnonzero(np.diff(curve)) + 1).tolist(), block.frames]
     return [(start, stop, round(curve[start])) for start, stop in pairwise(edges)]

@@ -101,20 +101,22 @@ class Cue(NamedTuple):
     struck: tuple[Hit, ...] = ()
 
 
-def cues(pattern: int, transport: Transport, rate: float, start: int, stop: int) -> list[Cue]:
-    """For a stretch of a block. It keeps no state, so only the position decides."""
+def cues(
+    pattern: int, transport: Transport, rate: float, start: int, stop: int, down: tuple[Hit, ...]
+) -> list[Cue]:
+    """What changes in a stretch of a block, given the notes that are `down` before it."""
     if not (pattern and transport.playing):
-        return [Cue(start, ())]
+        return [Cue(start, ())] if down else []
     steps = score(pattern)
     frames_per_step = 60 * rate / (transport.tempo * STEPS_PER_QUARTER)
     origin = transport.quarter_notes * STEPS_PER_QUARTER
     step = math.floor(origin + (start - 1 + _SLACK_FRAMES) / frames_per_step)
-    found: list[Cue] = []
+    found = [] if steps[step % LENGTH] is down else [Cue(start, steps[step % LENGTH])]
     while (offset := math.ceil((step + 1 - origin) * frames_per_step - _SLACK_FRAMES)) < stop:
-        if not found and offset > start:
-            found.append(Cue(start, steps[step % LENGTH]))
+        if offset <= start:
+            found.clear()
         step += 1
-        down = steps[step % LENGTH]
-        struck = tuple(hit for hit in down if hit.start == step % LENGTH)
-        found.append(Cue(max(offset, start), down, struck))
-    return found or [Cue(start, steps[step % LENGTH])]
+        hits = steps[step % LENGTH]
+        struck = tuple(hit for hit in hits if hit.start == step % LENGTH)
+        found.append(Cue(max(offset, start), hits, struck))
+    return found

@@ -5,7 +5,7 @@ PROGRAMS: dict[str, dict[str, float | str]] = {
     "Pad": {
         **{"detune": 14, "width": 100, "phase": 100},
         **{"cutoff": 1400, "resonance": 10, "sweep": -1, "sweep_time": 3000},
-        **{"attack": 180, "decay": 3000, "sustain": 85, "release": 1200},
+        **{"attack": 180, "decay": 3000, "sustain": 85, "release": 900},
     },
     "Bass": {
         **{"detune": 3, "width": 0, "phase": 0},

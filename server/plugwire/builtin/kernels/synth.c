@@ -4,7 +4,7 @@
 
 /* Frames between two readings of the slow controls. They count from each note's start, so the
  * block size cannot be heard. */
-#define SYNTH_TICK 16
+#define SYNTH_TICK 32
 #define SYNTH_PI 3.14159265358979323846
 #define SYNTH_CYCLE 4294967296.0
 #define SYNTH_FRACTION_BITS 21
