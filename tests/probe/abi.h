@@ -44,12 +44,23 @@ enum { STEREO = 3, MONO = 1 << 19 };
 enum { PLAYING = 1 << 1, CYCLING = 1 << 2, RECORDING = 1 << 3 };
 enum { MUSIC_VALID = 1 << 9, TEMPO_VALID = 1 << 10, BAR_VALID = 1 << 11, METRE_VALID = 1 << 13 };
 enum {
-    CAN_AUTOMATE = 1, READ_ONLY = 2, WRAP_AROUND = 4, IS_LIST = 8, IS_HIDDEN = 16,
-    IS_PROGRAM = 1 << 15, IS_BYPASS = 1 << 16,
+    CAN_AUTOMATE = 1,
+    READ_ONLY = 2,
+    WRAP_AROUND = 4,
+    IS_LIST = 8,
+    IS_HIDDEN = 16,
+    IS_PROGRAM = 1 << 15,
+    IS_BYPASS = 1 << 16,
 };
 enum {
-    RELOAD_COMPONENT = 1, IO_CHANGED = 2, VALUES_CHANGED = 4, LATENCY_CHANGED = 8,
-    TITLES_CHANGED = 16, MIDI_CHANGED = 32, IO_TITLES_CHANGED = 128, ROUTING_CHANGED = 512,
+    RELOAD_COMPONENT = 1,
+    IO_CHANGED = 2,
+    VALUES_CHANGED = 4,
+    LATENCY_CHANGED = 8,
+    TITLES_CHANGED = 16,
+    MIDI_CHANGED = 32,
+    IO_TITLES_CHANGED = 128,
+    ROUTING_CHANGED = 512,
     ID_MAPPING_CHANGED = 2048,
 };
 
@@ -57,77 +68,84 @@ enum { TEXT_SIZE = 128 };
 typedef char16_t Text[TEXT_SIZE];
 
 /* Objects that the host implements. Each is a pointer to its table of methods. */
-#define UNKNOWN_METHODS \
+#define UNKNOWN_METHODS                                         \
     Result (*query)(void *, const uint8_t *iid, void **object); \
-    uint32_t (*retain)(void *); \
+    uint32_t (*retain)(void *);                                 \
     uint32_t (*release)(void *)
-#define INTERFACE(name, ...) \
-    typedef struct { UNKNOWN_METHODS; __VA_ARGS__ } name##Methods; \
-    typedef struct { const name##Methods *methods; } name
-#define CALL(object, method, ...) (object)->methods->method(object __VA_OPT__(,) __VA_ARGS__)
+#define INTERFACE(name, ...)          \
+    typedef struct {                  \
+        UNKNOWN_METHODS;              \
+        __VA_ARGS__                   \
+    } name##Methods;                  \
+    typedef struct {                  \
+        const name##Methods *methods; \
+    } name
+#define CALL(object, method, ...) (object)->methods->method(object __VA_OPT__(, ) __VA_ARGS__)
 
 INTERFACE(Unknown, );
-INTERFACE(Stream,
-    Result (*read)(void *, void *bytes, int32_t size, int32_t *done);
-    Result (*write)(void *, const void *bytes, int32_t size, int32_t *done););
-INTERFACE(Host,
-    Result (*get_name)(void *, Text);
-    Result (*create)(void *, const uint8_t *cid, const uint8_t *iid, void **object););
-INTERFACE(Handler,
-    Result (*begin_edit)(void *, uint32_t id);
-    Result (*perform_edit)(void *, uint32_t id, double value);
-    Result (*end_edit)(void *, uint32_t id);
-    Result (*restart)(void *, int32_t flags););
-INTERFACE(Handler2,
-    Result (*set_dirty)(void *, uint8_t dirty);
-    Result (*request_editor)(void *, const char *name);
-    Result (*start_group)(void *);
-    Result (*finish_group)(void *););
-INTERFACE(Attributes,
-    Result (*set_int)(void *, const char *key, int64_t);
-    Result (*get_int)(void *, const char *key, int64_t *);
-    Result (*set_float)(void *, const char *key, double);
-    Result (*get_float)(void *, const char *key, double *);
-    Result (*set_string)(void *, const char *key, const char16_t *);
-    Result (*get_string)(void *, const char *key, char16_t *, uint32_t bytes);
-    Result (*set_binary)(void *, const char *key, const void *, uint32_t bytes);
-    Result (*get_binary)(void *, const char *key, const void **, uint32_t *bytes););
-INTERFACE(Message,
-    const char *(*get_id)(void *);
-    void (*set_id)(void *, const char *);
-    Attributes *(*get_attributes)(void *););
-INTERFACE(RunLoop,
-    Result (*watch_fd)(void *, void *handler, int fd);
-    Result (*unwatch_fds)(void *, void *handler);
-    Result (*start_timer)(void *, void *handler, uint64_t milliseconds);
-    Result (*stop_timer)(void *, void *handler););
-INTERFACE(Queue,
-    uint32_t (*get_id)(void *);
-    int32_t (*count)(void *);
-    Result (*get)(void *, int32_t index, int32_t *offset, double *value);
-    Result (*add)(void *, int32_t offset, double value, int32_t *index););
-INTERFACE(Changes,
-    int32_t (*count)(void *);
-    Queue *(*get)(void *, int32_t index);
-    Queue *(*add)(void *, const uint32_t *id, int32_t *index););
+INTERFACE(Stream, Result (*read)(void *, void *bytes, int32_t size, int32_t *done);
+          Result(*write)(void *, const void *bytes, int32_t size, int32_t *done););
+INTERFACE(Host, Result (*get_name)(void *, Text);
+          Result(*create)(void *, const uint8_t *cid, const uint8_t *iid, void **object););
+INTERFACE(Handler, Result (*begin_edit)(void *, uint32_t id);
+          Result(*perform_edit)(void *, uint32_t id, double value);
+          Result(*end_edit)(void *, uint32_t id); Result(*restart)(void *, int32_t flags););
+INTERFACE(Handler2, Result (*set_dirty)(void *, uint8_t dirty);
+          Result(*request_editor)(void *, const char *name); Result(*start_group)(void *);
+          Result(*finish_group)(void *););
+INTERFACE(Attributes, Result (*set_int)(void *, const char *key, int64_t);
+          Result(*get_int)(void *, const char *key, int64_t *);
+          Result(*set_float)(void *, const char *key, double);
+          Result(*get_float)(void *, const char *key, double *);
+          Result(*set_string)(void *, const char *key, const char16_t *);
+          Result(*get_string)(void *, const char *key, char16_t *, uint32_t bytes);
+          Result(*set_binary)(void *, const char *key, const void *, uint32_t bytes);
+          Result(*get_binary)(void *, const char *key, const void **, uint32_t *bytes););
+INTERFACE(Message, const char *(*get_id)(void *); void (*set_id)(void *, const char *);
+          Attributes * (*get_attributes)(void *););
+INTERFACE(RunLoop, Result (*watch_fd)(void *, void *handler, int fd);
+          Result(*unwatch_fds)(void *, void *handler);
+          Result(*start_timer)(void *, void *handler, uint64_t milliseconds);
+          Result(*stop_timer)(void *, void *handler););
+INTERFACE(Queue, uint32_t (*get_id)(void *); int32_t (*count)(void *);
+          Result(*get)(void *, int32_t index, int32_t *offset, double *value);
+          Result(*add)(void *, int32_t offset, double value, int32_t *index););
+INTERFACE(Changes, int32_t (*count)(void *); Queue * (*get)(void *, int32_t index);
+          Queue * (*add)(void *, const uint32_t *id, int32_t *index););
 
 typedef struct {
     int32_t bus, offset;
     double quarter_notes;
     uint16_t flags, type;
     union {
-        struct { int16_t channel, pitch; float tuning, velocity; int32_t length, id; } on;
-        struct { int16_t channel, pitch; float velocity; int32_t id; float tuning; } off;
+        struct {
+            int16_t channel, pitch;
+            float tuning, velocity;
+            int32_t length, id;
+        } on;
+        struct {
+            int16_t channel, pitch;
+            float velocity;
+            int32_t id;
+            float tuning;
+        } off;
         uint64_t largest_member[3];
     };
 } Event;
-INTERFACE(Events,
-    int32_t (*count)(void *);
-    Result (*get)(void *, int32_t index, Event *););
+INTERFACE(Events, int32_t (*count)(void *); Result(*get)(void *, int32_t index, Event *););
 
-typedef struct { char vendor[64], url[256], email[128]; int32_t flags; } FactoryInfo;
-#define CLASS_HEAD uint8_t id[16]; int32_t cardinality; char category[32]
-typedef struct { CLASS_HEAD; char name[64]; } ClassInfo;
+typedef struct {
+    char vendor[64], url[256], email[128];
+    int32_t flags;
+} FactoryInfo;
+#define CLASS_HEAD       \
+    uint8_t id[16];      \
+    int32_t cardinality; \
+    char category[32]
+typedef struct {
+    CLASS_HEAD;
+    char name[64];
+} ClassInfo;
 typedef struct {
     ClassInfo basic;
     uint32_t flags;
@@ -140,7 +158,11 @@ typedef struct {
     char subcategories[128];
     char16_t vendor[64], version[64], sdk[64];
 } ClassInfoWide;
-typedef struct { int32_t media, direction, channels; Text name; int32_t type, flags; } BusInfo;
+typedef struct {
+    int32_t media, direction, channels;
+    Text name;
+    int32_t type, flags;
+} BusInfo;
 typedef struct {
     uint32_t id;
     Text title, short_title, units;
@@ -148,10 +170,25 @@ typedef struct {
     double initial;
     int32_t unit, flags;
 } ParameterInfo;
-typedef struct { int32_t id, parent; Text name; int32_t program_list; } UnitInfo;
-typedef struct { int32_t id; Text name; int32_t programs; } ProgramListInfo;
-typedef struct { int32_t mode, sample_size, max_frames; double rate; } Setup;
-typedef struct { int32_t channels; uint64_t silence; float **buffers; } Bus;
+typedef struct {
+    int32_t id, parent;
+    Text name;
+    int32_t program_list;
+} UnitInfo;
+typedef struct {
+    int32_t id;
+    Text name;
+    int32_t programs;
+} ProgramListInfo;
+typedef struct {
+    int32_t mode, sample_size, max_frames;
+    double rate;
+} Setup;
+typedef struct {
+    int32_t channels;
+    uint64_t silence;
+    float **buffers;
+} Bus;
 typedef struct {
     uint32_t state;
     double rate;
@@ -176,77 +213,59 @@ _Static_assert(sizeof(Setup) == 24 && sizeof(Bus) == 24 && sizeof(Block) == 80, 
 _Static_assert(sizeof(Event) == 48 && sizeof(Context) == 112, "event and context layout");
 
 /* Interfaces that the Probe implements. */
-#define BASE_METHODS \
+#define BASE_METHODS                                \
     Result (*initialize)(void *, Unknown *context); \
     Result (*terminate)(void *)
-INTERFACE(Factory,
-    Result (*get_info)(void *, FactoryInfo *);
-    int32_t (*count_classes)(void *);
-    Result (*get_class)(void *, int32_t index, ClassInfo *);
-    Result (*create)(void *, const uint8_t *cid, const uint8_t *iid, void **object);
-    Result (*get_class2)(void *, int32_t index, ClassInfo2 *);
-    Result (*get_class_wide)(void *, int32_t index, ClassInfoWide *);
-    Result (*set_context)(void *, Unknown *););
+INTERFACE(Factory, Result (*get_info)(void *, FactoryInfo *); int32_t (*count_classes)(void *);
+          Result(*get_class)(void *, int32_t index, ClassInfo *);
+          Result(*create)(void *, const uint8_t *cid, const uint8_t *iid, void **object);
+          Result(*get_class2)(void *, int32_t index, ClassInfo2 *);
+          Result(*get_class_wide)(void *, int32_t index, ClassInfoWide *);
+          Result(*set_context)(void *, Unknown *););
 INTERFACE(Compatibility, Result (*write_json)(void *, Stream *););
-INTERFACE(Component,
-    BASE_METHODS;
-    Result (*get_controller_id)(void *, uint8_t *cid);
-    Result (*set_io_mode)(void *, int32_t mode);
-    int32_t (*count_buses)(void *, int32_t media, int32_t direction);
-    Result (*get_bus)(void *, int32_t media, int32_t direction, int32_t index, BusInfo *);
-    Result (*get_routing)(void *, void *in, void *out);
-    Result (*activate_bus)(void *, int32_t media, int32_t direction, int32_t index, uint8_t on);
-    Result (*set_active)(void *, uint8_t on);
-    Result (*set_state)(void *, Stream *);
-    Result (*get_state)(void *, Stream *););
-INTERFACE(Processor,
-    Result (*set_arrangements)(void *, uint64_t *in, int32_t ins, uint64_t *out, int32_t outs);
-    Result (*get_arrangement)(void *, int32_t direction, int32_t index, uint64_t *);
-    Result (*can_process)(void *, int32_t sample_size);
-    uint32_t (*get_latency)(void *);
-    Result (*setup)(void *, Setup *);
-    Result (*set_processing)(void *, uint8_t on);
-    Result (*process)(void *, Block *);
-    uint32_t (*get_tail)(void *););
+INTERFACE(Component, BASE_METHODS; Result(*get_controller_id)(void *, uint8_t *cid);
+          Result(*set_io_mode)(void *, int32_t mode);
+          int32_t (*count_buses)(void *, int32_t media, int32_t direction);
+          Result(*get_bus)(void *, int32_t media, int32_t direction, int32_t index, BusInfo *);
+          Result(*get_routing)(void *, void *in, void *out);
+          Result(*activate_bus)(void *, int32_t media, int32_t direction, int32_t index,
+                                uint8_t on);
+          Result(*set_active)(void *, uint8_t on); Result(*set_state)(void *, Stream *);
+          Result(*get_state)(void *, Stream *););
+INTERFACE(Processor, Result (*set_arrangements)(void *, uint64_t *in, int32_t ins, uint64_t *out,
+                                                int32_t outs);
+          Result(*get_arrangement)(void *, int32_t direction, int32_t index, uint64_t *);
+          Result(*can_process)(void *, int32_t sample_size); uint32_t (*get_latency)(void *);
+          Result(*setup)(void *, Setup *); Result(*set_processing)(void *, uint8_t on);
+          Result(*process)(void *, Block *); uint32_t (*get_tail)(void *););
 INTERFACE(Requirements, uint32_t (*get)(void *););
-INTERFACE(Controller,
-    BASE_METHODS;
-    Result (*set_component_state)(void *, Stream *);
-    Result (*set_state)(void *, Stream *);
-    Result (*get_state)(void *, Stream *);
-    int32_t (*count_parameters)(void *);
-    Result (*get_parameter)(void *, int32_t index, ParameterInfo *);
-    Result (*to_text)(void *, uint32_t id, double value, Text);
-    Result (*from_text)(void *, uint32_t id, const char16_t *, double *value);
-    double (*to_plain)(void *, uint32_t id, double value);
-    double (*from_plain)(void *, uint32_t id, double plain);
-    double (*get_value)(void *, uint32_t id);
-    Result (*set_value)(void *, uint32_t id, double value);
-    Result (*set_handler)(void *, Handler *);
-    void *(*create_view)(void *, const char *name););
-INTERFACE(Connection,
-    Result (*connect)(void *, void *other);
-    Result (*disconnect)(void *, void *other);
-    Result (*notify)(void *, Message *););
-INTERFACE(HostEditing,
-    Result (*begin)(void *, uint32_t id);
-    Result (*end)(void *, uint32_t id););
+INTERFACE(Controller, BASE_METHODS; Result(*set_component_state)(void *, Stream *);
+          Result(*set_state)(void *, Stream *); Result(*get_state)(void *, Stream *);
+          int32_t (*count_parameters)(void *);
+          Result(*get_parameter)(void *, int32_t index, ParameterInfo *);
+          Result(*to_text)(void *, uint32_t id, double value, Text);
+          Result(*from_text)(void *, uint32_t id, const char16_t *, double *value);
+          double (*to_plain)(void *, uint32_t id, double value);
+          double (*from_plain)(void *, uint32_t id, double plain);
+          double (*get_value)(void *, uint32_t id);
+          Result(*set_value)(void *, uint32_t id, double value);
+          Result(*set_handler)(void *, Handler *); void *(*create_view)(void *, const char *name););
+INTERFACE(Connection, Result (*connect)(void *, void *other);
+          Result(*disconnect)(void *, void *other); Result(*notify)(void *, Message *););
+INTERFACE(HostEditing, Result (*begin)(void *, uint32_t id); Result(*end)(void *, uint32_t id););
 INTERFACE(MidiMapping,
-    Result (*get)(void *, int32_t bus, int16_t channel, int16_t controller, uint32_t *id););
+          Result (*get)(void *, int32_t bus, int16_t channel, int16_t controller, uint32_t *id););
 INTERFACE(Remap, Result (*get)(void *, const uint8_t *old_class, uint32_t old, uint32_t *id););
-INTERFACE(Units,
-    int32_t (*count)(void *);
-    Result (*get)(void *, int32_t index, UnitInfo *);
-    int32_t (*count_lists)(void *);
-    Result (*get_list)(void *, int32_t index, ProgramListInfo *);
-    Result (*get_program_name)(void *, int32_t list, int32_t program, Text);
-    Result (*get_program_info)(void *, int32_t list, int32_t program, const char *key, Text);
-    Result (*has_pitch_names)(void *, int32_t list, int32_t program);
-    Result (*get_pitch_name)(void *, int32_t list, int32_t program, int16_t pitch, Text);
-    int32_t (*get_selected)(void *);
-    Result (*select)(void *, int32_t unit);
-    Result (*get_by_bus)(void *, int32_t media, int32_t direction, int32_t bus, int32_t channel,
-                         int32_t *unit);
-    Result (*set_program_data)(void *, int32_t list, int32_t program, Stream *););
+INTERFACE(Units, int32_t (*count)(void *); Result(*get)(void *, int32_t index, UnitInfo *);
+          int32_t (*count_lists)(void *);
+          Result(*get_list)(void *, int32_t index, ProgramListInfo *);
+          Result(*get_program_name)(void *, int32_t list, int32_t program, Text);
+          Result(*get_program_info)(void *, int32_t list, int32_t program, const char *key, Text);
+          Result(*has_pitch_names)(void *, int32_t list, int32_t program);
+          Result(*get_pitch_name)(void *, int32_t list, int32_t program, int16_t pitch, Text);
+          int32_t (*get_selected)(void *); Result(*select)(void *, int32_t unit);
+          Result(*get_by_bus)(void *, int32_t media, int32_t direction, int32_t bus,
+                              int32_t channel, int32_t *unit);
+          Result(*set_program_data)(void *, int32_t list, int32_t program, Stream *););
 INTERFACE(TimerHandler, void (*on_timer)(void *););
 INTERFACE(FdHandler, void (*on_readable)(void *, int fd););

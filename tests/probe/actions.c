@@ -122,16 +122,29 @@ void act(Probe *probe) {
         change_level_quietly(probe);
         start_restarter(probe);
         break;
-    case DO_PASS_ON: restart(probe, ROUTING_CHANGED); break;
-    case DO_RESTART_LOOP: continue_restart_loop(probe); break;
-    case DO_EDIT: edit_level(probe); break;
-    case DO_PERFORM_ONLY: perform(probe, LEVEL, NEW_LEVEL); break;
-    case DO_RUN_LOOP_EDIT: editor->edit_due = true; break;
+    case DO_PASS_ON:
+        restart(probe, ROUTING_CHANGED);
+        break;
+    case DO_RESTART_LOOP:
+        continue_restart_loop(probe);
+        break;
+    case DO_EDIT:
+        edit_level(probe);
+        break;
+    case DO_PERFORM_ONLY:
+        perform(probe, LEVEL, NEW_LEVEL);
+        break;
+    case DO_RUN_LOOP_EDIT:
+        editor->edit_due = true;
+        break;
     case DO_UNLISTED_EDIT:
         if (probe->slots > FIXED_SLOTS) gesture(probe, FIXED_SLOTS, 1);
         break;
     case DO_GROUP_EDIT:
-    case DO_DIRTY: act_through_handler2(probe, action); break;
-    default: break;
+    case DO_DIRTY:
+        act_through_handler2(probe, action);
+        break;
+    default:
+        break;
     }
 }

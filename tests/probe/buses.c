@@ -8,7 +8,7 @@ static bool mono_only(const Probe *probe) {
 }
 
 void reset_arrangements(Probe *probe) {
-    uint64_t(*arrangement)[2] = probe->dsp.arrangement;
+    uint64_t (*arrangement)[2] = probe->dsp.arrangement;
     arrangement[INPUT][MAIN] = mono_only(probe) || probe->class->layout == WIDENER ? MONO : STEREO;
     arrangement[OUTPUT][MAIN] = mono_only(probe) ? MONO : STEREO;
     arrangement[INPUT][AUX] = arrangement[OUTPUT][AUX] = STEREO;
@@ -38,8 +38,11 @@ Result get_bus(void *self, int32_t media, int32_t direction, int32_t index, BusI
     Probe *probe = ui_call(self, "getBusInfo");
     if (!check_bus(probe, media, direction, index)) return INVALID_ARGUMENT;
     int width = __builtin_popcountll(probe->dsp.arrangement[direction][index]);
-    *info = (BusInfo){.media = media, .direction = direction, .type = index,
-                      .channels = media == AUDIO ? width : MIDI_CHANNELS, .flags = index == MAIN};
+    *info = (BusInfo){.media = media,
+                      .direction = direction,
+                      .type = index,
+                      .channels = media == AUDIO ? width : MIDI_CHANNELS,
+                      .flags = index == MAIN};
     char name[TEXT_SIZE];
     snprintf(name, sizeof name, "%s%s", probe->dsp.buses_renamed ? "Renamed " : "",
              media == AUDIO ? names[direction][index] : "Notes");
@@ -84,8 +87,7 @@ Result set_arrangements(void *self, uint64_t *in, int32_t ins, uint64_t *out, in
         for (int index = 0; index < audio_buses(probe, direction); index++) {
             if (accepts(probe, wanted, direction, index))
                 probe->dsp.arrangement[direction][index] = wanted[direction][index];
-            else
-                result = REFUSED;
+            else result = REFUSED;
         }
     return result;
 }

@@ -134,11 +134,13 @@ static uint32_t get_requirements(void *self) {
 }
 
 const ComponentMethods component_methods = {
-    FACET_METHODS, initialize, terminate, get_controller_id, set_io_mode, count_buses, get_bus,
-    get_routing, activate_bus, set_active, set_processor_state, get_processor_state,
+    FACET_METHODS,     initialize,          terminate,
+    get_controller_id, set_io_mode,         count_buses,
+    get_bus,           get_routing,         activate_bus,
+    set_active,        set_processor_state, get_processor_state,
 };
 const ProcessorMethods processor_methods = {
-    FACET_METHODS, set_arrangements, get_arrangement, can_process, get_latency, setup_processing,
-    set_processing, process, get_tail,
+    FACET_METHODS,    set_arrangements, get_arrangement, can_process, get_latency,
+    setup_processing, set_processing,   process,         get_tail,
 };
 const RequirementsMethods requirements_methods = {FACET_METHODS, get_requirements};

@@ -22,10 +22,8 @@ static void write_title(const Probe *probe, int slot, Text out) {
     if (slot == LEVEL && probe->editor.retitled) name = "Loudness";
     int extra = slot - FIXED_SLOTS;
     char title[TEXT_SIZE];
-    if (extra < 0)
-        snprintf(title, sizeof title, "%s", name);
-    else if (probe->class->many)
-        snprintf(title, sizeof title, "%s %d", name, extra);
+    if (extra < 0) snprintf(title, sizeof title, "%s", name);
+    else if (probe->class->many) snprintf(title, sizeof title, "%s %d", name, extra);
     else
         snprintf(title, sizeof title, "%s %d|%d", name, extra / MIDI_CONTROLLERS,
                  extra % MIDI_CONTROLLERS);
@@ -38,8 +36,11 @@ static Result get_parameter(void *self, int32_t index, ParameterInfo *info) {
         return INVALID_ARGUMENT;
     int slot = probe->editor.listed[index];
     const Parameter *entry = parameter(probe, slot);
-    *info = (ParameterInfo){.id = slot_id(slot), .steps = entry->steps, .unit = entry->unit,
-                            .initial = initial_value(probe, slot), .flags = entry->flags};
+    *info = (ParameterInfo){.id = slot_id(slot),
+                            .steps = entry->steps,
+                            .unit = entry->unit,
+                            .initial = initial_value(probe, slot),
+                            .flags = entry->flags};
     write_title(probe, slot, info->title);
     write_title(probe, slot, info->short_title);
     widen(info->units, TEXT_SIZE, slot == GAIN ? "dB" : slot == ANGLE ? "deg" : "");
@@ -149,8 +150,21 @@ static Result end_host_edit(void *self, uint32_t id) {
 }
 
 const ControllerMethods controller_methods = {
-    FACET_METHODS, initialize, terminate, set_component_state, set_controller_state,
-    get_controller_state, count_parameters, get_parameter, to_text, from_text, normalized_to_plain,
-    plain_to_normalized, get_value, set_value, set_handler, create_view,
+    FACET_METHODS,
+    initialize,
+    terminate,
+    set_component_state,
+    set_controller_state,
+    get_controller_state,
+    count_parameters,
+    get_parameter,
+    to_text,
+    from_text,
+    normalized_to_plain,
+    plain_to_normalized,
+    get_value,
+    set_value,
+    set_handler,
+    create_view,
 };
 const HostEditingMethods host_editing_methods = {FACET_METHODS, begin_host_edit, end_host_edit};

@@ -114,8 +114,8 @@ static Result create(void *self UNUSED, const uint8_t *cid, const uint8_t *iid, 
 
 EXPORT Factory *GetPluginFactory(void) {
     static const FactoryMethods methods = {
-        query_factory, retain, release, get_info, count_classes, get_class, create, get_class2,
-        get_class_wide, set_context,
+        query_factory, retain, release,    get_info,       count_classes,
+        get_class,     create, get_class2, get_class_wide, set_context,
     };
     static Factory factory = {&methods};
     require(NULL, entries > 0, "GetPluginFactory before ModuleEntry");

@@ -6,7 +6,10 @@
 
 atomic_int live_instances, live_processor_halves;
 
-static const struct { const uint8_t *iid; const void *methods; } interfaces[FACETS] = {
+static const struct {
+    const uint8_t *iid;
+    const void *methods;
+} interfaces[FACETS] = {
     [AS_COMPONENT] = {IID_COMPONENT, &component_methods},
     [AS_PROCESSOR] = {IID_PROCESSOR, &processor_methods},
     [AS_REQUIREMENTS] = {IID_REQUIREMENTS, &requirements_methods},
@@ -26,14 +29,21 @@ static bool offers(const Probe *probe, int facet) {
     switch (facet) {
     case AS_COMPONENT:
     case AS_PROCESSOR:
-    case AS_REQUIREMENTS: return has_processor(probe);
-    case AS_CONNECTION: return role == PROCESSOR_HALF || has_controller(probe);
-    case AS_MIDI_MAPPING: return probe->class->layout == INSTRUMENT;
-    case AS_REMAP: return has_controller(probe) && (PROBE_VERSION > 1 || PROBE_SUCCESSOR);
-    case AS_COMPATIBILITY: return role == COMPATIBILITY_LIST;
+    case AS_REQUIREMENTS:
+        return has_processor(probe);
+    case AS_CONNECTION:
+        return role == PROCESSOR_HALF || has_controller(probe);
+    case AS_MIDI_MAPPING:
+        return probe->class->layout == INSTRUMENT;
+    case AS_REMAP:
+        return has_controller(probe) && (PROBE_VERSION > 1 || PROBE_SUCCESSOR);
+    case AS_COMPATIBILITY:
+        return role == COMPATIBILITY_LIST;
     case AS_TIMER:
-    case AS_FD_HANDLER: return role == CONTROLLER_HALF;
-    default: return has_controller(probe);
+    case AS_FD_HANDLER:
+        return role == CONTROLLER_HALF;
+    default:
+        return has_controller(probe);
     }
 }
 

@@ -33,8 +33,9 @@ static Result get_compatible_id(void *self, const uint8_t *old_class, uint32_t o
 }
 
 static Result write_compatibility(void *self, Stream *stream) {
-    static const char json[] = "[{\"New\": \"506C75677769726550726F620000000B\","
-                               " \"Old\": [\"506C75677769726550726F6200000001\"]}]";
+    static const char json[] =
+        "[{\"New\": \"506C75677769726550726F620000000B\","
+        " \"Old\": [\"506C75677769726550726F6200000001\"]}]";
     trace(owner(self), "getCompatibilityJSON");
     int32_t done;
     return CALL(stream, write, json, sizeof json - 1, &done);

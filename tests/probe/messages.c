@@ -69,12 +69,15 @@ void tell_controller(Probe *probe, Command command) {
 static void check_payload(Probe *probe, Attributes *attributes) {
     Text string;
     memset(string, 0xFF, sizeof string);
-    require(probe, CALL(attributes, get_string, "string", string, sizeof string) == OK &&
-                       !memcmp(string, STRING, sizeof STRING), "string attribute is damaged");
+    require(probe,
+            CALL(attributes, get_string, "string", string, sizeof string) == OK &&
+                !memcmp(string, STRING, sizeof STRING),
+            "string attribute is damaged");
     const void *binary = NULL;
     uint32_t size = 0;
-    require(probe, CALL(attributes, get_binary, "binary", &binary, &size) == OK &&
-                       size == sizeof BINARY && !memcmp(binary, BINARY, size),
+    require(probe,
+            CALL(attributes, get_binary, "binary", &binary, &size) == OK && size == sizeof BINARY &&
+                !memcmp(binary, BINARY, size),
             "binary attribute is damaged");
     int64_t absent;
     require(probe, CALL(attributes, get_int, "absent", &absent) != OK, "absent attribute is found");

@@ -14,14 +14,17 @@ static const char *const program_labels[PROGRAMS] = {"Init", "Quiet", "Loud"};
 static const char *const latency_labels[] = {"0", "64", "480", "5000"};
 static const char *const tail_labels[] = {"None", "4800", "Infinite"};
 static const char *const signal_labels[SIGNALS] = {
-    "Curves", "Steps", "Through", "Through Plus Curve", "Side Chain", "Position", "Tempo",
-    "Transport", "NaN", "Notes", "Gain", "Manual",
+    "Curves",     "Steps",    "Through", "Through Plus Curve",
+    "Side Chain", "Position", "Tempo",   "Transport",
+    "NaN",        "Notes",    "Gain",    "Manual",
 };
 static const char *const action_labels[ACTIONS] = {
-    "None", "Values", "Titles", "IO", "Bus Titles", "MIDI Assignment", "Reload", "Pass On",
-    "Two Flags", "Other Thread", "Restart Loop", "Edit", "Perform Only", "Group Edit", "Dirty",
-    "Echo", "Run Loop Edit", "Late Edit", "Unlisted Edit", "Crash Process", "Hang Process",
-    "Crash State", "Hang State",
+    "None",          "Values",          "Titles",        "IO",
+    "Bus Titles",    "MIDI Assignment", "Reload",        "Pass On",
+    "Two Flags",     "Other Thread",    "Restart Loop",  "Edit",
+    "Perform Only",  "Group Edit",      "Dirty",         "Echo",
+    "Run Loop Edit", "Late Edit",       "Unlisted Edit", "Crash Process",
+    "Hang Process",  "Crash State",     "Hang State",
 };
 
 #define LABELS(labels) COUNT(labels) - 1, labels

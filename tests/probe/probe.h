@@ -12,8 +12,17 @@
 #define CLASS_ID(number) UID(0x506C7567, 0x77697265, 0x50726F62, number)
 
 enum {
-    PROBE_CLASS = 1, SPLIT_CLASS, MONO_CLASS, WIDENER_CLASS, SYNTH_CLASS, GENERATOR_CLASS,
-    BARE_CLASS, NO_BYPASS_CLASS, MANY_CLASS, SPLIT_CONTROLLER_CLASS, SUCCESSOR_CLASS,
+    PROBE_CLASS = 1,
+    SPLIT_CLASS,
+    MONO_CLASS,
+    WIDENER_CLASS,
+    SYNTH_CLASS,
+    GENERATOR_CLASS,
+    BARE_CLASS,
+    NO_BYPASS_CLASS,
+    MANY_CLASS,
+    SPLIT_CONTROLLER_CLASS,
+    SUCCESSOR_CLASS,
     COMPATIBILITY_CLASS,
 };
 enum { MAX_CHANNELS = 8, MAX_LATENCY = 5000, MAX_RULES = 96 };
@@ -33,14 +42,35 @@ typedef struct {
 
 /* What the halves tell each other. SET_SLOT + slot sets that value in the processor. */
 typedef enum {
-    HELLO, ACTIVATED, WANT_LATENCY, TOGGLE_MONO, RENAME_BUSES, REVISE, ARM_FAULT, SET_SLOT,
+    HELLO,
+    ACTIVATED,
+    WANT_LATENCY,
+    TOGGLE_MONO,
+    RENAME_BUSES,
+    REVISE,
+    ARM_FAULT,
+    SET_SLOT,
 } Command;
 
 /* One interface of an instance. The host sees only the first member. */
-typedef struct { const void *methods; Probe *owner; } Facet;
+typedef struct {
+    const void *methods;
+    Probe *owner;
+} Facet;
 enum {
-    AS_COMPONENT, AS_PROCESSOR, AS_REQUIREMENTS, AS_CONTROLLER, AS_CONNECTION, AS_HOST_EDITING,
-    AS_MIDI_MAPPING, AS_UNITS, AS_REMAP, AS_COMPATIBILITY, AS_TIMER, AS_FD_HANDLER, FACETS,
+    AS_COMPONENT,
+    AS_PROCESSOR,
+    AS_REQUIREMENTS,
+    AS_CONTROLLER,
+    AS_CONNECTION,
+    AS_HOST_EDITING,
+    AS_MIDI_MAPPING,
+    AS_UNITS,
+    AS_REMAP,
+    AS_COMPATIBILITY,
+    AS_TIMER,
+    AS_FD_HANDLER,
+    FACETS,
 };
 
 typedef struct {

@@ -17,7 +17,10 @@ void allow_resend(Probe *probe) {
     for (int slot = 0; slot < probe->slots; slot++) probe->dsp.tracks[slot].repeats = 0;
 }
 
-typedef struct { int32_t offset; double value; } Point;
+typedef struct {
+    int32_t offset;
+    double value;
+} Point;
 
 static bool check_point(Probe *probe, int steps, Point from, Point to, int frames) {
     bool inside = to.offset >= 0 && to.offset < (frames ? frames : 1);

@@ -40,16 +40,26 @@ static double sample(const Probe *probe, const Block *block, int channel, int fr
     bool second = channel % 2;
     Signal signal = step_of(SIGNAL, curve(probe, SIGNAL)[frame]);
     switch (signal) {
-    case SIGNAL_CURVES: return second ? curve(probe, OTHER)[frame] : level;
-    case SIGNAL_STEPS: return second ? level : curve(probe, STEPS)[frame];
-    case SIGNAL_THROUGH: return dry * level * 2;
-    case SIGNAL_THROUGH_CURVE: return second ? level : dry;
-    case SIGNAL_SIDE_CHAIN: return input(probe, block, AUX, channel, frame);
-    case SIGNAL_NAN: return NAN;
-    case SIGNAL_NOTES: return curve(probe, second ? EXTRAS_CURVE : NOTES_CURVE)[frame];
-    case SIGNAL_GAIN: return curve(probe, second ? ANGLE : GAIN)[frame];
-    case SIGNAL_MANUAL: return second ? probe->dsp.revision : curve(probe, MANUAL)[frame];
-    default: return transport(block->context, signal, second, frame);
+    case SIGNAL_CURVES:
+        return second ? curve(probe, OTHER)[frame] : level;
+    case SIGNAL_STEPS:
+        return second ? level : curve(probe, STEPS)[frame];
+    case SIGNAL_THROUGH:
+        return dry * level * 2;
+    case SIGNAL_THROUGH_CURVE:
+        return second ? level : dry;
+    case SIGNAL_SIDE_CHAIN:
+        return input(probe, block, AUX, channel, frame);
+    case SIGNAL_NAN:
+        return NAN;
+    case SIGNAL_NOTES:
+        return curve(probe, second ? EXTRAS_CURVE : NOTES_CURVE)[frame];
+    case SIGNAL_GAIN:
+        return curve(probe, second ? ANGLE : GAIN)[frame];
+    case SIGNAL_MANUAL:
+        return second ? probe->dsp.revision : curve(probe, MANUAL)[frame];
+    default:
+        return transport(block->context, signal, second, frame);
     }
 }
 

@@ -4,8 +4,14 @@
 
 #include "probe.h"
 
-typedef struct { char magic[4]; int32_t version, revision, slots; } Header;
-typedef struct { char magic[4]; int32_t selected_unit; } ControllerState;
+typedef struct {
+    char magic[4];
+    int32_t version, revision, slots;
+} Header;
+typedef struct {
+    char magic[4];
+    int32_t selected_unit;
+} ControllerState;
 
 static bool write_all(Probe *probe, Stream *stream, const void *bytes, int32_t size) {
     int32_t done = 0;

@@ -3,7 +3,10 @@
 
 enum { NONE = -1, PROGRAM_LIST = 7 };
 
-static const struct { const char *name; int32_t parent; } units[] = {
+static const struct {
+    const char *name;
+    int32_t parent;
+} units[] = {
     [ROOT_UNIT] = {"Root", NONE},
     [CURVES_UNIT] = {"Curves", ROOT_UNIT},
     [SHAPE_UNIT] = {"Shape", CURVES_UNIT},
@@ -18,7 +21,8 @@ static int32_t count_units(void *self) {
 static Result get_unit(void *self, int32_t index, UnitInfo *info) {
     ui_call(self, "getUnitInfo");
     if (index < 0 || index >= COUNT(units)) return INVALID_ARGUMENT;
-    *info = (UnitInfo){.id = index, .parent = units[index].parent,
+    *info = (UnitInfo){.id = index,
+                       .parent = units[index].parent,
                        .program_list = index == ROOT_UNIT ? PROGRAM_LIST : NONE};
     widen(info->name, TEXT_SIZE, units[index].name);
     return OK;
@@ -81,6 +85,7 @@ static Result set_program_data(void *self UNUSED, int32_t list UNUSED, int32_t p
 }
 
 const UnitsMethods units_methods = {
-    FACET_METHODS, count_units, get_unit, count_lists, get_list, get_program_name, get_program_info,
-    has_pitch_names, get_pitch_name, get_selected, select_unit, get_by_bus, set_program_data,
+    FACET_METHODS,    count_units,      get_unit,         count_lists,    get_list,
+    get_program_name, get_program_info, has_pitch_names,  get_pitch_name, get_selected,
+    select_unit,      get_by_bus,       set_program_data,
 };
