@@ -8,7 +8,7 @@ from plugwire.engine._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
 from plugwire.rig.events import Events, HolderChanged
-from plugwire.rig.model import Model, Param, Remote, Slot
+from plugwire.rig.model import PLUGIN, Model, Param, Remote, Slot
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.schedule import Schedule
 
@@ -85,6 +85,8 @@ class Edits:
         if holder := self.gestures.blocker(param, remote):
             raise PlugwireError(f"{holder.name} holds {param}; begin a gesture to take it over")
         param.editor = remote.name
+        if remote.name != PLUGIN:
+            param.slot.state_refused = False
         (self.gestures.set if whole else self.gestures.perform)(param, remote, value, at)
 
     def end(self, remote: Remote, param: Param, at: float | None = None) -> None:

@@ -7,10 +7,11 @@ from plugwire.automation.lane import Lane
 from plugwire.engine._core import lib
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig.events import Events, LaneChanged, ModeChanged
+from plugwire.rig.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged
 from plugwire.rig.history import History, Step
 from plugwire.rig.link import Link
 from plugwire.rig.model import MODES, Mode, Param
+from plugwire.rig.names import unique
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.tasks import Tasks
 
@@ -31,7 +32,7 @@ class Lanes:
     async def edit(self, label: str, lanes: Changes) -> None:
         """One step of the history. Returns once the audio thread has the lanes."""
         for param, lane in lanes.items():
-            if lane:
+            if lane and not param.lane:
                 require_automatable(param)
         before = {param: param.lane for param in lanes}
         self.put(lanes)
@@ -42,25 +43,39 @@ class Lanes:
         """Makes a step of the history out of changes that have been made."""
         after = {param: param.lane for param in before}
         if any(after[param] is not lane for param, lane in before.items()):
-            steps = {param: param.info.step_count for param in before}
+            steps = {param: (param.info.step_count, param.labels) for param in before}
             restore = partial(self._restore, steps)
             self._history.add(Step(label, partial(restore, before), partial(restore, after)))
 
-    async def _restore(self, steps: Mapping[Param, int], lanes: Changes) -> None:
-        self.put({p: p.fitted(lane, steps[p]) for p, lane in lanes.items()})
+    async def _restore(
+        self, steps: Mapping[Param, tuple[int, tuple[str, ...]]], lanes: Changes
+    ) -> None:
+        self.put({p: p.fitted(lane, *steps[p]) for p, lane in lanes.items()})
         await self.delivered()
 
     def put(self, lanes: Changes) -> None:
         for param, lane in lanes.items():
             param.lane = lane
             self.send(param)
+            if param.orphan:
+                self._list_orphan(param)
             self._events.emit(LaneChanged(param))
 
-    def send(self, param: Param) -> None:
+    def _list_orphan(self, param: Param) -> None:
+        """A reload drops an orphan whose lane was cleared, and an undo may bring the lane back."""
+        params = param.slot.params
+        if param.lane and params.get(param.key) is not param:
+            param.key = unique(param.key, params)
+            params[param.key] = param
+            self._events.emit(SlotChanged(param.slot))
+        self._events.emit(RigChanged())
+
+    def send(self, param: Param, sketch: Lane | None = None) -> None:
+        """A sketch is the lane with an open span in it. It plays until the next `send`."""
         if param.slot.placed and not param.orphan:
-            points = (param.lane.times, param.lane.values) if param.lane else None
-            number = param.slot.number
-            self._sending.start(self._link.call(Service.set_lanes, number, {param.index: points}))
+            lane, number = sketch or param.lane, param.slot.number
+            lanes = {param.index: (lane.times, lane.values) if lane else None}
+            self._sending.start(self._link.call(Service.set_lanes, number, lanes, bool(sketch)))
 
     async def delivered(self) -> None:
         await self._sending.finished()

@@ -1,14 +1,15 @@
 """Brings one slot into the engine, as the model has it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from plugwire.automation.lane import Lane
 from plugwire.engine._core import lib
 from plugwire.engine.messages import SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.hosting import RestartFlags
-from plugwire.rig import parameters
+from plugwire.hosting import RestartFlags, State
+from plugwire.rig import heirs, parameters
+from plugwire.rig.carry import carry
 from plugwire.rig.edits import Edits, latest_value
 from plugwire.rig.events import Events, LaneChanged, Restarted, SlotChanged
 from plugwire.rig.finder import Finder
@@ -62,25 +63,47 @@ class Loader:
         except PlugwireError:
             await self._link.call(Service.discard, number)
             raise
-        now, known = self._outbox.now(), slot.by_id
-        values = {param: latest_value(param, now) for param in known.values()}
-        steps = {param: param.info.step_count for param in known.values()}
-        remap = loaded.new_ids is not None and parameters.needs_remap(slot, source, loaded.report)
-        if remap and loaded.new_ids is not None:
-            known = parameters.remapped(slot, source, loaded.new_ids)
-        affected = parameters.reconcile(slot, loaded.report, known)
-        if (remap or state_only) and slot.state and not loaded.state_error:
+        known = heirs.find(slot, source, loaded)
+        moved = any(p.info.id != new for new, p in known.items())
+        updated = heirs.is_update(slot, source)
+        changed, refused = updated or known != slot.by_id, loaded.state_error is not None
+        # Beside a state of another version, the new IDs would be moved again at the next load.
+        renew = not refused and (changed or not slot.state)
+        state = await self._state_of(number) if renew else None
+        now = self._outbox.now()
+        values = {param: latest_value(param, now) for param in slot.by_id.values()}
+        if state_only and slot.state and not refused:
             values = {p: value for p, value in values.items() if value != before.get(p)}
-        values = {p: value for p, value in values.items() if steps[p] == p.info.step_count}
-        self._arrivals[slot] = _Arrival(since, values)
-        slot.plugin, slot.number, slot.placed = source, number, False
-        slot.status, slot.message = "running", None
-        if loaded.state_error:
-            slot.message = f"it refused its saved state ({loaded.state_error})"
+        carried = await carry(self._link, number, loaded.report, known, values, updated=updated)
+
+        affected = parameters.reconcile(slot, loaded.report, known)
+        for param, reading in carried.items():
+            if not param.plays:
+                parameters.take_reading(param, reading)
+        self._arrivals[slot] = _Arrival(since, {p: r.value for p, r in carried.items()})
+        slot.plugin = source
+        if changed and not state:
+            slot.plugin = replace(source, version=heirs.UNKNOWN_VERSION)
+        slot.state, slot.state_refused = state or slot.state, refused
+        slot.number, slot.placed, slot.status, slot.message = number, False, "running", None
+        if refused:
+            slot.message = (
+                f"it refused its saved state ({loaded.state_error}); "
+                "that state is kept until you change a parameter or load a preset"
+            )
             self._events.notice("warning", slot.message, slot)
-        self.report_changes(slot, affected)
-        if remap and slot.state:
+        orphans = [p for p in slot.params.values() if p.orphan and p not in affected]
+        self.report_changes(slot, affected + orphans)
+        if moved:
             self._events.emit(Restarted(slot, RestartFlags.PARAM_ID_MAPPING_CHANGED))
+
+    async def _state_of(self, number: int) -> State | None:
+        try:
+            return await self._link.call(Service.get_state, number)
+        except EngineLostError:
+            raise
+        except PlugwireError:
+            return None
 
     def report_changes(self, slot: Slot, affected: list[Param]) -> None:
         self._events.emit(SlotChanged(slot))
@@ -93,12 +116,7 @@ class Loader:
     async def settle(self, slot: Slot) -> None:
         arrival, params = self._arrivals[slot], slot.by_id.values()
         position = self._transport.position()
-        values = {
-            param.info.id: value
-            for param, value in arrival.values.items()
-            # A program would overwrite the values that were changed after it was picked.
-            if not (param.orphan or param.read_only or param.is_program)
-        }
+        values = {param.info.id: value for param, value in arrival.values.items()}
         for param in params:
             if param.lane and param.plays:
                 values[param.info.id] = param.lane.value_at(position, param.stepped)

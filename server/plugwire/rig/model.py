@@ -12,6 +12,7 @@ from plugwire.automation.lane import Lane
 from plugwire.engine.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo, step_of
+from plugwire.rig.choices import Choices
 from plugwire.rig.names import slug
 
 Mode = Literal["off", "read", "touch", "latch", "write"]
@@ -108,13 +109,12 @@ class Param:
         limits = f"{self.minimum:g} to {self.maximum:g} {self.info.units}".rstrip()
         return f"{plain:g} is out of range for {self}, which runs from {limits}"
 
-    def fitted(self, lane: Lane | None, old_steps: int) -> Lane | None:
-        """A lane from when it had another step count, made to pick the same choices."""
-        steps = self.info.step_count
-        if lane is None or not old_steps or not steps or old_steps == steps:
+    def fitted(self, lane: Lane | None, old_steps: int, old_labels: tuple[str, ...]) -> Lane | None:
+        """A lane from when it had other steps, made to pick the same choices."""
+        old, new = Choices(old_steps, old_labels), Choices(self.info.step_count, self.labels)
+        if lane is None or not new.differ_from(old):
             return lane
-        choices = np.minimum(np.floor(lane.values * (old_steps + 1)), min(old_steps, steps))
-        return Lane(lane.times, choices / steps)
+        return Lane(lane.times, new.same_as(old, lane.values))
 
 
 @dataclass(eq=False)
@@ -125,6 +125,8 @@ class Slot:
     source: PluginInfo | None = None
     """What to load on this machine, once it has been found."""
     state: State | None = None
+    state_refused: bool = False
+    """The plug-in would not load `state`, which is kept until the user changes the slot."""
     params: dict[str, Param] = field(default_factory=dict)
     """By key, in the plug-in's order."""
     host_bypass: bool = False

@@ -1,31 +1,8 @@
 """Matches what a plug-in declares now with the parameters that its slot had before."""
 
 from plugwire.engine.messages import ParameterReport, Reading, SlotReport
-from plugwire.hosting import PluginInfo
 from plugwire.rig.model import Param, Slot
 from plugwire.rig.names import key_for
-
-
-def needs_remap(slot: Slot, plugin: PluginInfo, report: SlotReport) -> bool:
-    """Some plug-ins offer their map at every load. Following it twice would undo a swap."""
-    before = {(param.info.id, param.info.title) for param in slot.by_id.values()}
-    now = {(found.info.id, found.info.title) for found in report.parameters}
-    same = (plugin.class_id, plugin.version) == (slot.plugin.class_id, slot.plugin.version)
-    return not (same and before == now)
-
-
-def remapped(slot: Slot, plugin: PluginInfo, new_ids: dict[int, int | None]) -> dict[int, Param]:
-    """The slot's parameters by their new IDs, all translated at once."""
-    heirs: dict[int, Param] = {}
-    for old, param in slot.by_id.items():
-        if (new := new_ids.get(old)) is not None:
-            heirs.setdefault(new, param)
-    if plugin.class_id == slot.plugin.class_id:
-        # A new version need only answer for the IDs that it has changed.
-        for old, param in slot.by_id.items():
-            if new_ids.get(old) is None:
-                heirs.setdefault(old, param)
-    return heirs
 
 
 def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[Param]:
@@ -38,9 +15,9 @@ def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[P
         if param is None:
             param = Param(slot, key_for(info.title, info.id, taken), info)
             taken.add(param.key)
-        lane, old_steps = param.lane, param.info.step_count
+        lane, old_steps, old_labels = param.lane, param.info.step_count, param.labels
         _take_report(param, found)
-        param.lane = param.fitted(lane, old_steps)
+        param.lane = param.fitted(lane, old_steps, old_labels)
         if param.lane is not lane:
             affected.append(param)
         params[param.key] = param

@@ -177,4 +177,5 @@ class Slots:
         accepted = map(preset_class, (slot.plugin.class_id, *slot.plugin.replaces))
         state = preset.decode(data, list(accepted))
         await self._link.call(Service.set_state, slot.number, state)
+        slot.state_refused = False
         await self._states.snapshot(slot)

@@ -36,7 +36,7 @@ class States:
     async def snapshot(self, slot: Slot) -> bool:
         """Returns whether the plug-in gave its state. If not, the last one stands."""
         self._due.pop(slot, None)
-        if not slot.placed:
+        if not slot.placed or slot.state_refused:
             return False
         number = slot.number
         try:
@@ -45,6 +45,6 @@ class States:
             _log.info("%s gave no state: %s", slot.name, error)
             return False
         if slot.number == number and state != slot.state:
-            slot.state = state
+            slot.state, slot.plugin = state, slot.source or slot.plugin
             self._events.emit(SlotChanged(slot))
         return True

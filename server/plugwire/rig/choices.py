@@ -1,0 +1,27 @@
+"""Picks the same choices of a stepped parameter after its steps have changed."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from plugwire.automation.lane import Floats
+
+
+class Choices(NamedTuple):
+    steps: int
+    labels: tuple[str, ...]
+
+    def differ_from(self, old: "Choices") -> bool:
+        """Choices that were only renamed are the same ones."""
+        reordered = self.labels != old.labels and sorted(self.labels) == sorted(old.labels)
+        return bool(self.steps and old.steps) and (self.steps != old.steps or reordered)
+
+    def same_as(self, old: "Choices", values: Floats) -> Floats:
+        """By label where that is unambiguous, and otherwise by position."""
+        picked = np.minimum(np.floor(values * (old.steps + 1)), old.steps).astype(np.int64)
+        if len(old.labels) == old.steps + 1:
+            counts = Counter(self.labels)
+            places = {label: n for n, label in enumerate(self.labels) if counts[label] == 1}
+            picked = np.array([places.get(label, n) for n, label in enumerate(old.labels)])[picked]
+        return np.minimum(picked, self.steps) / self.steps
