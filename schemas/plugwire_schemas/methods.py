@@ -91,6 +91,9 @@ NOTIFICATIONS: dict[str, Notification] = {
     "automation.changed": Notification(
         notifications.AutomationChanged, "A lane's points or mode changed."
     ),
+    "automation.writing": Notification(
+        notifications.AutomationWriting, "Each span that a take is writing, 30 times a second."
+    ),
     "history.changed": Notification(state.History, "What undo and redo would do."),
     "notice": Notification(notifications.Notice, "Something that users should read."),
 }

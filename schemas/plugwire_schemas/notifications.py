@@ -41,6 +41,16 @@ class AutomationChanged(Data):
     has_lane: bool
 
 
+class AutomationWriting(Data):
+    slot: str
+    param: int
+    start: float
+    """Where the span began, in seconds. A loop or a locate begins a new one."""
+    position: float
+    """How far it has got."""
+    value: float
+
+
 class Notice(Data):
     level: Literal["info", "warning", "error"]
     message: str

@@ -106,6 +106,15 @@ class Gestures(Generic[P, Owner]):
             if gesture.begun and gesture.patience != math.inf:
                 self._close(param, now)
 
+    def end_idle(self, now: float) -> bool:
+        """Ends those that only their timer keeps open. Returns whether there were any."""
+        idle = [
+            p for p, gesture in self._open.items() if not gesture.begun and gesture.latest <= now
+        ]
+        for param in idle:
+            self._close(param, now)
+        return bool(idle)
+
     def _take(
         self, param: P, owner: Owner, at: float, *, begun: bool, patience: float
     ) -> _Gesture[Owner]:

@@ -137,10 +137,12 @@ class Service:
             self._rack.activate(layout, essential)
             await self._rack.arrange(layout)
 
-    async def set_lanes(self, slot_id: int, lanes: dict[int, Points | None]) -> None:
+    async def set_lanes(
+        self, slot_id: int, lanes: dict[int, Points | None], sketch: bool = False
+    ) -> None:
         async with self._rack.lock:
             if (slot := self._slot(slot_id)) in self._rack.placed:
-                await slot.set_lanes(lanes)
+                await slot.set_lanes(lanes, sketch)
             else:
                 slot.preset_lanes(lanes)
 
@@ -160,6 +162,10 @@ class Service:
         finally:
             self.attendant.reread(slot, everything=True)
         await self.mirror()
+
+    async def to_text(self, slot_id: int, param: int, value: float) -> str:
+        with (slot := self._slot(slot_id)).calling():
+            return slot.plugin.to_text(param, value)
 
     async def from_text(self, slot_id: int, param: int, text: str) -> float | None:
         with (slot := self._slot(slot_id)).calling():

@@ -145,13 +145,13 @@ class Slot:
             self.c.params[index].lane = self._sample_lane(index, points)
         lib.pw_slot_init(self.c)
 
-    async def set_lanes(self, lanes: dict[int, Points | None]) -> None:
+    async def set_lanes(self, lanes: dict[int, Points | None], sketch: bool = False) -> None:
         """By index, once the slot is placed."""
         retired = [self._lanes.get(index) for index in lanes]
         for index, points in lanes.items():
             steps = self.controller.infos[index].step_count
             address = address_of(self._sample_lane(index, points))
-            self._audio.send(Message(address, lib.PW_LANE, self.id, index, steps))
+            self._audio.send(Message(address, lib.PW_LANE, self.id, index, steps, sketch))
         await self._audio.applied()
         retired.clear()
 

@@ -34,9 +34,7 @@ class WebServer:
             compression=None,
             server_header=None,
             max_size=LARGEST_MESSAGE,
-            # Together these notice a dead link within 5 s.
-            ping_interval=1.5,
-            ping_timeout=2.5,
+            ping_interval=None,  # serve_rpc does the pinging.
             close_timeout=_CLOSE_SECONDS,
         )
         return int(next(iter(self._server.sockets)).getsockname()[1])

@@ -101,10 +101,21 @@ class Outbox:
             self._moment = None
             self.flush()
 
+    def next_frame(self) -> None:
+        """What is put for now from here on lands after what has been."""
+        self.live_frame, self._stamped = self.live_frame + 1, (math.nan, 0)
+
+    def _allow_for_lateness(self) -> None:
+        """Held up between a stamp and the ring, a command lands as late as this."""
+        reached = self.frames(self._clock() - self._shared.origin)
+        furthest = self._shared.frame + self.frames(_LONGEST_LEAD_SECONDS)
+        self.live_frame = max(self.live_frame, min(reached, furthest))
+
     def flush(self) -> None:
         group, self._group = self._group, []
         ring = None if self._shared is None else self._shared.commands
         if ring is not None and not self._backlog and (not group or shared.write(ring, group)):
+            self._allow_for_lateness()
             return
         for message in group:
             # Each replaces the earlier one of its kind, so the last value always arrives.

@@ -1,5 +1,6 @@
 """Turns the audio thread's reports into lanes, and each take into one step of the history."""
 
+import copy
 from dataclasses import dataclass, field
 
 from plugwire.automation.lane import Lane
@@ -13,6 +14,9 @@ from plugwire.rig.link import Link
 from plugwire.rig.model import Model, Param, new_number
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.transport import Transport
+
+# A lane's way from a report to the audio thread fits in this.
+_SEAM_SECONDS = 0.15
 
 
 @dataclass
@@ -47,18 +51,26 @@ class Takes:
     def tick(self) -> None:
         # Read first, so that the reports up to this frame are among those that follow.
         heard = self._link.shared.frame - self._model.latency > self._transport.changed_frame
-        over = self._transport.state != "recording" and (heard or not self._outbox.attached)
+        ended, silent = self._transport.state != "recording", not self._outbox.attached
         self._read_reports()
         for key, writing in list(self._open.items()):
-            if over or writing.param.slot.number != key[0]:
+            if (ended and silent) or writing.param.slot.number != key[0]:
                 self._interrupt(key)
             else:
                 untold, writing.untold = writing.untold, []
                 self._events.emit(SpanGrew(writing.param, writing.serial, writing.span, untold))
-        if over:
-            self._finish()
-        elif self._interrupted:
+                self._prepare_seam(writing.param, writing.span)
+        if not ended:
             self._resume()
+        elif (heard or silent) and not self._open:
+            self._finish()
+
+    def _prepare_seam(self, param: Param, span: Span) -> None:
+        """The loop's end will close the span, too late for the start of the next pass."""
+        if loop := self._transport.loop:
+            near_end = 0 <= loop[1] - span.end / span.rate < _SEAM_SECONDS
+            if near_end and (not param.lane or span.start / span.rate < loop[0] + _SEAM_SECONDS):
+                self._lanes.send(param, copy.deepcopy(span).finish(param.lane))
 
     def engine_lost(self) -> None:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
@@ -115,5 +127,7 @@ class Takes:
         for param in before:
             if param.mode == "write":
                 self._lanes.set_mode(param, "touch")
-        if before:
-            self._lanes.remember("Take", before)
+        # A removed slot keeps its part, so that undoing the removal brings both back.
+        self._lanes.remember(
+            "Take", {p: old for p, old in before.items() if self._model.has(p.slot)}
+        )

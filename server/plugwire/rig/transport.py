@@ -57,6 +57,8 @@ class Transport:
 
     def set_state(self, state: State) -> None:
         with self._outbox.moment():
+            if state != "stopped":
+                self._end_stopped_edits()
             self._send(Message(0, _COMMANDS[state]))
             self.state = state
             if state == "stopped":
@@ -64,9 +66,15 @@ class Transport:
         self._events.emit(TransportChanged())
 
     def locate(self, position: float) -> None:
+        self._end_stopped_edits()
         self._send(Message(0, lib.PW_LOCATE, value=self._outbox.frames(position)))
         self._position = position
         self._events.emit(TransportChanged())
+
+    def _end_stopped_edits(self) -> None:
+        """They hold until a play or a locate, however soon that comes."""
+        if self.state == "stopped" and self._edits.gestures.end_idle(self._outbox.now()):
+            self._outbox.next_frame()
 
     def set_loop(self, loop: Range | None) -> None:
         self._send(self._range(lib.PW_LOOP, loop))

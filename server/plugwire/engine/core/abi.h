@@ -10,9 +10,22 @@ typedef struct {
     double quarter_notes;
     uint16_t flags, type;
     union {
-        struct { int16_t channel, pitch; float tuning, velocity; int32_t length, id; } on;
-        struct { int16_t channel, pitch; float velocity; int32_t id; float tuning; } off;
-        struct { int16_t channel, pitch; float amount; int32_t id; } pressure;
+        struct {
+            int16_t channel, pitch;
+            float tuning, velocity;
+            int32_t length, id;
+        } on;
+        struct {
+            int16_t channel, pitch;
+            float velocity;
+            int32_t id;
+            float tuning;
+        } off;
+        struct {
+            int16_t channel, pitch;
+            float amount;
+            int32_t id;
+        } pressure;
         uint64_t widest[3];
     };
 } pw_event;

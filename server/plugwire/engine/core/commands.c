@@ -36,6 +36,10 @@ static void carry_out(pw_engine *engine, const pw_message *command) {
     if (!slot) return;
     pw_param *param = &slot->params[command->index];
     if (command->kind == PW_LANE) {
+        bool first = param->writing && (!param->lane || param->sketched);
+        param->sketched = first && command->value;
+        /* A value that stayed for want of a lane must not go on to overwrite this one. */
+        param->releasing |= first && !param->sketched && param->live && !param->touched;
         param->lane = (const pw_lane *)(intptr_t)command->time;
         param->steps = command->length;
         param->cursor = -1;

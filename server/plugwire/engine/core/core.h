@@ -30,6 +30,7 @@ typedef struct {
     _Bool releasing;    /* it has ended, and its last glide has not */
     _Bool returning;    /* the glide leads back to the lane */
     _Bool writing;      /* a span of a take is open */
+    _Bool sketched;     /* that span is all there is to the lane, which is for the next pass */
     _Bool unreported;
     _Bool engaged;
     int32_t first_due, last_due; /* its commands in this block, from 1 */

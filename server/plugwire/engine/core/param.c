@@ -58,7 +58,8 @@ static void let_go(pw_param *param) {
 
 static void release(const pw_piece *piece, pw_param *param, int64_t position) {
     param->releasing = false;
-    if (may_write(param, piece) && (param->mode != PW_TOUCH || !has_lane(param))) return;
+    bool latches = param->mode != PW_TOUCH || !has_lane(param) || param->sketched;
+    if (latches && may_write(param, piece)) return;
     if (!has_lane(param)) {
         let_go(param);
     } else if (piece->stretch->state == PW_STOPPED) {
@@ -229,7 +230,7 @@ void pw_params_enter(const pw_piece *after) {
     for (int32_t i = 0; i < after->slot->engaged_count; i++) {
         pw_param *param = &after->slot->params[after->slot->engaged[i]];
         bool was_writing = param->writing;
-        param->writing = false;
+        param->writing = param->sketched = false;
         if (param->touched) continue;
         if (may_write(param, after) &&
             (param->mode == PW_WRITE ? param->live : param->mode == PW_LATCH && was_writing)) {

@@ -25,7 +25,7 @@ enum {
     PW_BYPASS, /* length: 0 or 1 */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_RACK,
-    PW_LANE,  /* length: the step count */
+    PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
     PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
     /* Reports of a take. `time` is a position as the slot hears it. */
     PW_WROTE, /* from extra, one sample before time, to value in length frames; then flat */

@@ -14,6 +14,8 @@ from plugwire.rig.rig import Rig
 
 # A remote that floods gives the others a turn this often.
 _TURN_SECONDS = 0.001
+# A dead link is noticed within their sum.
+PING_SECONDS, PONG_SECONDS = 1.0, 3.0
 
 
 class SocketWire:
@@ -35,11 +37,23 @@ class SocketWire:
                 await self._socket.send(message, text=True)
 
 
+async def _drop_when_dead(socket: ServerConnection) -> None:
+    """The library's keepalive waits without limit for a full send buffer to take its ping."""
+    try:
+        while True:
+            await asyncio.sleep(PING_SECONDS)
+            async with asyncio.timeout(PONG_SECONDS):
+                await (await socket.ping())
+    except (TimeoutError, ConnectionClosed):
+        socket.transport.abort()
+
+
 async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
     wire, remote = SocketWire(socket), rig.join("remote")
     feed, session = Feed(wire), Session(rig, remote, wire.send)
     feeds.all.add(feed)
     catching_up = asyncio.create_task(feed.catch_up())
+    watching = asyncio.create_task(_drop_when_dead(socket))
     turn_ends = 0.0
     try:
         with contextlib.suppress(ConnectionClosed):
@@ -50,5 +64,6 @@ async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
                     turn_ends = time.monotonic() + _TURN_SECONDS
     finally:
         catching_up.cancel()
+        watching.cancel()
         feeds.all.discard(feed)
         rig.leave(remote)

@@ -95,7 +95,9 @@ class Feeds:
         elif isinstance(event, events.Restarted):
             self._flush()
             self._tell(event, event)
-        elif not isinstance(event, events.SpanGrew | events.SpanClosed | events.SlotChanged):
+        elif isinstance(event, events.SpanGrew):
+            self._tell(event, (events.SpanGrew, event.param))
+        elif not isinstance(event, events.SpanClosed | events.SlotChanged):
             # A flood of these from one remote must not become a flood to every other.
             self._due[event] = None
 
@@ -125,6 +127,9 @@ class Feeds:
             case events.HolderChanged(param) if param.listed:
                 holder = views.holder(self._rig, param)
                 return "gesture.changed", {**_naming(param), "holder": holder}
+            case events.SpanGrew(param=param, span=span):
+                times = {"start": span.start / span.rate, "position": span.end / span.rate}
+                return "automation.writing", _naming(param) | times | {"value": span.value}
             case events.LaneChanged(param) | events.ModeChanged(param) if not param.orphan:
                 state = {"mode": param.mode, "has_lane": param.lane is not None}
                 return "automation.changed", _naming(param) | state
