@@ -7,8 +7,7 @@ from typer import Option
 
 from plugwire.cli import destination, options, output, rigs
 from plugwire.errors import PlugwireError
-
-_LONGEST_SECONDS = 1_000_000
+from plugwire.partial import partial_path
 
 
 def render(
@@ -25,7 +24,7 @@ def render(
         Option(
             metavar="N",
             min=0,
-            max=_LONGEST_SECONDS,
+            max=options.LONGEST_SECONDS,
             callback=options.finite,
             help="An exact length, in place of the input's plus the tail.",
         ),
@@ -43,15 +42,19 @@ def render(
     specs = options.slot_specs(plugins)
     if not (specs or rig_file):
         raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
-    lanes = _read(automation) if automation else b""
+    lanes = options.read(automation) if automation else b""
     engine = rigs.start_engine()
     from plugwire.engine.messages import AudioRequest, RenderJob
-    from plugwire.rig import importing
+    from plugwire.rig import importing, store
+    from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig
 
     subtype = bits.name if bits else None
     destination.check("--output", target, subtype, source, automation, rig_file)
-    model = rigs.open_model(rig_file, bool(specs))
+    model = store.read(rig_file) if rig_file else Model()
+    for slot in model.slots.values():
+        if slot.status == "crashed":
+            output.warn(f"{slot.name}: it has crashed, so audio passes through; reload it in serve")
 
     async def work(rig: Rig) -> None:
         await rig.open(
@@ -61,6 +64,8 @@ def render(
         if automation:
             rig.lanes.put(await importing.read_lanes(model, rig.units, lanes, str(automation)))
         ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
+        if model.settings.loop and not source:
+            ends.append(model.settings.loop[1])
         job = RenderJob(target, subtype, seconds, max(ends, default=0.0))
         length = model.audio.input_seconds if source else job.least_seconds
         if round((length if seconds is None else seconds) * model.audio.rate) <= 0:
@@ -74,11 +79,4 @@ def render(
         rigs.run(engine, model, plugin_path, work)
     finally:
         # An engine that crashed or had to be killed could not tidy up.
-        target.with_name(f".{target.name}.{engine.popen.pid}.part").unlink(missing_ok=True)
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise PlugwireError(f"cannot read {path}: {error.strerror}; check --automation") from None
+        partial_path(target, engine.popen.pid).unlink(missing_ok=True)

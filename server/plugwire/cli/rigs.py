@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from plugwire.rig.model import Model
     from plugwire.rig.process import EngineProcess
     from plugwire.rig.rig import Rig
+    from plugwire.rig.store import RigFile
 
 T = TypeVar("T")
 
@@ -33,16 +34,28 @@ def _end(engine: "EngineProcess") -> None:
     engine.popen.wait()
 
 
-def open_model(path: Path | None, has_plugins: bool) -> "Model":
-    from plugwire.rig.model import Model
+def open_file(path: Path | None, *, create: bool = False) -> "RigFile":
+    """Claims a rig for writing; with no path, a new one that is kept only if it is worked on.
 
-    if path is not None:
-        raise PlugwireError(f"cannot open {path}: rig files are not supported yet; use --plugin")
-    if has_plugins:
-        return Model()
-    from plugwire.rig.demo import demo
+    Nothing on disk changes before `save_to`, so call that after whatever may fail. From then on
+    every change is saved, the last ones as `run` ends. To only look, use `store.read`.
 
-    return demo()
+        with rigs.open_file(path) as file:
+
+            async def work(rig):
+                await rig.open(engine, AudioRequest(offline=True))
+                rig.lanes.put(lanes)
+                await rig.save_to(file)
+
+            rigs.run(engine, file.model, plugin_path, work)
+
+    `file.model` is None only with `create`, for a file that does not exist yet.
+    """
+    from plugwire.rig import store
+
+    if path is None:
+        return store.RigFile(store.scratch_path(), create=True, scratch=True)
+    return store.RigFile(path, create=create)
 
 
 def run(
@@ -53,7 +66,10 @@ def run(
     *,
     notices: bool = True,
 ) -> T:
-    """Raises StoppedError after a signal. Either way the engine is gone at the end."""
+    """Raises StoppedError after a signal. Either way the engine is gone at the end.
+
+    The rig is saved only if `work` calls `rig.save_to`; see `open_file`.
+    """
     from plugwire.rig.finder import Finder
     from plugwire.rig.rig import Rig
 

@@ -8,6 +8,7 @@ from typer import Option
 
 from plugwire.cli import destination, options, output, rigs
 from plugwire.cli.signals import StoppedError
+from plugwire.errors import PlugwireError
 
 if TYPE_CHECKING:
     from plugwire.rig.model import Model
@@ -75,11 +76,8 @@ def serve(
     subtype = bits.name if bits else None
     if capture:
         destination.check("--capture", capture, subtype, input_file, rig_file)
-    model = rigs.open_model(rig_file, bool(specs))
-    if glide is not None:
-        model.settings.glide = glide
-    if thinning is not None:
-        model.settings.thinning = thinning
+        if rig_file and capture.resolve() == rig_file.resolve():
+            raise PlugwireError(f"{capture} is the rig; give --capture another name")
 
     async def work(rig: Rig) -> None:
         remotes = Remotes(rig, Options(port, osc_port, oscquery_port))
@@ -92,14 +90,33 @@ def serve(
                 rig.capture(capture, subtype)
             await rig.start()
             await remotes.start()
-            _announce(remotes.addresses, model)
+            await rig.save_to(file)
+            _announce({**remotes.addresses, "Rig": str(file.path)}, model)
             await rig.failed.wait()
             raise rigs.engine_lost()
         finally:
             await remotes.close()
 
-    with contextlib.suppress(StoppedError):
+    with rigs.open_file(rig_file, create=True) as file, contextlib.suppress(StoppedError):
+        model = file.model or _new_model(bool(specs), input_file)
+        if glide is not None:
+            model.settings.glide = glide
+        if thinning is not None:
+            model.settings.thinning = thinning
         rigs.run(engine, model, plugin_path, work)
+
+
+def _new_model(has_plugins: bool, input_file: Path | None) -> "Model":
+    from plugwire.rig.model import Model
+
+    if has_plugins:
+        return Model()
+    from plugwire.rig.demo import demo
+
+    model = demo()
+    if input_file:
+        model.settings.loop = None
+    return model
 
 
 def _announce(addresses: dict[str, str], model: "Model") -> None:

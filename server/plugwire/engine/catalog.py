@@ -1,5 +1,6 @@
 """Which plug-ins there are. It runs none of their code in this process."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from importlib import metadata
@@ -34,10 +35,9 @@ class Catalog:
     def scan(self) -> list[PluginInfo]:
         """Built-ins, extra folders, entry points, default folders; each class ID's first only."""
         self.failures = {}
-        entry_points = metadata.entry_points(group=ENTRY_POINT_GROUP)
         locations = [
             *_bundles(self._extra_folders),
-            *sorted(entry_point.value.replace(" ", "") for entry_point in entry_points),
+            *_entry_points(),
             *_bundles(discovery.default_folders()),
         ]
         plugins = dict(BUILTINS)
@@ -90,6 +90,16 @@ class Catalog:
         heirs = [info for info in plugins if folded in map(str.casefold, info.replaces)]
         return next(iter(same + heirs), None)
 
+    def find_nearby(self, plugin: PluginInfo) -> PluginInfo | None:
+        """The same class in an extra folder, or else where it was. It scans nothing else."""
+        locations = _bundles(self._extra_folders)
+        location = plugin.location
+        path = Path(location if plugin.kind == "vst3" else location.rpartition(":")[0])
+        if os.access(path, os.F_OK) if path.is_absolute() else location in _entry_points():
+            locations.append(location)
+        folded = plugin.class_id.casefold()
+        return next((p for p in self._describe(locations) if p.class_id.casefold() == folded), None)
+
     def _demand(self, location: str) -> list[PluginInfo]:
         plugins = self._describe([location], retry=True)
         if not plugins:
@@ -115,6 +125,11 @@ class Catalog:
             else:
                 self.failures.pop(location, None)
         return [info for location in cached for info in scans[location].plugins]
+
+
+def _entry_points() -> list[str]:
+    found = metadata.entry_points(group=ENTRY_POINT_GROUP)
+    return sorted(entry_point.value.replace(" ", "") for entry_point in found)
 
 
 def _bundles(folders: Iterable[Path]) -> list[str]:

@@ -34,6 +34,11 @@ class ModeChanged:
     param: Param
 
 
+@dataclass(frozen=True)
+class BindingsChanged:
+    param: Param
+
+
 @dataclass(frozen=True, eq=False)
 class SpanGrew:
     """About 30 times a second, for each span that a take is writing."""
@@ -93,6 +98,7 @@ Event = (
     | HolderChanged
     | LaneChanged
     | ModeChanged
+    | BindingsChanged
     | SpanGrew
     | SpanClosed
     | RigChanged

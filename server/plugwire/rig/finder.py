@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from plugwire.builtin import BUILTINS
 from plugwire.engine.catalog import Catalog
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
@@ -38,7 +39,8 @@ class Finder:
         return await self._ask(lambda: self._stored(plugin))
 
     def _stored(self, plugin: PluginInfo) -> PluginInfo:
-        if found := self._catalog.find(plugin.class_id):
+        nearby = None if plugin.class_id in BUILTINS else self._catalog.find_nearby(plugin)
+        if found := nearby or self._catalog.find(plugin.class_id):
             return found
         if not Path(plugin.location).is_absolute():
             raise PlugwireError(f"{plugin.name} is not installed")

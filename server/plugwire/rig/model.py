@@ -36,6 +36,17 @@ class Remote:
     name: str
 
 
+@dataclass(frozen=True)
+class Binding:
+    """A control that has been taught to move a parameter."""
+
+    kind: Literal["osc", "midi"]
+    source: str
+    channel: int | None = None
+    soft: bool = False
+    """It takes over only once it has passed the parameter's value."""
+
+
 @dataclass(eq=False, slots=True)
 class Param:
     """It outlives reloads and remaps, so its key, lane and bindings stay together."""
@@ -45,7 +56,7 @@ class Param:
     info: ParameterInfo
     listed: bool = True
     orphan: bool = False
-    """The plug-in no longer has it. It is kept for its lane."""
+    """The plug-in no longer has it. It is kept for its lane or its bindings."""
     value: float = 0.0
     text: str = ""
     plain: float = 0.0
@@ -54,6 +65,7 @@ class Param:
     labels: tuple[str, ...] = ()
     chosen_mode: Mode = "touch"
     lane: Lane | None = None
+    bindings: tuple[Binding, ...] = ()
     index: int = -1
     origin: str = PLUGIN
     """Who brought about `value`."""

@@ -23,7 +23,7 @@ def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[P
         params[param.key] = param
     for param in slot.params.values():
         if param.key not in params:
-            if param.lane:
+            if param.lane or param.bindings:
                 params[param.key] = param
                 affected += [] if param.orphan else [param]
             param.orphan, param.index = True, -1

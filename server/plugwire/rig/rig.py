@@ -1,6 +1,7 @@
 """One running rig: its parts, and their life from start to close."""
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Callable, Sequence
@@ -30,6 +31,8 @@ from plugwire.rig.rack import Rack
 from plugwire.rig.schedule import Schedule
 from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
 from plugwire.rig.states import States
+from plugwire.rig.store import RigFile
+from plugwire.rig.store.saver import Saver
 from plugwire.rig.takes import Takes
 from plugwire.rig.tasks import Tasks
 from plugwire.rig.transport import Transport
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
     from plugwire.rig.capture import Capture
 
 TICK_SECONDS = 1 / 30
+_LAST_STATES_SECONDS = 5.0
 
 _log = logging.getLogger(__name__)
 
@@ -79,6 +83,7 @@ class Rig:
         ]
         """Called about 30 times a second while the rig runs."""
         self._tasks = Tasks()
+        self._saver: Saver | None = None
         self._capture: Capture | None = None
         self._on_progress: Callable[[float, float], None] | None = None
 
@@ -137,6 +142,25 @@ class Rig:
         await self._place_and_start()
         await self.link.call(Service.render, job)
 
+    async def save_to(self, file: RigFile) -> None:
+        """Writes the rig now, and each change from here on. Call it when nothing else can fail."""
+        if not self.rack.live:
+            # Only a slot that has been placed has its true values and gives its state.
+            await self._place_and_start()
+        self._saver = Saver(file, self.model, self.states, self.rack.lock, self.events)
+        await self._saver.start()
+
+    async def saved(self, *, fresh: bool = False) -> None:
+        """Waits until the changes so far are on disk, unless the disk refuses them.
+
+        With `fresh`, that includes what the edits so far have done to values and states.
+        """
+        if self._saver:
+            if fresh:
+                await self.audio.mirrored()
+                await self.states.catch_up()
+            await self._saver.saved()
+
     async def _place_and_start(self) -> None:
         async with self.rack.lock:
             self.rack.live = True
@@ -173,12 +197,26 @@ class Rig:
             self.transport.set_state("stopped")
             await self.settled()
             self.takes.engine_lost()
+        if self._saver and not self.failed.is_set():
+            await self._take_last_states()
         await self._tasks.cancel()
         await self._follower.tasks.cancel()
         await self.link.close()
-        if self._capture:
-            self.audio.tap.tick()
-            await self._capture.close()
+        try:
+            if self._saver:
+                await self._saver.close()
+        finally:
+            if self._capture:
+                self.audio.tap.tick()
+                await self._capture.close()
+
+    async def _take_last_states(self) -> None:
+        """A plug-in that hangs keeps the state that it had."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_LAST_STATES_SECONDS):
+                await self.audio.mirrored()
+                for slot in list(self.model.slots.values()):
+                    await self.states.snapshot(slot)
 
     def _follow(self, event: messages.Event) -> None:
         if not isinstance(event, messages.Progress):

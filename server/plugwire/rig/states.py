@@ -33,6 +33,12 @@ class States:
         if slot and not self._taking:
             self._taking.start(self.snapshot(slot))
 
+    async def catch_up(self) -> None:
+        """Takes now the states that are waiting for their turn."""
+        await self._taking.finished()
+        for slot in list(self._due):
+            await self.snapshot(slot)
+
     async def snapshot(self, slot: Slot) -> bool:
         """Returns whether the plug-in gave its state. If not, the last one stands."""
         self._due.pop(slot, None)

@@ -19,15 +19,27 @@ class Handler(NamedTuple):
     """It acts when called, so a batch can put it on one sample. It may return more to await."""
     slow: bool
     """The connection's later calls do not wait for it."""
+    saves: bool
+    """Its reply waits until the rig is on disk."""
+    through_plugin: bool
+    """What it changes is known only once the plug-in has acted on it."""
 
 
 HANDLERS: dict[str, Handler] = {}
+
+# Any other method saves, so a new one is safe until it is listed.
+_PLAYING = ("edit.", "note.", "remote.")
+_ASKING = ("get", "get_preset", "list", "stats", "export")
+_THROUGH_PLUGIN = ("slot.set_bypass", "slot.set_program", "slot.set_preset")
 
 
 def answers(method: str, *, slow: bool = False) -> Callable[[F], F]:
     def register(function: F) -> F:
         at_once = not inspect.iscoroutinefunction(function)
-        HANDLERS[method] = Handler(METHODS[method].params, function, at_once, slow)
+        saves = not (method.startswith(_PLAYING) or method.rpartition(".")[2] in _ASKING)
+        HANDLERS[method] = Handler(
+            METHODS[method].params, function, at_once, slow, saves, method in _THROUGH_PLUGIN
+        )
         return function
 
     return register

@@ -50,6 +50,7 @@ class Session:
     async def _answer(self, request: Request) -> None:
         await self._carry_out([request])
         if reply := request.reply():
+            await self._saved([request])
             await self._send(to_json(reply, inf_nan_mode="null"))
 
     async def _answer_batch(self, requests: list[Request]) -> None:
@@ -57,7 +58,12 @@ class Session:
             for together in [list(run)] if at_once else [[request] for request in run]:
                 await self._carry_out(together)
         if replies := [reply for request in requests if (reply := request.reply())]:
+            await self._saved(requests)
             await self._send(to_json(replies, inf_nan_mode="null"))
+
+    async def _saved(self, requests: list[Request]) -> None:
+        if saving := [r.handler for r in requests if r.handler and r.handler.saves]:
+            await self._rig.saved(fresh=any(handler.through_plugin for handler in saving))
 
     async def _carry_out(self, requests: list[Request]) -> None:
         """Their commands land on one sample."""

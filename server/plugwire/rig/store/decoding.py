@@ -1,0 +1,148 @@
+"""From the tables to a model. What makes no sense raises ValueError or LookupError."""
+
+import itertools
+import json
+import math
+import sqlite3
+from collections import defaultdict
+from typing import Any, TypeVar
+
+import numpy as np
+
+from plugwire.automation.lane import Lane
+from plugwire.automation.recorder import Span, Stroke
+from plugwire.errors import PlugwireError
+from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo
+from plugwire.rig import arrangement
+from plugwire.rig.model import Binding, Model, Param, Place, Settings, Slot, Track
+from plugwire.rig.store.schema import POINT
+
+T = TypeVar("T")
+
+
+def model(db: sqlite3.Connection) -> Model:
+    db.row_factory = sqlite3.Row
+    found = Model(_tracks(db), _settings(db.execute("SELECT * FROM settings").fetchall()[0]))
+    slots = found.slots
+    for name, component, controller in db.execute("SELECT * FROM states"):
+        slots[name].state = State(component, controller)
+    for row in db.execute("SELECT * FROM units ORDER BY position"):
+        unit = UnitInfo(row["id"], row["parent_id"], row["name"], _list(row["programs"], str))
+        slots[row["slot"]].units.append(unit)
+    for row in db.execute("SELECT * FROM parameters ORDER BY position"):
+        slot = slots[row["slot"]]
+        slot.params[row["key"]] = _param(slot, row)
+    for row in db.execute("SELECT * FROM bindings ORDER BY position"):
+        binding = Binding(row["kind"], row["source"], row["channel"], bool(row["soft"]))
+        slots[row["slot"]].params[row["key"]].bindings += (binding,)
+    pieces = db.execute("SELECT slot, key, points FROM lanes ORDER BY slot, key, start")
+    for (name, key), rows in itertools.groupby(pieces, lambda row: row[:2]):
+        slots[name].params[key].lane = _lane(b"".join(row["points"] for row in rows))
+    for row in db.execute("SELECT * FROM spans ORDER BY id").fetchall():
+        _replay(db, row, slots[row["slot"]].params[row["key"]])
+    for slot in slots.values():
+        slot.reindex()
+    return found
+
+
+def _list(text: str, kind: type[T]) -> tuple[T, ...]:
+    items: Any = json.loads(text)
+    if not isinstance(items, list) or any(type(item) is not kind for item in items):
+        raise ValueError(f"{text[:40]} is no list of {kind.__name__}")
+    return tuple(items)
+
+
+def _settings(row: sqlite3.Row) -> Settings:
+    loop, punch = (
+        None if row[f"{name}_end"] is None else (row[f"{name}_start"], row[f"{name}_end"])
+        for name in ("loop", "punch")
+    )
+    meter = row["numerator"], row["denominator"]
+    return Settings(row["tempo"], *meter, loop, punch, row["glide"], row["thinning"])
+
+
+def _tracks(db: sqlite3.Connection) -> tuple[Track, ...]:
+    places = defaultdict(list)
+    for row in db.execute("SELECT * FROM slots ORDER BY position"):
+        side_inputs = _list(row["side_inputs"], int)
+        places[row["track"]].append(Place(_slot(row), row["split"], row["side_track"], side_inputs))
+    tracks = tuple(
+        Track(
+            row["name"],
+            row["channels"],
+            _list(row["inputs"], int),
+            None if row["outputs"] is None else _list(row["outputs"], int),
+            tuple(places[row["name"]]),
+        )
+        for row in db.execute("SELECT * FROM tracks ORDER BY position")
+    )
+    try:
+        arrangement.check(tracks)
+    except PlugwireError as error:
+        raise ValueError(error) from None
+    return tracks
+
+
+def _slot(row: sqlite3.Row) -> Slot:
+    plugin = PluginInfo(
+        row["kind"],
+        row["class_id"],
+        row["plugin"],
+        row["location"],
+        row["vendor"],
+        row["version"],
+        _list(row["categories"], str),
+        _list(row["replaces"], str),
+    )
+    slot = Slot(row["name"], plugin, host_bypass=bool(row["bypass"]))
+    if row["crash"] is not None:
+        slot.status, slot.message = "crashed", row["crash"]
+    return slot
+
+
+def _param(slot: Slot, row: sqlite3.Row) -> Param:
+    # SQLite stores a plug-in's NaN as NULL.
+    default, value, plain, minimum, maximum = (
+        row[name] or 0.0 for name in ("default_value", "value", "plain", "minimum", "maximum")
+    )
+    flags = ParameterFlags(row["flags"])
+    info = ParameterInfo(
+        row["id"], row["title"], row["units"], row["step_count"], default, flags, row["unit_id"]
+    )
+    return Param(
+        slot,
+        row["key"],
+        info,
+        listed=bool(row["listed"]),
+        orphan=bool(row["orphan"]),
+        value=min(max(value, 0.0), 1.0),
+        text=row["text"],
+        plain=plain,
+        minimum=minimum,
+        maximum=maximum,
+        labels=_list(row["labels"], str),
+        chosen_mode=row["mode"],
+    )
+
+
+def _lane(data: bytes) -> Lane:
+    points = np.frombuffer(data, POINT)
+    times, values = points["time"], points["value"]
+    in_order = math.isfinite(times[-1] - times[0]) and (times[1:] >= times[:-1]).all()
+    # The slack is for rounding in a take's guard points.
+    if not (in_order and (np.abs(values - 0.5) <= 0.5 + 1e-6).all()):
+        raise ValueError("a lane is out of order or out of range")
+    return Lane(times, values)
+
+
+def _replay(db: sqlite3.Connection, row: sqlite3.Row, param: Param) -> None:
+    """Ends a span as a stop would have."""
+    query = "SELECT start, length, value, origin FROM strokes WHERE span = ? ORDER BY position"
+    first, *others = itertools.starmap(Stroke, db.execute(query, [row["id"]]))
+    span = Span(first, row["rate"], bool(row["stepped"]), row["thinning"])
+    for stroke in others:
+        span.add(stroke)
+    span.end = max(span.end, row["until"])
+    param.lane = span.finish(param.lane)
+    if param.chosen_mode == "write":
+        param.chosen_mode = "touch"

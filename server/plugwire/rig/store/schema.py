@@ -1,0 +1,140 @@
+"""The format, as docs/rig-file.md describes it. Every released version stays readable."""
+
+import sqlite3
+from collections.abc import Callable
+
+import numpy as np
+
+APPLICATION_ID = int.from_bytes(b"PlgW")
+POINT = np.dtype([("time", "<f8"), ("value", "<f8")])
+
+_VERSION_1 = """
+CREATE TABLE settings (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    tempo REAL NOT NULL CHECK (tempo > 0),
+    numerator INTEGER NOT NULL CHECK (numerator > 0),
+    denominator INTEGER NOT NULL CHECK (denominator > 0),
+    loop_start REAL,
+    loop_end REAL CHECK ((loop_start IS NULL) = (loop_end IS NULL)),
+    punch_start REAL,
+    punch_end REAL CHECK ((punch_start IS NULL) = (punch_end IS NULL)),
+    glide REAL NOT NULL CHECK (glide >= 0),
+    thinning REAL NOT NULL CHECK (thinning >= 0)
+) STRICT;
+CREATE TABLE tracks (
+    name TEXT PRIMARY KEY,
+    position INTEGER NOT NULL,
+    channels INTEGER NOT NULL CHECK (channels > 0),
+    inputs TEXT NOT NULL,
+    outputs TEXT
+) STRICT;
+CREATE TABLE slots (
+    name TEXT PRIMARY KEY,
+    track TEXT NOT NULL REFERENCES tracks DEFERRABLE INITIALLY DEFERRED,
+    position INTEGER NOT NULL,
+    kind TEXT NOT NULL CHECK (kind IN ('vst3', 'python')),
+    class_id TEXT NOT NULL,
+    plugin TEXT NOT NULL,
+    location TEXT NOT NULL,
+    vendor TEXT NOT NULL,
+    version TEXT NOT NULL,
+    categories TEXT NOT NULL,
+    replaces TEXT NOT NULL,
+    bypass INTEGER NOT NULL,
+    crash TEXT,
+    split INTEGER NOT NULL CHECK (split >= 0),
+    side_track TEXT REFERENCES tracks DEFERRABLE INITIALLY DEFERRED,
+    side_inputs TEXT NOT NULL
+) STRICT;
+CREATE TABLE states (
+    slot TEXT PRIMARY KEY REFERENCES slots ON DELETE CASCADE,
+    component BLOB NOT NULL,
+    controller BLOB NOT NULL
+) STRICT;
+CREATE TABLE units (
+    slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
+    position INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    parent_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    programs TEXT NOT NULL,
+    PRIMARY KEY (slot, position)
+) STRICT;
+CREATE TABLE parameters (
+    slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
+    key TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    title TEXT NOT NULL,
+    units TEXT NOT NULL,
+    step_count INTEGER NOT NULL,
+    default_value REAL,
+    flags INTEGER NOT NULL,
+    unit_id INTEGER NOT NULL,
+    minimum REAL,
+    maximum REAL,
+    labels TEXT NOT NULL,
+    listed INTEGER NOT NULL,
+    orphan INTEGER NOT NULL,
+    mode TEXT NOT NULL CHECK (mode IN ('off', 'read', 'touch', 'latch', 'write')),
+    value REAL,
+    plain REAL,
+    text TEXT NOT NULL,
+    PRIMARY KEY (slot, key)
+) STRICT;
+CREATE TABLE bindings (
+    slot TEXT NOT NULL,
+    key TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    kind TEXT NOT NULL CHECK (kind IN ('osc', 'midi')),
+    source TEXT NOT NULL,
+    channel INTEGER,
+    soft INTEGER NOT NULL,
+    PRIMARY KEY (slot, key, position),
+    FOREIGN KEY (slot, key) REFERENCES parameters ON DELETE CASCADE
+) STRICT;
+CREATE TABLE lanes (
+    slot TEXT NOT NULL,
+    key TEXT NOT NULL,
+    start REAL NOT NULL,
+    points BLOB NOT NULL,
+    PRIMARY KEY (slot, key, start),
+    FOREIGN KEY (slot, key) REFERENCES parameters ON DELETE CASCADE
+) STRICT;
+CREATE TABLE spans (
+    id INTEGER PRIMARY KEY,
+    slot TEXT NOT NULL,
+    key TEXT NOT NULL,
+    rate INTEGER NOT NULL CHECK (rate > 0),
+    stepped INTEGER NOT NULL,
+    thinning REAL NOT NULL,
+    until INTEGER NOT NULL
+) STRICT;
+CREATE TABLE strokes (
+    span INTEGER NOT NULL REFERENCES spans ON DELETE CASCADE,
+    position INTEGER NOT NULL,
+    start INTEGER NOT NULL,
+    length INTEGER NOT NULL,
+    value REAL NOT NULL,
+    origin REAL NOT NULL,
+    PRIMARY KEY (span, position)
+) STRICT, WITHOUT ROWID
+"""
+
+
+def _to_version_1(db: sqlite3.Connection) -> None:
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    for statement in _VERSION_1.split(";"):
+        db.execute(statement)
+
+
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_to_version_1]
+"""Each leads to the next version, from an empty database. Append; never change a released one."""
+
+
+def migrate(db: sqlite3.Connection) -> None:
+    """Within the caller's transaction, if there is one."""
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    for reached, step in enumerate(MIGRATIONS[version:], version + 1):
+        step(db)
+        db.execute(f"PRAGMA user_version = {reached}")
