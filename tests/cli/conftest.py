@@ -1,14 +1,44 @@
 """Sound files, and commands that a test interrupts."""
 
 import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 import soundfile
 
+from plugwire.cli import app, log, rigs
 from support.server import COMMAND, environment, wait_until
+
+
+class Outcome(NamedTuple):
+    returncode: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture
+def in_process(monkeypatch, capfd):
+    """Runs a command without the cost of a new interpreter: in_process(*args) -> Outcome."""
+    # The log would take over pytest's own logging for good.
+    monkeypatch.setattr(log, "start", lambda: None)
+
+    def run(*args):
+        monkeypatch.setattr(sys, "argv", ["plugwire", *map(str, args)])
+        capfd.readouterr()
+        try:
+            return Outcome(app.run(), *capfd.readouterr())
+        finally:
+            if rigs.start_engine.cache_info().currsize:
+                engine = rigs.start_engine().popen
+                engine.kill()
+                engine.wait()
+                rigs.start_engine.cache_clear()
+
+    return run
 
 
 @pytest.fixture(autouse=True)

@@ -22,14 +22,14 @@ class Loud(Processor):
 """
 
 
-def test_plugins_lists_what_loads_and_what_fails(plugwire):
+def test_plugins_lists_what_loads_and_what_fails(in_process):
     Path("Broken.vst3").mkdir()
     folders = ("--plugin-path", probe.build().parent, "--plugin-path", ".")
-    listing = json.loads(plugwire("plugins", "--json", *folders).stdout)
+    listing = json.loads(in_process("plugins", "--json", *folders).stdout)
     class_ids = {plugin["class_id"] for plugin in listing["plugins"]}
     assert {"builtin:gain", probe.CLASS_ID} <= class_ids
     assert str(Path("Broken.vst3").absolute()) in [entry["location"] for entry in listing["failed"]]
-    table = plugwire("plugins", *folders).stdout
+    table = in_process("plugins", *folders).stdout
     assert re.search(r"^ZamComp .*ZamComp\.vst3$", table, re.MULTILINE)
     assert "Broken.vst3" in table.partition("Failed")[2]
 
@@ -49,15 +49,15 @@ def test_inspect_describes_the_probe(plugwire, probe_log):
     assert probe.violations(probe_log) == []
 
 
-def test_a_plugins_text_is_neither_markup_nor_escapes(plugwire):
+def test_a_plugins_text_is_neither_markup_nor_escapes(in_process):
     Path("loud.py").write_text(LOUD)
-    table = plugwire("inspect", "loud.py:Loud").stdout
+    table = in_process("inspect", "loud.py:Loud").stdout
     assert re.search(r"^level .* 0 to 1 \[/bold\] \[2J ", table, re.MULTILINE)
     assert "\x1b" not in table
 
 
-def test_devices_lists_jack_and_virtual(plugwire, jack):
-    result = plugwire("devices", "--json")
+def test_devices_lists_jack_and_virtual(in_process, jack):
+    result = in_process("devices", "--json")
     devices = json.loads(result.stdout)
     assert ["JACK" in device["api"] for device in devices if device["default"]] == [True]
     assert devices[-1]["name"] == "virtual"

@@ -30,11 +30,11 @@ def rendered(result):
     return soundfile.read("out.wav", always_2d=True)
 
 
-def test_a_lane_makes_zamcomp_compress(plugwire, song):
+def test_a_lane_makes_zamcomp_compress(in_process, song):
     song(seconds=2)
     Path("lanes.csv").write_text("time,param,value\n1,threshold,1\n1,threshold,0.4\n")
     flags = ("--input", "song.wav", "--automation", "lanes.csv", "--output", "out.wav")
-    audio, _ = rendered(plugwire("render", "--plugin", "ZamComp", *flags))
+    audio, _ = rendered(in_process("render", "--plugin", "ZamComp", *flags))
     assert len(audio) == 96000
     assert np.abs(audio[24000:47000]).max() == pytest.approx(0.5, abs=0.01)
     assert np.abs(audio[72000:]).max() < 0.05
@@ -57,13 +57,19 @@ def test_the_probe_hears_the_curve_of_a_csv_file(plugwire, probe_log, user_folde
     assert "says hello" in (user_folders / "state/plugwire/log/plugwire.log").read_text()
 
 
-def test_mono_input_is_resampled_and_stays_mono(plugwire, song):
+def test_mono_input_is_resampled_and_stays_mono(in_process, song):
     ideal = song(rate=48000, channels=1)
     song(rate=44100, channels=1)
-    audio, rate = rendered(plugwire(*GAIN, "--input", "song.wav", "--rate", 48000, "--bits", 24))
+    audio, rate = rendered(in_process(*GAIN, "--input", "song.wav", "--rate", 48000, "--bits", 24))
     assert (rate, audio.shape) == (48000, (48000, 1))
     assert soundfile.info("out.wav").subtype == "PCM_24"
     assert np.abs(audio - ideal)[1000:-1000].max() < 1e-4
+
+
+def test_the_output_may_have_the_longest_name(in_process):
+    name = "n" * 251 + ".wav"
+    assert in_process(*GAIN[:-1], name, "--seconds", 0.5) == (0, "", "")
+    assert [soundfile.info(path).frames for path in Path().iterdir()] == [24000]
 
 
 def test_it_needs_no_log_folder(plugwire, song):

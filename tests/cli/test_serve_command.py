@@ -83,11 +83,11 @@ def test_a_signal_during_start_up_is_a_clean_exit(launch, engine_of, how):
     assert not engine.exists()
 
 
-def test_a_busy_port_spares_the_capture_file(plugwire):
+def test_a_busy_port_spares_the_capture_file(in_process):
     Path("heard.wav").write_text("the first server's")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         flags = ("--port", taken.getsockname()[1], "--capture", "heard.wav")
-        result = plugwire("serve", "--device", "virtual", *FREE_PORTS, *flags)
+        result = in_process("serve", "--device", "virtual", *FREE_PORTS, *flags)
     assert result.returncode == 1
     (line,) = result.stderr.splitlines()
     assert "--port" in line

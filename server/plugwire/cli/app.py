@@ -5,13 +5,30 @@ from typing import Annotated
 
 import typer
 
-from plugwire.cli import devices, inspect, log, output, plugins, render, serve
+from plugwire.cli import (
+    devices,
+    export,
+    inspect,
+    log,
+    output,
+    plugins,
+    record,
+    render,
+    serve,
+    values,
+    watch,
+)
 from plugwire.cli.signals import StoppedError
 from plugwire.errors import PlugwireError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 for command in (serve.serve, render.render, plugins.plugins, inspect.inspect, devices.devices):
     app.command()(command)
+app.command()(values.get)
+app.command("set", context_settings=values.SET_SETTINGS)(values.set_value)
+app.command()(watch.watch)
+app.command()(record.record)
+app.command()(export.export)
 
 
 @app.callback(invoke_without_command=True)

@@ -2,10 +2,7 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from plugwire.engine.messages import AudioRequest
-from plugwire.hosting import step_of
 from plugwire.remote import views
 from plugwire.rig.model import Param
 from plugwire.rig.process import EngineProcess
@@ -16,7 +13,6 @@ _OF_PARAMETER = (
     *("id", "key", "title", "units", "minimum", "maximum"),
     *("default", "step_count", "labels", "flags", "unit"),
 )
-_ROUNDING = 1e-6
 
 
 async def describe(rig: Rig, engine: EngineProcess, spec: str) -> views.Json:
@@ -40,11 +36,5 @@ async def describe(rig: Rig, engine: EngineProcess, spec: str) -> views.Json:
 
 
 async def _default_text(rig: Rig, param: Param) -> str:
-    """Nearly every parameter starts on its default, and so shows it in the plug-in's words."""
-    default, steps = param.info.default, param.info.step_count
-    if abs(param.value - default) <= _ROUNDING or not 0 <= default <= 1:
-        return param.text
-    if param.labels:
-        return param.labels[step_of(default, steps)]
-    (plain,) = await rig.units.convert(param, np.array([default]), to_plain=True)
-    return f"{plain:g}"
+    default = param.info.default
+    return await rig.units.to_text(param, default) if 0 <= default <= 1 else param.text

@@ -4,7 +4,6 @@ from plugwire.cli import options, output, rigs
 from plugwire.errors import PlugwireError
 
 _FIELDS = ("name", "api", "inputs", "outputs", "rate", "default")
-_NO_CARD = "no sound card was found; plug one in or start JACK"
 
 
 def devices(as_json: options.Json = False) -> None:
@@ -13,7 +12,7 @@ def devices(as_json: options.Json = False) -> None:
     engine = rigs.start_engine()
     from plugwire.engine._core import lib
     from plugwire.engine.clocks import DEFAULT_RATE
-    from plugwire.engine.devices import Device
+    from plugwire.engine.devices import NO_CARD, Device
     from plugwire.engine.messages import VIRTUAL
     from plugwire.engine.service import Service
     from plugwire.rig.link import EngineLostError
@@ -29,7 +28,7 @@ def devices(as_json: options.Json = False) -> None:
             raise
         except PlugwireError as error:
             return [], str(error)
-        return cards, None if any(card.outputs for card in cards) else _NO_CARD
+        return cards, None if any(card.outputs for card in cards) else NO_CARD
 
     cards, silence = rigs.run(engine, Model(), None, work)
     widest = lib.PW_MAX_CHANNELS

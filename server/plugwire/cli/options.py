@@ -12,6 +12,7 @@ from plugwire.errors import PlugwireError
 
 SPEC_HELP = "builtin:NAME, an installed plug-in's name, a path to a .vst3, or FILE.py:Class."
 DEFAULT_BLOCK = 128
+LONGEST_SECONDS = 1_000_000
 
 _NAMED_SPEC = re.compile(r"([^=/\\]+)=(.*)", re.DOTALL)
 
@@ -57,6 +58,13 @@ Split = Annotated[
 ]
 Bits = Annotated[Depth | None, typer.Option(help="Sample size in the file; 32 is floating point.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise PlugwireError(f"cannot read {path}: {error.strerror}; check its name") from None
 
 
 def slot_specs(plugins: list[str] | None) -> list[tuple[str | None, str]]:

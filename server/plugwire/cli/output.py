@@ -18,19 +18,26 @@ def one_line(text: object) -> str:
     return _CONTROLS.sub(" ", str(text))
 
 
-def _write(stream: TextIO | None, text: str) -> None:
+def _write(stream: TextIO | None, text: str) -> bool:
     if stream is None:
-        return
+        return False
     try:
         stream.write(text.encode(stream.encoding, "replace").decode(stream.encoding))
         stream.flush()
     except BrokenPipeError:
         # The reader has had enough, which is no reason to stop a server.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return False
+    return True
 
 
-def say(text: str = "") -> None:
-    _write(sys.stdout, one_line(text) + "\n")
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def say(text: str = "") -> bool:
+    """Returns False if it finds that the reader has gone."""
+    return _write(sys.stdout, one_line(text) + "\n")
 
 
 def labelled(label: str, text: object) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 
 from plugwire.errors import PlugwireError
 
+NO_CARD = "no sound card was found; plug one in or start JACK"
+
 
 class NoSoundError(PlugwireError):
     """There is nothing to play on."""
@@ -61,7 +63,7 @@ def find_output(name: str | None) -> Device:
     devices = [device for device in list_devices() if device.outputs]
     if name is None:
         if not devices:
-            raise NoSoundError("no sound card was found; plug one in or start JACK")
+            raise NoSoundError(NO_CARD)
         return next((device for device in devices if device.default), devices[0])
     wanted = name.casefold()
     matches = [device for device in devices if device.name.casefold() == wanted][:1]

@@ -1,7 +1,6 @@
 """Renders to a file: the same engine, asked for blocks as fast as it gives them."""
 
 import itertools
-import os
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -17,6 +16,7 @@ from plugwire.engine.rack import Rack
 from plugwire.engine.shared import Message
 from plugwire.errors import PlugwireError
 from plugwire.hosting import INFINITE_TAIL
+from plugwire.partial import replacing
 
 LONGEST_TAIL_SECONDS = 30
 _SILENCE = 1e-6
@@ -66,16 +66,15 @@ class Render:
         kind, subtype = files.output_format(output, self._job.subtype)
         if kind == "WAV" and self._most * self._channels * 4 > _WAV_LIMIT:
             kind = "RF64"
-        partial = output.with_name(f".{output.name}.{os.getpid()}.part")
         try:
-            with files.open_output(partial, self._rate, self._channels, (kind, subtype)) as file:
+            with (
+                replacing(output) as partial,
+                files.open_output(partial, self._rate, self._channels, (kind, subtype)) as file,
+            ):
                 await self._write(file, attend)
-            partial.replace(output)
         except (OSError, soundfile.LibsndfileError) as error:
             cause = getattr(error, "strerror", None) or "is the disk full?"
             raise PlugwireError(f"cannot write {output}: {cause}") from None
-        finally:
-            partial.unlink(missing_ok=True)
 
     async def _write(
         self, file: soundfile.SoundFile, attend: Callable[[float, float], Awaitable[None]]

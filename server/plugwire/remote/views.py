@@ -83,7 +83,7 @@ def slot(rig: Rig, place: Place) -> Json:
             for unit in slot.units
         ],
         "parameters": [parameter(rig, param) for param in slot.listed],
-        "orphans": [param.key for param in slot.params.values() if param.orphan],
+        "orphans": [param.key for param in slot.params.values() if param.orphan and param.lane],
     }
 
 

@@ -29,7 +29,11 @@ async def read_lanes(model: Model, units: Units, data: bytes, name: str) -> dict
         except PlugwireError as error:
             raise PlugwireError(f"{name}, line {column.line}: {error}") from None
         parts[param].append((column, values))
-    return {param: _joined(columns) for param, columns in parts.items()}
+    lanes = await asyncio.to_thread(lambda: {p: _joined(columns) for p, columns in parts.items()})
+    for param in lanes:
+        if not model.has(param.slot):
+            raise PlugwireError(f"{param.slot.name} left the rig while {name} was read; try again")
+    return lanes
 
 
 class _RowError(PlugwireError):
@@ -44,6 +48,9 @@ def _param_of(model: Model, column: table.Column) -> Param:
         (slot,) = model.slots.values()
     else:
         raise PlugwireError(f"it names no slot, and the rig has {', '.join(model.slots) or 'none'}")
+    if (kept := slot.params.get(column.param)) and kept.lane:
+        # An export holds every lane, also those that the plug-in can no longer play.
+        return kept
     param = slot.param(column.param)
     require_automatable(param)
     return param

@@ -32,7 +32,8 @@ class Units:
             values = np.clip(values, low, high)
         number, param_id = param.slot.number, param.info.id
         result = await self._link.call(Service.convert, number, param_id, values, to_plain=to_plain)
-        if not np.isfinite(result).all():
+        # Minus infinity is a usual plain value for silence.
+        if (np.isnan(result) if to_plain else ~np.isfinite(result)).any():
             raise PlugwireError(f"{param} has no real units here; use normalized values")
         return result if to_plain else np.clip(result, 0, 1)
 
@@ -43,6 +44,10 @@ class Units:
             elif not clamp:
                 raise PlugwireError(param.refusal(plain))
         return float((await self.convert(param, np.array([plain]), to_plain=False))[0])
+
+    async def to_text(self, param: Param, value: float) -> str:
+        param.require_running()
+        return await self._link.call(Service.to_text, param.slot.number, param.info.id, value)
 
     async def from_text(self, param: Param, text: str) -> float:
         param.require_running()

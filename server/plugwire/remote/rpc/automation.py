@@ -1,14 +1,20 @@
 """The methods for lanes and the history."""
 
+import asyncio
+
 from plugwire.automation import spans
 from plugwire.automation.lane import Lane
+from plugwire.errors import PlugwireError
 from plugwire.remote.rpc import files
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
-from plugwire.rig import importing
+from plugwire.rig import editing, exporting, importing
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
+
+# Base64 adds a third, and a remote takes messages of up to 64 MB.
+_LARGEST_EXPORT = 47 * 2**20
 
 
 @answers("automation.get")
@@ -29,12 +35,47 @@ def _set_mode(rig: Rig, remote: Remote, call: calls.SetMode) -> None:
     rig.lanes.set_mode(rig.model.param(call.slot, call.param), call.mode)
 
 
+@answers("automation.clear")
+async def _clear(rig: Rig, remote: Remote, call: calls.OfSpan) -> None:
+    await editing.clear(rig, rig.model.param(call.slot, call.param), call.start, call.end)
+
+
+@answers("automation.move")
+async def _move(rig: Rig, remote: Remote, call: calls.MoveSpan) -> None:
+    await editing.move(rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by)
+
+
+@answers("automation.scale")
+async def _scale(rig: Rig, remote: Remote, call: calls.ScaleSpan) -> None:
+    param = rig.model.param(call.slot, call.param)
+    await editing.scale(rig, param, call.start, call.end, call.factor)
+
+
+@answers("automation.shift")
+async def _shift(rig: Rig, remote: Remote, call: calls.ShiftSpan) -> None:
+    await editing.shift(rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by)
+
+
 @answers("automation.import")
 async def _import(rig: Rig, remote: Remote, call: calls.Import) -> Json:
     data = files.received(call.data)
     lanes = await importing.read_lanes(rig.model, rig.units, data, "the file")
     await rig.lanes.edit("Import", lanes)
     return {"lanes": len(lanes), "points": sum(map(len, lanes.values()))}
+
+
+@answers("automation.export", slow=True)
+async def _export(rig: Rig, remote: Remote, call: calls.Export) -> Json:
+    if call.format == "dawproject":
+        for slot in list(rig.model.slots.values()):
+            await rig.states.snapshot(slot)
+    model = exporting.snapshot(rig.model)
+    content = await asyncio.to_thread(exporting.export, model, call.format)
+    if len(content) > _LARGEST_EXPORT:
+        raise PlugwireError("the file is too large for a message; use `plugwire export`")
+    if omission := exporting.omission(model, call.format):
+        rig.events.notice("info", omission)
+    return await asyncio.to_thread(files.sent, f"automation.{call.format}", content)
 
 
 @answers("history.undo")

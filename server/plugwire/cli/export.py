@@ -1,0 +1,39 @@
+"""`plugwire export`"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from plugwire.cli import destination, output
+from plugwire.errors import PlugwireError
+from plugwire.partial import replacing
+
+
+def export(
+    rig_file: Annotated[Path, Argument(metavar="RIG", help="A rig file.")],
+    target: Annotated[
+        Path, Option("--output", metavar="FILE", help="It ends in .csv, .json or .dawproject.")
+    ],
+) -> None:
+    """Write a rig's lanes as CSV or JSON, or all of it as a DAWproject."""
+    from plugwire.rig import exporting, store
+
+    destination.check_place("--output", target, rig_file)
+    form = target.suffix[1:].lower()
+    if form not in exporting.FORMATS:
+        endings = ", ".join(f".{each}" for each in exporting.FORMATS)
+        raise PlugwireError(f"cannot tell a format from {target.name}; end it in one of {endings}")
+    model = store.read(rig_file)
+    content = exporting.export(model, form)
+    try:
+        with replacing(target) as partial, partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        cure = "give --output another place"
+        raise PlugwireError(f"cannot write {target}: {error.strerror}; {cure}") from None
+    if omission := exporting.omission(model, form):
+        output.warn(omission)

@@ -1,0 +1,91 @@
+"""What the commands that talk to a running server share. They load no numpy and no engine."""
+
+from collections.abc import Callable, Coroutine
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
+
+import typer
+
+from plugwire.cli import signals
+from plugwire.errors import PlugwireError, UnknownNameError
+
+if TYPE_CHECKING:
+    from plugwire_client import AsyncClient
+    from plugwire_schemas.state import Parameter, Rig
+
+T = TypeVar("T")
+
+URL_VARIABLE = "PLUGWIRE_URL"
+
+Url = Annotated[
+    str | None,
+    typer.Option(
+        "--url",
+        metavar="URL",
+        envvar=URL_VARIABLE,
+        help="The server's address, as it printed it. The default is the local one.",
+    ),
+]
+SlotName = Annotated[str | None, typer.Argument(metavar="[SLOT]", help="A slot, or SLOT/PARAM.")]
+ParamName = Annotated[str | None, typer.Argument(metavar="[PARAM]", help="A key, ID or title.")]
+
+
+class Found(NamedTuple):
+    slot: str
+    param: "Parameter"
+
+    def __str__(self) -> str:
+        return f"{self.slot}/{self.param.key}"
+
+    def line(self, value: float, text: str) -> str:
+        text, units = text.strip(), self.param.units
+        return f"{self} {value:.6g} {text} {'' if text.endswith(units) else units}".rstrip()
+
+
+def talk(
+    url: str | None,
+    work: Callable[["AsyncClient"], Coroutine[Any, Any, T]],
+    *,
+    reconnect: bool = False,
+) -> T:
+    """A signal cancels `work`."""
+    from plugwire_client import AsyncClient, ClientError
+
+    async def session() -> T:
+        host = AsyncClient(*[url] if url else [], name="command", reconnect=reconnect)
+        try:
+            await host.connect()
+        except ClientError as error:
+            raise PlugwireError(f"{error} (--url or {URL_VARIABLE} names the server)") from None
+        try:
+            return await work(host)
+        finally:
+            await host.close()
+
+    try:
+        return signals.run(signals.until_signal(session()))
+    except ClientError as error:
+        raise PlugwireError(str(error)) from None
+
+
+def names(slot: str | None, param: str | None) -> tuple[str | None, str | None]:
+    """Splits SLOT/PARAM."""
+    if slot and param is None:
+        slot, _, param = slot.partition("/")
+    return slot, param or None
+
+
+def select(rig: "Rig", slot: str | None = None, param: str | None = None) -> list[Found]:
+    """Every parameter, one slot's, or the one named."""
+    from plugwire.rig.names import slug
+
+    slots = {each.name: each for track in rig.tracks for each in track.slots}
+    if slot is not None and slot not in slots:
+        raise UnknownNameError("slot", slot, slots)
+    found = [Found(name, p) for name in ([slot] if slot else slots) for p in slots[name].parameters]
+    if param is None:
+        return found
+    by_key = {each.param.key: each for each in found}
+    by_id = {str(each.param.id): each for each in found}
+    if match := by_id.get(param) or by_key.get(param) or by_key.get(slug(param)):
+        return [match]
+    raise UnknownNameError(f"parameter of {slot}", param, by_key)

@@ -1,0 +1,22 @@
+"""A file is written aside, and takes its name only once it is whole."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def partial_path(target: Path, pid: int) -> Path:
+    """It leaves out the target's own name, which may be as long as a name can be."""
+    return target.with_name(f".plugwire-{pid}.part")
+
+
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Gives the path to write. After a failure, `target` is as it was."""
+    partial = partial_path(target, os.getpid())
+    try:
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
