@@ -96,6 +96,9 @@ class Slot:
             param.sent, param.value = known[index], self._values[index]
         for param_id, mode in settings.modes.items():
             c.params[index_of[param_id]].mode = mode
+        for param_id in settings.held:
+            param = c.params[index_of[param_id]]
+            param.live = param.touched = True
         self.preset_lanes({index_of[param]: points for param, points in settings.lanes.items()})
         self.handler.take_edits()
         return readings

@@ -102,10 +102,11 @@ def _range(seconds: tuple[float, float] | None) -> Json | None:
 
 
 def transport(rig: Rig) -> Json:
-    settings, now = rig.model.settings, rig.outbox.now()
+    with rig.outbox.moment():
+        settings, now, position = rig.model.settings, rig.outbox.now(), rig.transport.position()
     return {
         "state": rig.transport.state,
-        "position": rig.transport.position(now),
+        "position": position,
         "time": now,
         "loop": _range(rig.transport.loop),
         "punch": _range(settings.punch),

@@ -1,6 +1,7 @@
 """Live edits: from a remote's begin, perform and end to commands for the audio thread."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 from plugwire.automation.gestures import Gestures
@@ -119,14 +120,25 @@ class Edits:
     def nudge_index(self, slot: Slot, index: int, value: float) -> None:
         self._outbox.put(lib.PW_NUDGE, self._outbox.now(), slot.number, index, 0, value)
 
-    def resume(self, slot: Slot) -> None:
-        """Tells a new load of the slot of the hands that are on it."""
-        now = self._outbox.now()
-        for param in self.gestures.held():
-            if param.slot is slot and not param.orphan:
+    def pinned(self, slot: Slot) -> dict[Param, float]:
+        """The values that a hand or a latch keeps from their lanes."""
+        now, pinned = self._outbox.now(), {}
+        for param in slot.by_id.values():
+            latched = param.being_written and param.mode in ("latch", "write")
+            if latched or self.gestures.holder(param):
                 moved = param.origin == param.editor or now < param.edited_at + _UNCONFIRMED_SECONDS
-                self._commands.begin(param, now)
-                self._commands.move(param, param.edited_value if moved else param.value, now)
+                pinned[param] = param.edited_value if moved else param.value
+        return pinned
+
+    def resume(self, slot: Slot, held: Iterable[Param]) -> None:
+        """Tells a new load of the slot, which began with these held, of the hands on it now."""
+        now, pinned = self._outbox.now(), self.pinned(slot)
+        for param, value in pinned.items():
+            self._commands.begin(param, now)
+            self._commands.move(param, value, now)
+        for param in {*held, *pinned}:
+            if not self.gestures.holder(param):
+                self._commands.end(param, now, stays=False)
 
 
 def _require_editable(param: Param) -> None:

@@ -27,6 +27,7 @@ class _Arrival:
     since: float
     values: dict[Param, float]
     automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
+    held: dict[Param, float] = field(default_factory=dict)
 
 
 class Loader:
@@ -120,12 +121,15 @@ class Loader:
         for param in params:
             if param.lane and param.plays:
                 values[param.info.id] = param.lane.value_at(position, param.stepped)
+        arrival.held = {p: value for p, value in self._edits.pinned(slot).items() if p.automatable}
+        values.update((param.info.id, value) for param, value in arrival.held.items())
         arrival.automation = {param: (param.mode, param.lane) for param in params}
         settings = SlotSettings(
             values,
             {param.info.id: MODES.index(param.mode) for param in params},
             {p.info.id: (p.lane.times, p.lane.values) for p in params if p.lane},
             slot.host_bypass,
+            [param.info.id for param in arrival.held],
         )
         for reading in await self._link.call(Service.settle, slot.number, settings):
             parameters.take_reading(slot.by_id[reading.id], reading)
@@ -141,7 +145,7 @@ class Loader:
                     self._lanes.send(param)
                 if param.edited_at > arrival.since:
                     self._edits.nudge(param, param.edited_value)
-            self._edits.resume(slot)
+            self._edits.resume(slot, arrival.held)
             self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, slot.host_bypass)
 
     def forget(self, slot: Slot) -> None:

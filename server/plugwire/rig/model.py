@@ -73,6 +73,8 @@ class Param:
     edited_value: float = 0.0
     edited_at: float = float("-inf")
     """Until the engine has confirmed or overruled the edit."""
+    being_written: bool = False
+    """By a take, which the slot's next load would go on with."""
 
     def __str__(self) -> str:
         return f"{self.slot.name}/{self.key}"

@@ -42,7 +42,9 @@ class Takes:
         self._open: dict[tuple[int, int], _Writing] = {}
         """By the slot's number and the parameter's index."""
         self._before: dict[Param, Lane | None] = {}
-        self._interrupted: dict[Param, float] = {}
+        self._keys: dict[Param, tuple[int, int]] = {}
+        self._loads: dict[int, dict[int, Param]] = {}
+        """Each load's parameters, kept for the reports that outlive it."""
 
     @property
     def running(self) -> bool:
@@ -54,15 +56,15 @@ class Takes:
         ended, silent = self._transport.state != "recording", not self._outbox.attached
         self._read_reports()
         for key, writing in list(self._open.items()):
-            if (ended and silent) or writing.param.slot.number != key[0]:
-                self._interrupt(key)
+            slot = writing.param.slot
+            unloaded = slot.number != key[0] and (slot.placed or not slot.number)
+            if unloaded or (ended and silent):
+                self._close(key)
             else:
                 untold, writing.untold = writing.untold, []
                 self._events.emit(SpanGrew(writing.param, writing.serial, writing.span, untold))
                 self._prepare_seam(writing.param, writing.span)
-        if not ended:
-            self._resume()
-        elif (heard or silent) and not self._open:
+        if ended and (heard or silent) and not self._open:
             self._finish()
 
     def _prepare_seam(self, param: Param, span: Span) -> None:
@@ -76,9 +78,10 @@ class Takes:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
         self._read_reports()
         for key in list(self._open):
-            self._interrupt(key)
+            self._close(key)
 
     def _read_reports(self) -> None:
+        self._loads.update((slot.number, slot.by_index) for slot in self._model.slots.values())
         for report in shared.read(self._link.shared.reports):
             key = (report.slot, report.target)
             writing = self._open.get(key)
@@ -92,39 +95,38 @@ class Takes:
             elif writing:
                 writing.span.end = max(writing.span.end, report.time)
                 if report.kind == lib.PW_CUT:
+                    writing.param.being_written = False
                     self._close(key)
 
     def _begin(self, report: Message, stroke: Stroke) -> None:
-        slot = self._model.numbered(report.slot)
-        if slot and stroke.start >= 0 and (param := slot.by_index.get(report.target)):
-            span = Span(stroke, self._outbox.rate, param.stepped, self._model.settings.thinning)
-            self._open[report.slot, report.target] = _Writing(param, span, [stroke])
+        param = self._loads.get(report.slot, {}).get(report.target)
+        if param is None or stroke.start < 0:
+            return
+        # In a reload both loads sound for a moment, and the newer one takes over.
+        if other := self._keys.get(param):
+            if other[0] > report.slot:
+                return
+            old = self._open[other].span
+            if old.end < stroke.start < old.end + _SEAM_SECONDS * old.rate:
+                old.end = stroke.start
+            self._close(other)
+        span = Span(stroke, self._outbox.rate, param.stepped, self._model.settings.thinning)
+        key = self._keys[param] = (report.slot, report.target)
+        self._open[key], param.being_written = _Writing(param, span, [stroke]), True
 
-    def _close(self, key: tuple[int, int]) -> _Writing:
+    def _close(self, key: tuple[int, int]) -> None:
         writing = self._open.pop(key)
         param = writing.param
+        del self._keys[param]
         self._before.setdefault(param, param.lane)
         self._lanes.put({param: writing.span.finish(param.lane)})
         self._events.emit(SpanClosed(param, writing.serial))
-        return writing
-
-    def _interrupt(self, key: tuple[int, int]) -> None:
-        """For a span whose slot was unloaded before it could report the end."""
-        writing = self._close(key)
-        if writing.param.mode in ("latch", "write"):
-            self._interrupted[writing.param] = writing.span.value
-
-    def _resume(self) -> None:
-        """A latched value goes on being written by the slot's next load."""
-        for param in [p for p in self._interrupted if p.slot.placed and self._outbox.attached]:
-            value, number = self._interrupted.pop(param), param.slot.number
-            if (number, param.index) not in self._open or param.mode == "write":
-                self._outbox.put(lib.PW_SET, self._outbox.now(), number, param.index, 1, value)
 
     def _finish(self) -> None:
         before, self._before = self._before, {}
-        self._interrupted.clear()
+        self._loads.clear()
         for param in before:
+            param.being_written = False
             if param.mode == "write":
                 self._lanes.set_mode(param, "touch")
         # A removed slot keeps its part, so that undoing the removal brings both back.

@@ -46,7 +46,9 @@ class Transport:
         if self.state != "stopped":
             start, end = map(outbox.frames, self.loop or (0, 0))
             wraps = start < end and position <= end
-            position += max(outbox.frame_at(outbox.now() if at is None else at) - frame, 0)
+            # The audio thread may be past that time already, if this process was held up.
+            ahead = outbox.frame_at(outbox.now() if at is None else at) - frame
+            position = max(position + ahead, 0)
             if wraps and position >= end:
                 position = start + (position - end) % (end - start)
         return position / outbox.rate
