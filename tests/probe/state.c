@@ -93,7 +93,8 @@ Result set_component_state(void *self, Stream *stream) {
     Header header;
     double *values = read_state(probe, stream, &header);
     if (!values) return REFUSED;
-    int32_t flags = header.version < PROBE_VERSION ? ID_MAPPING_CHANGED : 0;
+    bool remaps = header.version < PROBE_VERSION || getenv("PROBE_ALWAYS_REMAP");
+    int32_t flags = remaps ? ID_MAPPING_CHANGED : 0;
     if (step_of(LATENCY, values[LATENCY]) != step_of(LATENCY, editor->values[LATENCY]))
         flags |= LATENCY_CHANGED;
     for (int slot = 0; slot < header.slots; slot++)
