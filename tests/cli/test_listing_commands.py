@@ -34,11 +34,12 @@ def test_plugins_lists_what_loads_and_what_fails(in_process):
     assert "Broken.vst3" in table.partition("Failed")[2]
 
 
-def test_inspect_describes_the_probe(plugwire, probe_log):
-    result = plugwire("inspect", probe.build(), "--json")
+def test_inspect_describes_the_probe(in_process, probe_log):
+    result = in_process("inspect", probe.build(), "--json")
     plugin = json.loads(result.stdout)
     params = {param["key"]: param for param in plugin["parameters"]}
     assert (params["gain"]["minimum"], params["gain"]["maximum"]) == (-60, 20)
+    assert re.fullmatch(r"-?0\.0+( dB)?", params["gain"]["default_text"])
     assert params["other"]["id"] == probe.OTHER
     assert params["steps"]["labels"] == ["One", "Two", "Three", "Four"]
     assert params["steps"]["default_text"] == "One"
@@ -64,12 +65,13 @@ def test_devices_lists_jack_and_virtual(in_process, jack):
     assert result.stderr == ""
 
 
-def test_without_portaudio_it_says_how_to_get_sound(plugwire, serve, tmp_path):
+def test_without_portaudio_it_says_how_to_get_sound(in_process, serve, tmp_path, monkeypatch):
     Path("sounddevice.py").write_text("raise OSError('PortAudio library not found')")
-    result = plugwire("devices", env={"PYTHONPATH": tmp_path})
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    result = in_process("devices")
     assert result.stdout.splitlines()[1].startswith("virtual ")
     assert "libportaudio2" in result.stderr
-    server = serve(device=None, env={"PYTHONPATH": tmp_path})
+    server = serve("--plugin", "builtin:gain", device=None)
     assert server.stop() == 0
     assert re.search("virtual clock.*libportaudio2", server.errors)
 

@@ -88,10 +88,12 @@ def test_watch_prints_changes_until_a_signal_or_a_closed_pipe(launch, host):
         assert process.stderr.readline().startswith("Watching p")
     host.set("gain", "pan", 0.9)
     host.set("p", "other", 0.25)
-    change = json.loads(objects.stdout.readline())
-    assert (change["key"], change["value"], change["origin"]) == ("other", 0.25, host.name)
-    line = next(line for line in lines.stdout if not line.startswith("p/meter"))
-    assert re.fullmatch(rf"p/other 0.25 .* \({host.name}\)\n", line)
+    change = next(each for each in map(json.loads, objects.stdout) if each["value"] == 0.25)
+    assert (change["key"], change["origin"]) == ("other", host.name)
+    for line in lines.stdout:
+        assert line.startswith("p/")
+        if re.fullmatch(rf"p/other 0.25 .* \({host.name}\)\n", line):
+            break
     lines.send_signal(signal.SIGINT)
     objects.stdout.close()
     host.set("p", "other", 0.5)

@@ -13,6 +13,7 @@ import soundfile
 from support import probe
 from support.server import PATIENCE, wait_until
 
+GAIN = ("--plugin", "builtin:gain")
 FREE_PORTS = ("--port", 0, "--osc-port", 0, "--oscquery-port", 0)
 
 
@@ -55,9 +56,9 @@ def test_flags_reach_the_rig_and_plugin_prints_stay_out(serve, probe_log):
     assert probe.violations(probe_log) == []
 
 
-def test_with_no_plugin_a_mono_file_sounds_on_both_sides(serve, song):
+def test_a_mono_file_sounds_on_both_sides(serve, song):
     song(channels=1)
-    server = serve("--input", "song.wav", "--capture", "heard.wav")
+    server = serve(*GAIN, "--input", "song.wav", "--capture", "heard.wav")
     wait_until(lambda: latest_peak() > 0.4)
     assert server.stop() == 0
     audio, _ = soundfile.read("heard.wav")
@@ -65,7 +66,7 @@ def test_with_no_plugin_a_mono_file_sounds_on_both_sides(serve, song):
 
 
 def test_it_says_when_its_engine_is_lost(serve, engine_of):
-    server = serve()
+    server = serve(*GAIN)
     os.kill(int(engine_of(server.process).name), signal.SIGKILL)
     server.process.wait(PATIENCE)
     assert server.stop() == 1

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.automation import table_csv, table_json
+from plugwire.automation import table_clean, table_csv, table_json
 from plugwire.automation.lane import Floats
 from plugwire.automation.table_csv import write_csv
 from plugwire.automation.table_json import write_json
@@ -43,6 +43,9 @@ def read(data: bytes, name: str) -> list[Column]:
     """The columns of a file, in the order of their first rows. `name` is for messages."""
     try:
         text = decode(data)
+        clean = table_clean.tables(text)
+        if clean and max(map(len, clean.values())) <= MAX_POINTS:
+            return [_column(*names, table) for names, table in clean.items()]
         return _columns(table_json.rows(text) if _JSON_START.match(text) else table_csv.rows(text))
     except TableError as error:
         place = name if error.line is None else f"{name}, line {error.line}"

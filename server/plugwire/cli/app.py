@@ -8,6 +8,7 @@ import typer
 from plugwire.cli import (
     devices,
     export,
+    import_lanes,
     inspect,
     log,
     output,
@@ -28,6 +29,7 @@ app.command()(values.get)
 app.command("set", context_settings=values.SET_SETTINGS)(values.set_value)
 app.command()(watch.watch)
 app.command()(record.record)
+app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
 
 
