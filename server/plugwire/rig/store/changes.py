@@ -9,6 +9,9 @@ from plugwire.rig.model import Model, Param, Slot
 from plugwire.rig.store import encoding
 from plugwire.rig.store.encoding import Batch
 
+# Past this many parameters, it is quicker to compare a whole slot.
+_MOST_SINGLE_ROWS = 500
+
 
 @dataclass
 class _Journal:
@@ -75,7 +78,7 @@ class Changes:
         for param in marks.params:
             keys[param.slot].add(param.key)
         for slot in model.slots.values():
-            if slot in new or slot in marks.slots:
+            if slot in new or slot in marks.slots or len(keys.get(slot, ())) > _MOST_SINGLE_ROWS:
                 batch.contents[slot.name] = encoding.contents(slot)
             elif slot in keys:
                 batch.contents[slot.name] = encoding.contents(slot, keys[slot])

@@ -23,6 +23,10 @@ from plugwire.rig.store.encoding import Batch
 _CLAIM = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 1, 0)
 
 
+class InUseError(PlugwireError):
+    """Another process has the rig."""
+
+
 def scratch_path() -> Path:
     """A new name in the user's data folder."""
     folder = platformdirs.user_data_path("plugwire", appauthor=False) / "rigs"
@@ -76,7 +80,7 @@ class RigFile:
         self._claim = descriptor
 
     def _in_use(self) -> PlugwireError:
-        return PlugwireError(f"{self.path} is in use by another Plugwire; stop that one first")
+        return InUseError(f"{self.path} is in use by another Plugwire; stop that one first")
 
     @property
     def exists(self) -> bool:

@@ -28,8 +28,7 @@ def write(db: sqlite3.Connection, batch: Batch) -> None:
         _match(db, "slots", batch.slots)
         for slot, rows in batch.contents.items():
             _write_contents(db, slot, rows)
-        for (slot, key), lane in batch.lanes.items():
-            _write_lane(db, slot, key, lane)
+        _write_lanes(db, batch.lanes)
         _match(db, "spans", batch.spans)
         db.executemany("INSERT OR REPLACE INTO strokes VALUES (?, ?, ?, ?, ?, ?)", batch.strokes)
 
@@ -79,6 +78,13 @@ def _write_contents(db: sqlite3.Connection, slot: str, rows: SlotRows) -> None:
         key = row[1]
         _match(db, "parameters", [row], slot=slot, key=key)
         _match(db, "bindings", [b for b in rows.bindings if b[1] == key], slot=slot, key=key)
+
+
+def _write_lanes(db: sqlite3.Connection, lanes: dict[tuple[str, str], Lane | None]) -> None:
+    stored = set(db.execute("SELECT DISTINCT slot, key FROM lanes")) if lanes else set()
+    for (slot, key), lane in lanes.items():
+        if lane or (slot, key) in stored:
+            _write_lane(db, slot, key, lane)
 
 
 def _write_lane(db: sqlite3.Connection, slot: str, key: str, lane: Lane | None) -> None:
