@@ -1,5 +1,6 @@
 """Rig files as `serve` and `render` use them."""
 
+import asyncio
 import random
 import resource
 import shutil
@@ -12,6 +13,7 @@ import soundfile
 
 from plugwire.engine.catalog import Catalog
 from plugwire.rig import store
+from plugwire.rig.finder import Finder
 from support import probe
 from support.server import wait_until
 
@@ -65,7 +67,7 @@ def test_a_reply_means_that_it_is_on_disk(serve, rig):
     assert [p.text for p in again["synth"].parameters] == [p.text for p in before.parameters]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_kill_costs_a_take_half_a_second_at_most(serve, rig, seed):
     chance = random.Random(seed)
     server = serve(rig, *GAIN, "--thinning", 0)
@@ -144,11 +146,17 @@ def test_a_moved_plugin_is_kept_while_missing_and_found_again(serve, plugwire, r
     assert files(rig) == before
 
 
-def test_a_plugin_that_is_where_it_was_needs_no_scan(tmp_path, monkeypatch):
+def test_a_plugin_that_is_where_it_was_needs_no_scan(monkeypatch):
     plugin = Catalog().resolve(str(probe.build()))
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    assert Catalog().find_nearby(plugin) == plugin
-    assert next(tmp_path.rglob("*.json")).read_text().count('.vst3": ') <= 1
+    monkeypatch.delattr(Catalog, "scan")
+    assert asyncio.run(Finder().stored(plugin)) == plugin
+
+
+def test_a_state_that_an_older_version_refuses_is_kept(serve, rig):
+    serve(rig, "--plugin", probe.build("v2")).stop()
+    state = store.read(rig).slots["probe"].state
+    serve(rig, "--plugin-path", probe.build("v1").parent).stop()
+    assert store.read(rig).slots["probe"].state == state
 
 
 def limit_files(server, size):

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from plugwire.errors import PlugwireError
 from plugwire.rig.events import BindingsChanged, Event, Events, HistoryChanged, SpanGrew
@@ -20,6 +21,12 @@ _log = logging.getLogger(__name__)
 
 def _identity(slot: Slot) -> tuple[str, str]:
     return slot.plugin.class_id, slot.plugin.version
+
+
+def _put_aside(model: Model) -> Path:
+    with RigFile(scratch_path(), create=True) as spare:
+        spare.write(Changes(model).batch())
+    return spare.path
 
 
 class Saver:
@@ -116,8 +123,7 @@ class Saver:
 
     def _rescue(self) -> str:
         try:
-            with RigFile(scratch_path(), create=True) as spare:
-                spare.write(Changes(self._model).batch())
+            spare = _put_aside(self._model)
         except PlugwireError:
             return "the changes since it was last saved are lost; free some space"
-        return f"the whole rig was saved as {spare.path} instead"
+        return f"the whole rig was saved as {spare} instead"
