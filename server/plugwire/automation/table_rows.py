@@ -41,7 +41,8 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         raise TableError(None, "this is not text, or it is cut short; save it as CSV") from None
-    text = _STRAY_BYTE.sub(_from_legacy_code_page, text)
+    if not text.isascii():
+        text = _STRAY_BYTE.sub(_from_legacy_code_page, text)
     # DOS ends a file with Ctrl-Z, and files that were joined keep their marks.
     return text.replace("\ufeff", "").rstrip("\x1a\0")
 
