@@ -55,3 +55,9 @@ def test_inside_is_what_was_heard_and_outside_is_unchanged(steps, error):
         assert_allclose(
             np.delete(replay, inside), np.delete(outside, inside), 0, 1e-12, err_msg=seed
         )
+
+
+def test_a_span_with_no_reported_end_keeps_its_last_value():
+    span = Span(Stroke(100, 240, 0.75, 0.5), RATE, False, 0)
+    span.arrive()
+    assert span.finish(None).value_at(1, False) == 0.75

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from plugwire.automation.lane import Lane
+from plugwire.remote.rpc.connection import PING_SECONDS, PONG_SECONDS
 from plugwire_client import Client, ClientError
 from support import probe
 from support.engine import RATE
@@ -125,6 +126,7 @@ def test_a_second_remote_takes_over_only_with_a_begin(studio, host):
 
 
 def test_a_dead_link_lets_go_and_a_still_finger_does_not(studio, host):
+    assert PING_SECONDS + PONG_SECONDS < 5
     holds = "import sys, plugwire_client as c; host = c.Client(sys.argv[1]);"
     holds += "host.call('edit.begin', slot='p', param='level'); input()"
     command = [sys.executable, "-c", holds, studio.server.url]

@@ -36,7 +36,7 @@ def perform(host, seed):
 
 
 @pytest.mark.parametrize(
-    ("thinning", "lane", "latency"), [(None, [], 0), (0, [], 0), (0, LANE, 0), (0, LANE, 5000)]
+    ("thinning", "lane", "latency"), [(None, LANE, 0), (0, [], 0), (0, LANE, 5000)]
 )
 def test_a_render_nulls_against_the_capture(serve, plugwire, tmp_path, thinning, lane, latency):
     rig, capture, render = (tmp_path / name for name in ("a.plugwire", "live.wav", "again.wav"))

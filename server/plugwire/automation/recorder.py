@@ -48,6 +48,10 @@ class Span:
         self._stroke = stroke
         self.end = max(self.end, stroke.start + 1)
 
+    def arrive(self) -> None:
+        """For a span whose end was never reported: its last glide is taken as heard."""
+        self.end = max(self.end, self._stroke.start + self._stroke.length)
+
     def _draw_to(self, time: int) -> None:
         arrival = min(self._stroke.start + self._stroke.length - 1, time)
         self._line_to(arrival, self._stroke.at(arrival))

@@ -59,6 +59,7 @@ class Takes:
             slot = writing.param.slot
             unloaded = slot.number != key[0] and (slot.placed or not slot.number)
             if unloaded or (ended and silent):
+                writing.span.arrive()
                 self._close(key)
             else:
                 untold, writing.untold = writing.untold, []
@@ -77,7 +78,8 @@ class Takes:
     def engine_lost(self) -> None:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
         self._read_reports()
-        for key in list(self._open):
+        for key, writing in list(self._open.items()):
+            writing.span.arrive()
             self._close(key)
 
     def _read_reports(self) -> None:
