@@ -19,6 +19,7 @@ _MARKS = [
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 ]
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]+")
+_FENCE = re.compile(r"^```\w*(?=\s*$)", re.MULTILINE)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -44,7 +45,9 @@ def decode(data: bytes) -> str:
     if not text.isascii():
         text = _STRAY_BYTE.sub(_from_legacy_code_page, text)
     # DOS ends a file with Ctrl-Z, and files that were joined keep their marks.
-    return text.replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    # What is copied from a manual or a chat may keep Markdown's fence.
+    return _FENCE.sub("", text) if "```" in text else text
 
 
 def _from_legacy_code_page(stray: re.Match[str]) -> str:

@@ -1,6 +1,7 @@
 """Turns an automation file into lanes, changing nothing until all of it has been read."""
 
 import asyncio
+import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -40,9 +41,14 @@ class _RowError(PlugwireError):
     """It names its line already."""
 
 
+def _folded(name: str) -> str:
+    """macOS may save an accent apart from its letter."""
+    return unicodedata.normalize("NFD", name).casefold()
+
+
 def _param_of(model: Model, column: table.Column) -> Param:
     if column.slot:
-        spellings = [name for name in model.slots if name.casefold() == column.slot.casefold()]
+        spellings = [name for name in model.slots if _folded(name) == _folded(column.slot)]
         slot = model.slot(spellings[0] if len(spellings) == 1 else column.slot)
     elif len(model.slots) == 1:
         (slot,) = model.slots.values()
