@@ -1,0 +1,28 @@
+/**
+ * The shapes of plugwire_schemas.
+ * @typedef {"off" | "read" | "touch" | "latch" | "write"} Mode
+ * @typedef {{id: number, key: string, title: string, units: string, step_count: number,
+ *   default: number, flags: string[], value: number, text: string, plain: number,
+ *   minimum: number, maximum: number, labels: string[], unit: number, mode: Mode,
+ *   has_lane: boolean, holder: string | null, origin?: string}} Parameter
+ * @typedef {{id: number, parent: number, name: string, programs: string[]}} Unit
+ * @typedef {{name: string, channels: number, main: boolean}} Bus
+ * @typedef {{name: string, plugin: string, class_id: string,
+ *   status: "running" | "missing" | "crashed", message: string | null, latency: number,
+ *   bypassed: boolean, split: number, side_chain: {track: string | null, inputs: number[]} | null,
+ *   inputs: Bus[], outputs: Bus[], takes_notes: boolean, programs: string[],
+ *   program: number | null, units: Unit[], parameters: Parameter[], orphans: string[]}} Slot
+ * @typedef {{name: string, channels: number, inputs: number[], outputs: number[] | null,
+ *   slots: Slot[]}} Track
+ * @typedef {{start: number, end: number}} Range
+ * @typedef {{state: "stopped" | "playing" | "recording", position: number, time: number,
+ *   loop: Range | null, punch: Range | null, tempo: number, numerator: number,
+ *   denominator: number}} Transport
+ * @typedef {{device: string, rate: number, block: number, inputs: number, outputs: number,
+ *   latency: number, glide: number, thinning: number}} Audio
+ * @typedef {{undo: string | null, redo: string | null}} History
+ * @typedef {{tracks: Track[], transport: Transport, audio: Audio, history: History}} State
+ * @typedef {{slot: string, param: number}} Address
+ */
+
+export {};
