@@ -4,6 +4,8 @@ import "./listen/keyboard.js";
 import "./listen/listen.js";
 import "./listen/meters.js";
 import "./rack/rack.js";
+import "./shell/dock.js";
+import "./shell/link.js";
 import { server } from "./core/server.js";
 
 server.start();
