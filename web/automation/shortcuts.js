@@ -1,0 +1,31 @@
+import { server } from "../core/server.js";
+import { locate, togglePlay, toggleRecord } from "./commands.js";
+
+const TYPING = `textarea, select, [contenteditable], dialog *, [role=menu] *,
+  input:not([type=checkbox], [type=radio], [type=range])`;
+const PRESSABLE = "button, summary, input, [role=button], [role=switch], [role=tab]";
+
+/** @type {Record<string, () => void>} */
+const ACTIONS = { " ": togglePlay, r: toggleRecord, home: () => locate(0) };
+
+/** Space, R and Home work the transport from anywhere that has no other use for them. */
+export function listenForShortcuts() {
+  /** @type {Element | null} A click leaves the focus on a button, but nobody means to press it again. */
+  let clicked = null;
+  addEventListener("pointerdown", ({ target }) => {
+    clicked = target instanceof Element ? target.closest(PRESSABLE) : null;
+  });
+  addEventListener("focusin", ({ target }) => {
+    if (target !== clicked) clicked = null;
+  });
+  addEventListener("keydown", (event) => {
+    const { target, key } = event;
+    const action = ACTIONS[key?.toLowerCase()];
+    if (!action || !server.connected || !(target instanceof Element)) return;
+    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (target.matches(TYPING)) return;
+    if (key === " " && target.matches(PRESSABLE) && target !== clicked) return;
+    event.preventDefault();
+    if (!event.repeat) action();
+  });
+}
