@@ -1,6 +1,8 @@
 """Serves the browser console's files."""
 
-from functools import cache
+import gzip
+import hashlib
+from functools import cache, lru_cache
 from http import HTTPStatus
 from importlib import resources
 from pathlib import Path
@@ -41,7 +43,24 @@ def _files() -> dict[str, Path]:
     return {"/": root / "index.html"} | {f"/{p.relative_to(root).as_posix()}": p for p in found}
 
 
-def page(path: str) -> Response:
-    if file := _files().get(path):
-        return respond(HTTPStatus.OK, file.read_bytes(), _TYPES[file.suffix])
-    return respond(HTTPStatus.NOT_FOUND, b"There is no such page. The console is at /\n")
+@lru_cache(maxsize=256)
+def _pack(content: bytes) -> tuple[str, bytes]:
+    """Its ETag, which is weak since it stands for both encodings, and its gzip."""
+    return f'W/"{hashlib.sha256(content).hexdigest()[:20]}"', gzip.compress(content, mtime=0)
+
+
+def page(path: str, asked: Headers) -> Response:
+    if not (file := _files().get(path)):
+        return respond(HTTPStatus.NOT_FOUND, b"There is no such page. The console is at /\n")
+    content, content_type = file.read_bytes(), _TYPES[file.suffix]
+    tag, packed = _pack(content)
+    if tag in ",".join(asked.get_all("If-None-Match")):
+        response = respond(HTTPStatus.NOT_MODIFIED, b"", content_type)
+        del response.headers["Content-Length"]
+    elif "gzip" in ",".join(asked.get_all("Accept-Encoding")):
+        response = respond(HTTPStatus.OK, packed, content_type)
+        response.headers["Content-Encoding"] = "gzip"
+    else:
+        response = respond(HTTPStatus.OK, content, content_type)
+    response.headers.update({"ETag": tag, "Vary": "Accept-Encoding"})
+    return response

@@ -1,7 +1,9 @@
-"""The console's port: its pages, and JSON-RPC at /rpc."""
+"""The console's port: its pages, JSON-RPC at /rpc, and the console's own streams."""
 
 import asyncio
 import contextlib
+from collections.abc import Awaitable, Callable
+from functools import partial
 from http import HTTPStatus
 from urllib.parse import urlsplit
 
@@ -9,6 +11,8 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from plugwire.remote import console
+from plugwire.remote.listen import Listeners
+from plugwire.remote.meters import Meters
 from plugwire.remote.rpc.connection import serve_rpc
 from plugwire.remote.rpc.feed import Feeds
 from plugwire.rig.rig import Rig
@@ -20,8 +24,11 @@ _CLOSE_SECONDS = 0.5
 
 class WebServer:
     def __init__(self, rig: Rig) -> None:
-        self._rig = rig
-        self._feeds = Feeds(rig)
+        self._sockets: dict[str, Callable[[ServerConnection], Awaitable[None]]] = {
+            "/rpc": partial(serve_rpc, rig=rig, feeds=Feeds(rig)),
+            "/listen": Listeners(rig).serve,
+            "/meters": Meters(rig).serve,
+        }
         self._started = asyncio.Event()
         self._server: Server | None = None
 
@@ -34,7 +41,7 @@ class WebServer:
             compression=None,
             server_header=None,
             max_size=LARGEST_MESSAGE,
-            ping_interval=None,  # serve_rpc does the pinging.
+            ping_interval=None,  # Each handler does its own pinging.
             close_timeout=_CLOSE_SECONDS,
         )
         return int(next(iter(self._server.sockets)).getsockname()[1])
@@ -56,7 +63,8 @@ class WebServer:
             return console.respond(HTTPStatus.FORBIDDEN, b"Other sites may not use this server.\n")
         await self._started.wait()
         path = urlsplit(request.path).path
-        return None if path == "/rpc" else console.page(path)
+        return None if path in self._sockets else console.page(path, request.headers)
 
     async def _connected(self, socket: ServerConnection) -> None:
-        await serve_rpc(socket, self._rig, self._feeds)
+        assert socket.request
+        await self._sockets[urlsplit(socket.request.path).path](socket)

@@ -55,7 +55,7 @@ class Audio:
         await self._link.call(Service.command, self._transport.commands(offline=offline))
         if offline:
             return
-        self.tap.attach(self._link.shared, report.outputs)
+        self.tap.attach(self._link.shared, report.outputs, report.rate)
         refusal = await self._link.call(Service.start)
         self._outbox.attach(self._link.shared)
         self._transport.catch_up()

@@ -18,14 +18,16 @@ _SAFETY = 1 << 19
 class Tap:
     def __init__(self) -> None:
         self.lost_frames = 0
+        self.rate = 0
+        """Of the frames that listeners get, which may be from before a change."""
         self._listeners: list[Listener] = []
         self._shared: Any = None
         self._channels = self._read = 0
 
-    def attach(self, shared_memory: Any, channels: int) -> None:
+    def attach(self, shared_memory: Any, channels: int, rate: int) -> None:
         """While no audio runs."""
         self.tick()
-        self._shared, self._channels = shared_memory, channels
+        self._shared, self._channels, self.rate = shared_memory, channels, rate
         self._switch(bool(self._listeners))
 
     def add(self, listener: Listener) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import time
+from collections.abc import Coroutine
 
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
@@ -46,6 +47,17 @@ async def _drop_when_dead(socket: ServerConnection) -> None:
                 await (await socket.ping())
     except (TimeoutError, ConnectionClosed):
         socket.transport.abort()
+
+
+async def send_only(socket: ServerConnection, sending: Coroutine[None, None, None]) -> None:
+    """Runs `sending` until the other end leaves, dies or speaks."""
+    tasks = [asyncio.create_task(sending), asyncio.create_task(_drop_when_dead(socket))]
+    try:
+        with contextlib.suppress(ConnectionClosed):
+            await socket.recv()
+    finally:
+        for task in tasks:
+            task.cancel()
 
 
 async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
