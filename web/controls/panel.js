@@ -1,21 +1,159 @@
-import { h } from "../core/dom.js";
+import { h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
+import { server } from "../core/server.js";
+import { Menu, Switch } from "./choices.js";
+import { Control, setAttribute } from "./control.js";
+import { GROUP_SIZE, layOut } from "./layout.js";
+import { Meter } from "./meter.js";
+import { Fader, Knob } from "./slider.js";
 
-/** One slot's parameters. */
+/** @import {Cell, Group} from "./layout.js" */
+
+const CLASSES = { knob: Knob, fader: Fader, switch: Switch, menu: Menu, meter: Meter };
+
+/**
+ * Moves no child that is in order already, since a move would end its drag.
+ * @param {Element} parent
+ * @param {Element[]} children
+ */
+function arrange(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
+/** One slot's controls, grouped by unit. */
 export class Panel extends HTMLElement {
-  matches = 0;
+  /** How many controls the search has left. The name `matches` belongs to every element. */
+  matchCount = 0;
+  #slot = "";
+  #search = "";
+  /** @type {Map<string, HTMLElement>} All that has been drawn, which a search only takes out. */
+  #parts = new Map();
+  /** @type {Map<number, Control>} */
+  #controls = new Map();
+  /** @type {Control | undefined} */
+  #selected;
+  /** @type {(() => void)[]} */
+  #stops = [];
+
+  constructor() {
+    super();
+    for (const type of ["pointerdown", "click", "focusin"]) {
+      this.addEventListener(type, (event) => this.#select(event));
+    }
+  }
+
+  connectedCallback() {
+    this.#stops = [
+      rig.on("selection", () => this.#markSelection()),
+      server.on("close", () => this.show(this.#slot, this.#search)),
+    ];
+    this.#markSelection();
+  }
+
+  disconnectedCallback() {
+    for (const stop of this.#stops) stop();
+  }
 
   /**
    * @param {string} slotName
-   * @param {string} filterText
+   * @param {string} search
    */
-  show(slotName, filterText = "") {
-    const parameters = rig.slots.find(({ name }) => name === slotName)?.parameters ?? [];
-    const shown = parameters.filter(({ title }) =>
-      title.toLowerCase().includes(filterText.toLowerCase()),
+  show(slotName, search = "") {
+    if (slotName !== this.#slot) {
+      this.#controls.clear();
+      this.#parts.clear();
+    }
+    this.#slot = slotName;
+    this.#search = search;
+    const slot = rig.slots.find(({ name }) => name === slotName);
+    const groups = slot ? layOut(slot, search) : [];
+    const enabled = slot?.status === "running" && server.connected;
+    this.matchCount = groups.reduce((count, { cells }) => count + cells.length, 0);
+    setAttribute(this, "data-large", this.matchCount > GROUP_SIZE);
+    arrange(
+      this,
+      groups.map((group) => this.#group(group, enabled)),
     );
-    this.matches = shown.length;
-    this.replaceChildren(...shown.map(({ title }) => h("span", {}, `${title} `)));
+    this.#markSelection();
+  }
+
+  /**
+   * @param {string} key
+   * @param {string} className
+   */
+  #part(key, className) {
+    const part = this.#parts.get(`${className}/${key}`) ?? h("div", { class: className });
+    this.#parts.set(`${className}/${key}`, part);
+    return part;
+  }
+
+  /**
+   * @param {Group} group
+   * @param {boolean} enabled
+   */
+  #group({ key, name, cells }, enabled) {
+    /** @type {Map<HTMLElement, Control[]>} Each item of the row, and the faders in it. */
+    const items = new Map();
+    let bankKey = null;
+    for (const cell of cells) {
+      const control = this.#control(cell, enabled);
+      bankKey = cell.kind === "fader" ? (bankKey ?? String(cell.parameter.id)) : null;
+      const bank = bankKey ? this.#part(bankKey, "fader-bank") : null;
+      items.set(bank ?? control, bank ? [...(items.get(bank) ?? []), control] : []);
+    }
+    for (const [bank, faders] of items) {
+      if (!faders.length) continue;
+      bank.style.setProperty("--faders", String(faders.length));
+      arrange(bank, faders);
+    }
+    const [group, heading, row] = ["", "-name", "-row"].map((suffix) =>
+      this.#part(key, `control-group${suffix}`),
+    );
+    setText(heading, name);
+    setAttribute(group, "role", name ? "group" : null);
+    setAttribute(group, "aria-label", name || null);
+    group.style.setProperty("--cells", String(cells.length));
+    arrange(row, [...items.keys()]);
+    arrange(group, name ? [heading, row] : [row]);
+    return group;
+  }
+
+  /**
+   * @param {Cell} cell
+   * @param {boolean} enabled
+   */
+  #control({ parameter, kind, label }, enabled) {
+    const known = this.#controls.get(parameter.id);
+    const control =
+      known?.constructor === CLASSES[kind] ? known : new CLASSES[kind](this.#slot, parameter);
+    this.#controls.set(parameter.id, control);
+    control.update(parameter, label, enabled);
+    return control;
+  }
+
+  /** @param {Event} event */
+  #select(event) {
+    // A finger may only be scrolling. If it is not, a focus or a click follows.
+    if (event.type === "pointerdown" && /** @type {PointerEvent} */ (event).pointerType === "touch")
+      return;
+    const control = /** @type {Element} */ (event.target).closest(".control");
+    if (control instanceof Control && !(control instanceof Meter)) rig.select(control.address);
+  }
+
+  #markSelection() {
+    const { selection } = rig;
+    const control =
+      selection?.slot === this.#slot ? this.#controls.get(selection.param) : undefined;
+    if (control === this.#selected) return;
+    this.#selected?.removeAttribute("data-selected");
+    control?.setAttribute("data-selected", "true");
+    this.#selected = control;
   }
 }
 
