@@ -1,0 +1,73 @@
+import { h } from "../core/dom.js";
+import { download, upload } from "../core/files.js";
+import { rig } from "../core/rig.js";
+import { server } from "../core/server.js";
+import { toggleRange } from "./commands.js";
+import { tool } from "./tool.js";
+import { view } from "./view.js";
+
+const LENS = "M10.5 4a6.5 6.5 0 1 0 0 13a6.5 6.5 0 1 0 0-13M15.5 15.5L20 20M8 10.5h5";
+const FIT = "M3 6v12M21 6v12M7 12h10M10 9l-3 3 3 3M14 9l3 3-3 3";
+const PUNCH = "M2 7h5v10h10V7h5";
+const FILE = "M6 3h8l4 4v14H6zM14 3v4h4M9 12.5h6M9 16.5h6";
+const FORMATS = { csv: "CSV", json: "JSON", dawproject: "DAWproject" };
+
+async function importLanes() {
+  const data = await upload(".csv,.json,.tsv,.txt");
+  const read = data !== null && (await server.ask("automation.import", { data }));
+  if (!read) return;
+  view.automatic = true;
+  const message = `Imported ${counted(read.points, "point")} into ${counted(read.lanes, "lane")}.`;
+  server.emit("notice", { level: "info", message });
+}
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+function counted(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** @param {string} format */
+async function exportLanes(format) {
+  const file = await server.ask("automation.export", { format });
+  if (file) download(file);
+}
+
+function fileMenu() {
+  const menu = h(
+    "div",
+    { class: "files", popover: "auto" },
+    h("button", { onclick: importLanes }, "Import CSV or JSON…"),
+    ...Object.entries(FORMATS).map(([format, name]) =>
+      h("button", { onclick: () => exportLanes(format) }, `Export ${name}`),
+    ),
+  );
+  const opener = tool("Import or export", FILE, () => {
+    const { right, top } = opener.getBoundingClientRect();
+    menu.style.right = `${innerWidth - right}px`;
+    menu.style.bottom = `${innerHeight - top + 4}px`;
+  });
+  menu.onclick = () => menu.hidePopover();
+  opener.popoverTargetElement = menu;
+  return [opener, menu];
+}
+
+/** @param {() => void} fit */
+export function toolbar(fit) {
+  const punch = tool("Punch", PUNCH, () => toggleRange("punch"), { kind: "quiet punch" });
+  punch.title = "Punch: record only inside a range";
+  rig.on("transport", () => {
+    punch.ariaPressed = String(Boolean(rig.state?.transport.punch));
+  });
+  return h(
+    "div",
+    { class: "tools" },
+    tool("Zoom out", LENS, () => view.zoom(1 / 2), { key: "-" }),
+    tool("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), { key: "=" }),
+    tool("Zoom to fit", FIT, fit, { key: "0" }),
+    punch,
+    ...fileMenu(),
+  );
+}
