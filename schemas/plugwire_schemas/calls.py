@@ -1,5 +1,6 @@
 """What methods take."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -24,6 +25,7 @@ _At = Annotated[
 ]
 _Width = Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
 _MidiChannel = Annotated[int, Field(ge=0, le=15)]
+_SOURCES = {"osc": "(/[^/]+)+", "midi": "cc([1-9]?[0-9]|1[01][0-9])"}
 
 
 class Nothing(Call):
@@ -143,6 +145,26 @@ class Import(Call):
 
 class Export(Call):
     format: Literal["csv", "json", "dawproject"]
+
+
+class NewBinding(Call):
+    kind: Literal["osc", "midi"]
+    source: Name
+    """An OSC address, or `cc` and a MIDI controller's number, as in `cc74`."""
+    channel: _MidiChannel | None = None
+    """For MIDI. Null is any."""
+    soft: bool = False
+    """It takes over only once it has passed the parameter's value."""
+
+    @model_validator(mode="after")
+    def _names_a_control(self) -> Self:
+        if not re.fullmatch(_SOURCES[self.kind], self.source):
+            raise ValueError("a source is an address such as /1/fader3, or cc0 to cc119")
+        return self
+
+
+class SetBindings(OfParam):
+    bindings: Annotated[list[NewBinding], Field(max_length=16)]
 
 
 class OfTrack(Call):

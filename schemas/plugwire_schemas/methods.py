@@ -56,6 +56,9 @@ METHODS: dict[str, Method] = {
     "automation.export": Method(calls.Export, state.File, "All lanes as a file."),
     "history.undo": Method(calls.Nothing, None, "Takes back a take, lane edit or rig change."),
     "history.redo": Method(calls.Nothing, None, "Does it again."),
+    "learn.start": Method(calls.OfParam, None, "Binds the next OSC or MIDI control that moves."),
+    "learn.stop": Method(calls.Nothing, None, "Calls that off."),
+    "bindings.set": Method(calls.SetBindings, None, "Replaces a parameter's bindings."),
     "track.add": Method(calls.AddTrack, state.Named, "Adds an empty track."),
     "track.remove": Method(calls.OfTrack, None, "Removes a track and its slots."),
     "track.move": Method(calls.MoveTrack, None, "Reorders the tracks."),
@@ -94,6 +97,8 @@ NOTIFICATIONS: dict[str, Notification] = {
     "automation.writing": Notification(
         notifications.AutomationWriting, "Each span that a take is writing, 30 times a second."
     ),
+    "learn.changed": Notification(notifications.LearnChanged, "Which parameter waits to be bound."),
+    "bindings.changed": Notification(notifications.BindingsChanged, "A parameter's bindings."),
     "history.changed": Notification(state.History, "What undo and redo would do."),
     "notice": Notification(notifications.Notice, "Something that users should read."),
 }

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from plugwire_schemas.base import Data, Mode
+from plugwire_schemas.state import Binding
 
 
 class Change(Data):
@@ -49,6 +50,17 @@ class AutomationWriting(Data):
     position: float
     """How far it has got."""
     value: float
+
+
+class LearnChanged(Data):
+    slot: str | None
+    param: int | None
+
+
+class BindingsChanged(Data):
+    slot: str
+    param: int
+    bindings: list[Binding]
 
 
 class Notice(Data):

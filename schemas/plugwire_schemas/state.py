@@ -5,6 +5,18 @@ from typing import Literal
 from plugwire_schemas.base import Data, Mode
 
 
+class Binding(Data):
+    """A control that moves a parameter."""
+
+    kind: Literal["osc", "midi"]
+    source: str
+    """An OSC address, or `cc` and a MIDI controller's number, as in `cc74`."""
+    channel: int | None
+    """For MIDI, from 0. Null is any."""
+    soft: bool
+    """It takes over only once it has passed the parameter's value."""
+
+
 class Parameter(Data):
     id: int
     key: str
@@ -30,6 +42,7 @@ class Parameter(Data):
     has_lane: bool
     holder: str | None
     """The remote whose gesture is open."""
+    bindings: list[Binding]
 
 
 class Unit(Data):

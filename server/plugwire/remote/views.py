@@ -1,6 +1,7 @@
 """The model as JSON, in the shapes of plugwire_schemas. Plain dicts, since rigs can be large."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 from plugwire.hosting import Bus, flag_names
@@ -33,6 +34,10 @@ def holder(rig: Rig, param: Param) -> str | None:
     return remote.name if remote else None
 
 
+def bindings(param: Param) -> list[Json]:
+    return [asdict(binding) for binding in param.bindings]
+
+
 def parameter(rig: Rig, param: Param) -> Json:
     info = param.info
     return {
@@ -53,6 +58,7 @@ def parameter(rig: Rig, param: Param) -> Json:
         "mode": param.mode,
         "has_lane": param.lane is not None,
         "holder": holder(rig, param),
+        "bindings": bindings(param),
     }
 
 

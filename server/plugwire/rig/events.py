@@ -39,6 +39,11 @@ class BindingsChanged:
     param: Param
 
 
+@dataclass(frozen=True)
+class LearnChanged:
+    pass
+
+
 @dataclass(frozen=True, eq=False)
 class SpanGrew:
     """About 30 times a second, for each span that a take is writing."""
@@ -99,6 +104,7 @@ Event = (
     | LaneChanged
     | ModeChanged
     | BindingsChanged
+    | LearnChanged
     | SpanGrew
     | SpanClosed
     | RigChanged

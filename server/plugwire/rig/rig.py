@@ -14,6 +14,7 @@ from plugwire.engine.messages import AudioRequest, RenderJob
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.audio import Audio
+from plugwire.rig.bindings import Bindings
 from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events
 from plugwire.rig.finder import Finder
@@ -56,6 +57,7 @@ class Rig:
         self.link = link = Link(self._follow, self._engine_lost)
         self.outbox = outbox = Outbox(time.monotonic)
         self.units = Units(link)
+        self.bindings = Bindings(model, events)
         self.history = History(events)
         self.schedule = Schedule(outbox)
         self.edits = edits = Edits(model, outbox, self.schedule, events)
@@ -245,3 +247,4 @@ class Rig:
         self.remotes.pop(remote.name, None)
         self.edits.release(remote)
         self.notes.release(remote)
+        self.bindings.release(remote)

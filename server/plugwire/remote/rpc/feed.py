@@ -124,6 +124,14 @@ class Feeds:
                 return "component.restarted", {"slot": slot.name, "flags": flag_names(flags)}
             case events.Notice(level, message, about):
                 return "notice", {"level": level, "message": message, "slot": about and about.name}
+            case events.BindingsChanged(param):
+                return "bindings.changed", {**_naming(param), "bindings": views.bindings(param)}
+            case events.LearnChanged():
+                waiting = self._rig.bindings.learning
+                return "learn.changed", _naming(waiting) if waiting else {
+                    "slot": None,
+                    "param": None,
+                }
             case events.HolderChanged(param) if param.listed:
                 holder = views.holder(self._rig, param)
                 return "gesture.changed", {**_naming(param), "holder": holder}
