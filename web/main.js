@@ -5,7 +5,10 @@ import "./listen/listen.js";
 import "./listen/meters.js";
 import "./rack/rack.js";
 import "./shell/dock.js";
+import "./shell/guide.js";
 import "./shell/link.js";
+import "./shell/toasts.js";
+import "./shell/tools.js";
 import { server } from "./core/server.js";
 
 server.start();

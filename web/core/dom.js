@@ -42,3 +42,40 @@ export function icon(path, filled = false) {
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
+
+/**
+ * Makes these the children, in this order. One that is in use stays put while the others move
+ * around it, since a move would cost it the focus and its pointers.
+ * @param {Element} parent
+ * @param {Element[]} children
+ */
+export function arrange(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    const ahead = next && next.compareDocumentPosition(child) === Node.DOCUMENT_POSITION_FOLLOWING;
+    const inUse = ahead && child.parentNode === parent && child.matches(":focus-within, :active");
+    if (child === next || inUse) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
+/**
+ * A quiet button that shows only an icon.
+ * @param {string} label
+ * @param {string} path
+ * @param {(event: any) => unknown} onclick
+ */
+export function iconButton(label, path, onclick) {
+  const attributes = { type: "button", class: "quiet", "aria-label": label, title: label, onclick };
+  return h("button", attributes, icon(path));
+}
+
+/**
+ * Whether keys go into text here, so that they are no shortcuts.
+ * @param {EventTarget | null} target
+ */
+export function isTextField(target) {
+  return target instanceof HTMLElement && target.matches(":read-write");
+}

@@ -7,7 +7,9 @@
 export function stepped(key, index, length) {
   const [before, after] = [index - 1 + length, index + 1];
   const ends = { Home: 0, End: length - 1 };
-  const to = { ArrowLeft: before, ArrowUp: before, ArrowRight: after, ArrowDown: after, ...ends }[key];
+  const to = { ArrowLeft: before, ArrowUp: before, ArrowRight: after, ArrowDown: after, ...ends }[
+    key
+  ];
   return to === undefined ? undefined : to % length;
 }
 

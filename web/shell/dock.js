@@ -8,8 +8,14 @@ const KEY_STEP = 24;
 
 /** The lower pane. Each child with `data-tab` is a tab, and is `hidden` while another shows. */
 class Dock extends HTMLElement {
-  #saved = remembered("dock", { tab: "", height: 270, open: innerHeight > 560 });
-  #panes = [.../** @type {NodeListOf<HTMLElement>} */ (this.querySelectorAll(":scope > [data-tab]"))];
+  #saved = remembered("dock", {
+    tab: "",
+    height: 270,
+    open: Math.min(innerWidth, innerHeight) > 560,
+  });
+  #panes = [
+    .../** @type {NodeListOf<HTMLElement>} */ (this.querySelectorAll(":scope > [data-tab]")),
+  ];
   #tabs = this.#panes.map(({ dataset: { tab = "" } }) =>
     h("button", { role: "tab", "aria-controls": "dock-pane", onclick: () => this.show(tab) }, tab),
   );
