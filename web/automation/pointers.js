@@ -68,7 +68,7 @@ export function navigable(surface, press) {
     } else if (grip?.drag) grip.drag({ ...within(event), event });
     else if (grip) {
       view.pan(last.x - now.x);
-      surface.closest(".sheet")?.scrollBy(0, last.y - now.y);
+      surface.closest(".scroller")?.scrollBy(0, last.y - now.y);
     }
   });
 

@@ -30,12 +30,12 @@ class Timeline extends HTMLElement {
   #playheads = [h("div", { class: "playhead" }), h("div", { class: "playhead" })];
   #list = h("div", { class: "rows" });
   #empty = h("p", { class: "empty" }, EMPTY);
-  #sheet = h("div", { class: "sheet" });
+  #scroller = h("div", { class: "scroller" });
   #watcher = new IntersectionObserver(
     (entries) => {
       for (const each of entries) this.#rowOf.get(each.target)?.setVisible(each.isIntersecting);
     },
-    { root: this.#sheet, rootMargin: "100px" },
+    { root: this.#scroller, rootMargin: "100px" },
   );
   #frame = 0;
   #rulerStale = true;
@@ -48,11 +48,11 @@ class Timeline extends HTMLElement {
     const ruler = h("div", { class: "ruler" }, ...strips, this.#ruler.element, this.#playheads[0]);
     const overlay = h("div", { class: "overlay" }, ...shades, this.#playheads[1]);
     const tools = toolbar(() => this.#fit());
-    this.#sheet.append(
+    this.#scroller.append(
       h("div", { class: "top" }, tools, ruler),
       h("div", { class: "lanes" }, this.#list, this.#empty, overlay),
     );
-    this.append(this.#sheet, h("p", { id: "lane-keys", hidden: true }, KEYS));
+    this.append(this.#scroller, h("p", { id: "lane-keys", hidden: true }, KEYS));
     this.addEventListener("keydown", (event) => this.#zoomByKey(event));
     new ResizeObserver(() => {
       view.width = ruler.clientWidth;
@@ -219,15 +219,15 @@ class Timeline extends HTMLElement {
     if (state && this.dataset.state !== state) this.dataset.state = state;
   }
 
-  /** Scrolls only the sheet: `scrollIntoView` could move the page under a finger. */
+  /** Scrolls only the rows: `scrollIntoView` could move the page under a finger. */
   #revealSelection() {
     this.#selectionUnseen = false;
     const row = rig.selection && this.#rows.get(keyOf(rig.selection));
     if (!row) return;
     const { top, bottom } = row.element.getBoundingClientRect();
     const above = top - this.#ruler.element.getBoundingClientRect().bottom;
-    const below = bottom - this.#sheet.getBoundingClientRect().bottom;
-    this.#sheet.scrollBy(0, above < 0 ? above : Math.max(below, 0));
+    const below = bottom - this.#scroller.getBoundingClientRect().bottom;
+    this.#scroller.scrollBy(0, above < 0 ? above : Math.max(below, 0));
   }
 }
 
