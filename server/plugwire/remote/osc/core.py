@@ -9,6 +9,7 @@ from plugwire.remote.osc.arguments import Arguments
 from plugwire.remote.osc.backlog import Backlog, Packet
 from plugwire.remote.osc.decoder import Message, decode
 from plugwire.remote.osc.feedback import Feedback
+from plugwire.remote.osc.monitor import Monitors
 from plugwire.remote.osc.surfaces import Peer, Surfaces
 from plugwire.rig.events import Event, RigChanged, SlotChanged
 from plugwire.rig.rig import Rig
@@ -26,9 +27,10 @@ class Core:
         self, rig: Rig, send: Callable[[bytes, Peer], None], wake: Callable[[], None]
     ) -> None:
         self._rig = rig
-        self._surfaces = Surfaces(rig)
-        self.feedback = Feedback(rig, self._surfaces, send, wake)
-        self._addresses = Addresses(rig, self._surfaces, self.feedback)
+        self.monitors = Monitors()
+        self.surfaces = Surfaces(rig)
+        self.feedback = Feedback(rig, self.surfaces, send, wake)
+        self._addresses = Addresses(rig, self.surfaces, self.feedback)
         self._backlogs: dict[str, Backlog] = {}
         self._tasks = Tasks()
         rig.events.listen(self._follow)
@@ -38,6 +40,7 @@ class Core:
             messages = decode(data)
         except PlugwireError as error:
             self.feedback.refuse(source, str(error))
+            self.monitors.tell(source, "", (), str(error))
             return
         host = source[0]
         if host not in self._backlogs:
@@ -58,7 +61,7 @@ class Core:
 
     async def close(self) -> None:
         await self._tasks.cancel()
-        self._surfaces.close()
+        self.surfaces.close()
 
     def _act(self, source: Peer, steps: list[_Step]) -> None:
         if len(steps) > 1:
@@ -71,6 +74,10 @@ class Core:
                 route.act(source, arguments)
             except PlugwireError as error:
                 self.feedback.refuse(source, f"{address[:200]}: {error}")
+                self.monitors.tell(source, address, arguments, str(error))
+            else:
+                if self.monitors:
+                    self.monitors.tell(source, address, arguments, None)
 
     async def _work_off(self, host: str) -> None:
         """Plug-ins are asked first, so that a bundle still lands as one."""

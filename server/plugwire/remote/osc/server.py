@@ -5,8 +5,10 @@ import contextlib
 import logging
 import socket
 import time
+from collections.abc import Callable
 
 from plugwire.remote.osc.core import Core
+from plugwire.remote.osc.monitor import Heard, Surface
 from plugwire.remote.osc.surfaces import Peer
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
@@ -31,6 +33,26 @@ class OscServer:
         self._awake = asyncio.Event()
         self._core = Core(rig, self._send, self._awake.set)
         self._tasks = Tasks()
+        self.port = 0
+        self.admit: Callable[[str], str | None] = lambda host: None
+        """Gives None, or why that host is refused. It is asked for every packet."""
+        self.monitors: set[Callable[[Heard], None]] = self._core.monitors
+
+    def surfaces(self) -> list[Surface]:
+        return self._core.surfaces.listed()
+
+    def receive(self, data: bytes, source: Peer) -> None:
+        """Acts on one packet, whatever carried it."""
+        try:
+            if self._admitted(source):
+                self._core.receive(data, source)
+        except Exception:
+            _log.exception("Could not act on an OSC packet")
+
+    def _admitted(self, source: Peer) -> bool:
+        if (refusal := self.admit(source[0])) is not None:
+            self._core.monitors.tell(source, "", (), refusal)
+        return refusal is None
 
     async def bind(self, host: str, port: int) -> int:
         """Returns the real port, or raises OSError."""
@@ -44,7 +66,8 @@ class OscServer:
         with contextlib.suppress(OSError):
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
         self._socket = udp
-        return int(udp.getsockname()[1])
+        self.port = udp.getsockname()[1]
+        return self.port
 
     async def start(self) -> None:
         assert self._socket
@@ -77,10 +100,7 @@ class OscServer:
     def _handle(self, datagrams: list[tuple[bytes, Peer]]) -> None:
         with self._outbox.moment():
             for data, source in datagrams:
-                try:
-                    self._core.receive(data, source[:2])
-                except Exception:
-                    _log.exception("Could not act on an OSC packet")
+                self.receive(data, source[:2])
 
     async def _write(self) -> None:
         while True:

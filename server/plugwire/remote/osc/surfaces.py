@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc.feed import Feed
+from plugwire.remote.osc.monitor import Surface
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 
@@ -35,6 +36,7 @@ class Surfaces:
         self.subscribers: dict[Peer, Subscriber] = {}
         """By source."""
         self._hosts: dict[str, Remote] = {}
+        self._heard: dict[str, tuple[int, float]] = {}
 
     def remote(self, source: Peer) -> Remote:
         if subscriber := self.subscribers.get(source):
@@ -42,10 +44,22 @@ class Surfaces:
             return subscriber.remote
         host = source[0]
         remote = self._hosts.pop(host, None) or self._rig.join(f"osc {host}")
-        self._hosts[host] = remote
+        self._hosts[host], self._heard[host] = remote, (source[1], self._rig.outbox.now())
         if len(self._hosts) > MOST_HOSTS:
             self._rig.leave(self._hosts.pop(next(iter(self._hosts))))
         return remote
+
+    def listed(self) -> list[Surface]:
+        now = self._rig.outbox.now()
+        return [
+            Surface(s.remote.name, *s.source, "udp", s.destination[1], now - s.heard_at)
+            for s in self.subscribers.values()
+        ] + [
+            Surface(
+                remote.name, host, self._heard[host][0], "udp", None, now - self._heard[host][1]
+            )
+            for host, remote in self._hosts.items()
+        ]
 
     def destinations(self, source: Peer) -> list[Peer]:
         """Where the answers to its messages go."""
