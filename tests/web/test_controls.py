@@ -289,12 +289,12 @@ def test_a_new_title_does_not_break_a_drag(desk):
     assert desk.reaches("level", 0.7)
 
 
-def test_a_crashed_slot_takes_no_edits(serve, console):
+def test_a_crashed_slot_disables_its_controls(serve, console):
     server = serve("--plugin-path", probe.build().parent, "--plugin", "p=Probe")
     knob = console(server).get_by_role("slider", name="Level")
     expect(knob).to_be_enabled()
     server.client().call("edit.set", slot="p", param="action", value=probe.action("crash process"))
-    expect(knob.and_(knob.page.locator(":not([aria-disabled])"))).to_have_count(0)
+    expect(knob).to_be_disabled()
 
 
 def test_a_slow_link_neither_pulls_the_knob_back_nor_bends_the_take(desk, server, browser):
@@ -362,6 +362,10 @@ def test_a_finger_scrolls_two_thousand_parameters_and_a_search_finds_one(bare_de
     desk.touch("End")
     assert desk.until(desk.scrolled)
     assert desk.edits == []
+    desk.call("edit.set", "extra_1900", value=0.25)
+    far = desk.page.locator("[aria-label='Extra 1900']")
+    far.focus()
+    expect(far).to_have_attribute("aria-valuenow", "0.25")
     search = desk.page.get_by_placeholder("Find a parameter")
     search.fill("extra 1985")
     expect(desk.page.locator("pw-panel .control")).to_have_count(1)

@@ -55,6 +55,9 @@ export class Control extends HTMLElement {
     this.input = input;
     this.hand = new Hand(this.address, () => this.repaint());
     this.className = "control";
+    // Browsers move a touch to the nearest thing that takes clicks. Were that the dial, a finger
+    // on the title could not scroll.
+    this.#label.onclick = () => input.focus();
     this.append(this.#label, input, this.#badge);
   }
 
@@ -101,8 +104,9 @@ export class Control extends HTMLElement {
     this.paint();
   }
 
-  /** Paints in the next frame, however often it is asked. */
+  /** Paints in the next frame, however often it is asked, unless it is far out of sight. */
   repaint() {
+    if (this.closest("[data-large] > [data-skipped]")) return;
     if (!outdated.size) requestAnimationFrame(paintOutdated);
     outdated.add(this);
   }

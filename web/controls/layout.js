@@ -81,6 +81,8 @@ function unitName({ units }, id) {
 export function layOut(slot, search) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
   const units = [...byUnit(slot)].filter(([, cells]) => cells.length);
+  // Long lists go last, where they bury nothing.
+  units.sort(([, a], [, b]) => Number(a.length > GROUP_SIZE) - Number(b.length > GROUP_SIZE));
   const groups = [];
   for (const [id, all] of units) {
     makeFaders(all);

@@ -26,6 +26,16 @@ function arrange(parent, children) {
   }
 }
 
+/** @param {Event} event From a group that the browser begins or ceases to skip. */
+function markSkipped(event) {
+  const { target, skipped } = /** @type {ContentVisibilityAutoStateChangeEvent} */ (event);
+  const group = /** @type {Element} */ (target);
+  setAttribute(group, "data-skipped", skipped);
+  for (const control of group.querySelectorAll(".control")) {
+    if (control instanceof Control) control.repaint();
+  }
+}
+
 /** One slot's controls, grouped by unit. */
 export class Panel extends HTMLElement {
   /** How many controls the search has left. The name `matches` belongs to every element. */
@@ -46,6 +56,7 @@ export class Panel extends HTMLElement {
     for (const type of ["pointerdown", "click", "focusin"]) {
       this.addEventListener(type, (event) => this.#select(event));
     }
+    this.addEventListener("contentvisibilityautostatechange", markSkipped, { capture: true });
   }
 
   connectedCallback() {
