@@ -13,6 +13,7 @@ class Keyboard extends HTMLElement {
   #instrument = new Instrument();
   #piano = new Piano(this.#instrument);
   #home = MIDDLE_C;
+  /** @type {HTMLSelectElement} */
   #slots = h("select", {
     "aria-label": "Instrument",
     onchange: () => this.#choose(this.#slots.value),
@@ -31,7 +32,7 @@ class Keyboard extends HTMLElement {
       this.#octaveButton("Octave up", "M6 12h12M12 6v12", 1),
     ),
     this.#sustain,
-    h("span", { class: "hint" }, "Type A to ; to play, Z and X for the octave. Lower is louder."),
+    h("span", { class: "hint" }, "Type to play. Z and X change the octave."),
   );
   #board = h(
     "div",

@@ -1,4 +1,5 @@
 import { h, icon } from "../core/dom.js";
+import { remembered } from "../core/memory.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Player } from "./player.js";
@@ -6,23 +7,13 @@ import { openStream } from "./stream.js";
 
 const HEADPHONES =
   "M4 15v-3a8 8 0 0 1 16 0v3M4 14h3v6H5a1 1 0 0 1-1-1zM20 14h-3v6h2a1 1 0 0 0 1-1z";
-const CHOICE = "plugwire.listen";
 const LOOPBACK = ["127.0.0.1", "localhost", "[::1]"];
-
-/** Storage throws where the user has blocked it. */
-function storage() {
-  try {
-    return localStorage;
-  } catch {
-    return null;
-  }
-}
 
 /** A button that plays the server's output in this browser. */
 class Listen extends HTMLElement {
   /** @type {AudioContext | null} */
   #context = null;
-  #choice = storage()?.getItem(CHOICE);
+  #saved = remembered("listen", { choice: "" });
   #closeStream = () => {};
   #button = h(
     "button",
@@ -48,13 +39,13 @@ class Listen extends HTMLElement {
   #toggle() {
     if (this.#context) this.#stop();
     else this.#start();
-    this.#choice = this.#context ? "on" : "off";
-    storage()?.setItem(CHOICE, this.#choice);
+    this.#saved.update({ choice: this.#context ? "on" : "off" });
   }
 
   #startIfWanted() {
-    if (this.#context || this.#choice === "off") return;
-    const asBefore = this.#choice === "on" && !LOOPBACK.includes(location.hostname);
+    const { choice } = this.#saved.value;
+    if (this.#context || choice === "off") return;
+    const asBefore = choice === "on" && !LOOPBACK.includes(location.hostname);
     if (asBefore || rig.state?.audio.device === "virtual") this.#start();
   }
 
