@@ -31,3 +31,28 @@ def opened(browser, server, width=1440, height=900, before=None, **options):
 
 def wait_until_ready(page):
     page.locator("body[data-link=ready]").wait_for()
+
+
+def card(page, slot):
+    return page.locator(f'.device[data-slot="{slot}"]')
+
+
+def chain(page):
+    """The headings of the cards that show."""
+    return page.locator(".device:visible h3")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def act(page, slot, item):
+    """Pick from a slot's menu."""
+    press(page, f"Actions for {slot}")
+    page.get_by_role("menuitem", name=item).click()
+
+
+def submit(page):
+    """Send the open dialog's form, and wait until the server has taken it."""
+    page.locator("dialog .primary").click()
+    page.locator("dialog.sheet").wait_for(state="detached")

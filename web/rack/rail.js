@@ -42,11 +42,12 @@ export class Rail {
   #tab({ name, slots }) {
     const onclick = () => this.#choose(name);
     const attributes = { role: "tab", "aria-controls": "track-pane", "data-track": name, onclick };
-    const tab = this.#tabs.get(name) ?? h("button", attributes, h("b", {}, name), h("small"));
+    const tab =
+      this.#tabs.get(name) ??
+      h("button", attributes, h("b", {}, name), h("small", { "aria-hidden": "true" }));
     const broken = slots.find(({ status }) => status !== "running");
     const chain = slots.map((slot) => slot.name).join(" › ") || "empty";
     const summary = broken ? `${broken.name}: ${broken.status}` : chain;
-    tab.ariaLabel = name;
     tab.title = summary;
     tab.classList.toggle("broken", Boolean(broken));
     setText(tab.children[1], summary);
