@@ -9,9 +9,9 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from plugwire.engine._core import ffi
 from websockets.sync.client import connect
 
-from plugwire.engine._core import ffi
 from plugwire.rig.tap import Tap
 from support.server import wait_until
 from support.tone import HERTZ, LEVELS, fit_sine, tone_server

@@ -23,6 +23,9 @@ AudioNode.prototype.connect = function (to) {
   }
   return connect.call(this, to);
 };
+// Playwright is so slow to carry an array that it would starve the player.
+window.pack = (samples) =>
+  btoa(Array.from(new Uint8Array(samples.buffer), (byte) => String.fromCharCode(byte)).join(""));
 window.sockets = [];
 window.WebSocket = class extends WebSocket {
   constructor(url) { super(url); sockets.push(this); }
@@ -32,7 +35,7 @@ window.openTo = (path) => sockets.filter((s) => s.url.endsWith(path) && s.readyS
 HEARD = """() => {
   const samples = new Float32Array(16384);
   window.spy?.getFloatTimeDomainData(samples);
-  return [[...samples], window.spy?.context.sampleRate ?? 48000];
+  return [pack(samples), window.spy?.context.sampleRate ?? 48000];
 }"""
 # An offline context stands still while packets arrive, so that the machine's load plays no part.
 SIMULATE = """async ({rate, seconds, drift, jitter, stalls}) => {
@@ -55,8 +58,7 @@ SIMULATE = """async ({rate, seconds, drift, jitter, stalls}) => {
     }
     context.resume();
   });
-  const bytes = new Uint8Array((await context.startRendering()).getChannelData(0).buffer);
-  return [btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")), queued];
+  return [pack((await context.startRendering()).getChannelData(0)), queued];
 }"""
 
 
@@ -71,20 +73,25 @@ def page(console, server):
     return console(server, before=lambda page: page.add_init_script(SPY))
 
 
+def unpack(data):
+    return np.frombuffer(base64.b64decode(data), np.float32)
+
+
 def hears_the_tone(page):
     """A third of a second in which no sample is out of place."""
 
     def clean():
-        hertz, level, error = fit_sine(*page.evaluate(HEARD))
+        data, rate = page.evaluate(HEARD)
+        hertz, level, error = fit_sine(unpack(data), rate)
         return abs(hertz - HERTZ) < 4 and abs(level - np.mean(LEVELS)) < 0.004 and error < 0.004
 
-    return wait_until(clean, timeout=60, interval=0.1)
+    return wait_until(clean, timeout=60, interval=0.3)
 
 
 def simulate(page, rate, seconds, drift=0, jitter=0, stalls=()):
     options = {"rate": rate, "seconds": seconds, "drift": drift, "jitter": jitter}
     data, queued = page.evaluate(SIMULATE, options | {"stalls": list(stalls)})
-    return np.frombuffer(base64.b64decode(data), np.float32), queued
+    return unpack(data), queued
 
 
 def roughness(samples):
