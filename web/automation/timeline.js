@@ -172,6 +172,7 @@ class Timeline extends HTMLElement {
   #fit(least = 0) {
     const { loop, punch } = rig.state?.transport ?? {};
     const ends = [...this.#rows.values()].map(({ lane }) => lane.end);
+    view.following = false;
     view.show(0, Math.max(...ends, loop?.end ?? 0, punch?.end ?? 0, least) || EMPTY_SECONDS);
   }
 

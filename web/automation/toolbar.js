@@ -1,5 +1,6 @@
-import { h } from "../core/dom.js";
+import { h, icon } from "../core/dom.js";
 import { download, upload } from "../core/files.js";
+import { menuButton } from "../core/menu.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { toggleRange } from "./commands.js";
@@ -36,22 +37,15 @@ async function exportLanes(format) {
 }
 
 function fileMenu() {
-  const menu = h(
-    "div",
-    { class: "files", popover: "auto" },
-    h("button", { onclick: importLanes }, "Import CSV or JSON…"),
-    ...Object.entries(FORMATS).map(([format, name]) =>
-      h("button", { onclick: () => exportLanes(format) }, `Export ${name}`),
-    ),
-  );
-  const opener = tool("Import or export", FILE, () => {
-    const { right, top } = opener.getBoundingClientRect();
-    menu.style.right = `${innerWidth - right}px`;
-    menu.style.bottom = `${innerHeight - top + 4}px`;
-  });
-  menu.onclick = () => menu.hidePopover();
-  opener.popoverTargetElement = menu;
-  return [opener, menu];
+  const button = menuButton("Import or export", () => [
+    [{ label: "Import CSV or JSON…", run: importLanes }],
+    Object.entries(FORMATS).map(([format, name]) => ({
+      label: `Export ${name}`,
+      run: () => exportLanes(format),
+    })),
+  ]);
+  button.replaceChildren(icon(FILE));
+  return button;
 }
 
 /** @param {() => void} fit */
@@ -68,6 +62,6 @@ export function toolbar(fit) {
     tool("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), { key: "=" }),
     tool("Zoom to fit", FIT, fit, { key: "0" }),
     punch,
-    ...fileMenu(),
+    fileMenu(),
   );
 }
