@@ -147,6 +147,10 @@ class Export(Call):
     format: Literal["csv", "json", "dawproject"]
 
 
+class ExportLayout(Call):
+    format: Literal["touchosc", "open-stage-control"]
+
+
 class NewBinding(Call):
     kind: Literal["osc", "midi"]
     source: Name
@@ -165,6 +169,10 @@ class NewBinding(Call):
 
 class SetBindings(OfParam):
     bindings: Annotated[list[NewBinding], Field(max_length=16)]
+
+
+class Monitor(Call):
+    enabled: bool
 
 
 class OfTrack(Call):

@@ -59,6 +59,9 @@ METHODS: dict[str, Method] = {
     "learn.start": Method(calls.OfParam, None, "Binds the next OSC or MIDI control that moves."),
     "learn.stop": Method(calls.Nothing, None, "Calls that off."),
     "bindings.set": Method(calls.SetBindings, None, "Replaces a parameter's bindings."),
+    "surfaces.list": Method(calls.Nothing, state.Surfaces, "The OSC senders and MIDI inputs."),
+    "surfaces.monitor": Method(calls.Monitor, None, "Turns `surfaces.heard` on or off."),
+    "layout.export": Method(calls.ExportLayout, state.File, "The rig as a tablet app's layout."),
     "track.add": Method(calls.AddTrack, state.Named, "Adds an empty track."),
     "track.remove": Method(calls.OfTrack, None, "Removes a track and its slots."),
     "track.move": Method(calls.MoveTrack, None, "Reorders the tracks."),
@@ -99,6 +102,9 @@ NOTIFICATIONS: dict[str, Notification] = {
     ),
     "learn.changed": Notification(notifications.LearnChanged, "Which parameter waits to be bound."),
     "bindings.changed": Notification(notifications.BindingsChanged, "A parameter's bindings."),
+    "surfaces.heard": Notification(
+        notifications.SurfacesHeard, "Incoming OSC and MIDI, up to 10 times a second, if asked for."
+    ),
     "history.changed": Notification(state.History, "What undo and redo would do."),
     "notice": Notification(notifications.Notice, "Something that users should read."),
 }

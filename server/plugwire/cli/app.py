@@ -10,6 +10,7 @@ from plugwire.cli import (
     export,
     import_lanes,
     inspect,
+    layout,
     log,
     output,
     plugins,
@@ -31,6 +32,7 @@ app.command()(watch.watch)
 app.command()(record.record)
 app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
+app.command()(layout.layout)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,9 +1,10 @@
-"""Checks a file that is to be written, before any work goes into it."""
+"""Checks a file that is to be written, before any work goes into it, and writes it whole."""
 
 import os
 from pathlib import Path
 
 from plugwire.errors import PlugwireError
+from plugwire.partial import replacing
 
 
 def check(flag: str, path: Path, subtype: str | None, *sources: Path | None) -> None:
@@ -18,6 +19,17 @@ def check_place(flag: str, path: Path, *sources: Path | None) -> None:
         _check_place(flag, path, sources)
     except OSError as error:
         raise PlugwireError(f"cannot use {error.filename}: {error.strerror}; rename it") from None
+
+
+def write(flag: str, path: Path, content: bytes) -> None:
+    try:
+        with replacing(path) as partial, partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        cure = f"give {flag} another place"
+        raise PlugwireError(f"cannot write {path}: {error.strerror}; {cure}") from None
 
 
 def _check_place(flag: str, path: Path, sources: tuple[Path | None, ...]) -> None:

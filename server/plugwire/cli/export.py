@@ -1,6 +1,5 @@
 """`plugwire export`"""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,6 @@ from typer import Argument, Option
 
 from plugwire.cli import destination, output
 from plugwire.errors import PlugwireError
-from plugwire.partial import replacing
 
 
 def export(
@@ -26,14 +24,6 @@ def export(
         endings = ", ".join(f".{each}" for each in exporting.FORMATS)
         raise PlugwireError(f"cannot tell a format from {target.name}; end it in one of {endings}")
     model = store.read(rig_file)
-    content = exporting.export(model, form)
-    try:
-        with replacing(target) as partial, partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-    except OSError as error:
-        cure = "give --output another place"
-        raise PlugwireError(f"cannot write {target}: {error.strerror}; {cure}") from None
+    destination.write("--output", target, exporting.export(model, form))
     if omission := exporting.omission(model, form):
         output.warn(omission)

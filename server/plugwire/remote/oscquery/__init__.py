@@ -1,0 +1,1 @@
+"""OSCQuery: lets an app find the OSC addresses, and follow their values."""
