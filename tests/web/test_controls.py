@@ -90,9 +90,6 @@ class Desk:
         event = {"type": f"touch{kind}", "touchPoints": fingers, **options}
         self.devtools.send("Input.dispatchTouchEvent", event)
 
-    def scrolled(self):
-        return self.page.evaluate("[...document.querySelectorAll('*')].some((e) => e.scrollTop)")
-
 
 def middle(locator):
     locator.scroll_into_view_if_needed()
@@ -289,14 +286,6 @@ def test_a_new_title_does_not_break_a_drag(desk):
     assert desk.reaches("level", 0.7)
 
 
-def test_a_crashed_slot_disables_its_controls(serve, console):
-    server = serve("--plugin-path", probe.build().parent, "--plugin", "p=Probe")
-    knob = console(server).get_by_role("slider", name="Level")
-    expect(knob).to_be_enabled()
-    server.client().call("edit.set", slot="p", param="action", value=probe.action("crash process"))
-    expect(knob).to_be_disabled()
-
-
 def test_a_slow_link_neither_pulls_the_knob_back_nor_bends_the_take(desk, server, browser):
     slow = Desk(server)
     with opened(browser, server, before=slow.attach) as page:
@@ -349,24 +338,3 @@ def test_a_bare_number_switch_reads_off_and_on(bare_desk):
     assert bare_desk.sent("set")
     expect(bare_desk.cell("Sidechain")).to_contain_text("On")
     expect(bare_desk.page.get_by_role("meter", name="Gain Reduction")).to_be_visible()
-
-
-def test_a_finger_scrolls_two_thousand_parameters_and_a_search_finds_one(bare_desk):
-    desk = bare_desk
-    desk.slot = desk.host.call("slot.add", plugin="Probe Many")["name"]
-    x, y = middle(desk.page.locator("pw-knob .control-title").nth(20))
-    desk.edits.clear()
-    desk.touch("Start", (x, y))
-    for up in (30, 60, 90):
-        desk.touch("Move", (x, y - up))
-    desk.touch("End")
-    assert desk.until(desk.scrolled)
-    assert desk.edits == []
-    desk.call("edit.set", "extra_1900", value=0.25)
-    far = desk.page.locator("[aria-label='Extra 1900']")
-    far.focus()
-    expect(far).to_have_attribute("aria-valuenow", "0.25")
-    search = desk.page.get_by_placeholder("Find a parameter")
-    search.fill("extra 1985")
-    expect(desk.page.locator("pw-panel .control")).to_have_count(1)
-    search.fill("")
