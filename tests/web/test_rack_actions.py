@@ -87,6 +87,9 @@ def test_a_chain_is_built_and_undone_by_keyboard_alone(page, host):
 
 
 def test_slots_move_by_menu_mouse_and_finger(page, host):
+    for menus in (1, 0):
+        press(page, "Actions for gain")
+        expect(page.get_by_role("menu")).to_have_count(menus)
     act(page, "gain", "Move later")
     expect(chain(page)).to_have_text(["filter", "gain"])
     card(page, "gain").locator(".grip").drag_to(card(page, "filter"))

@@ -12,7 +12,14 @@ const MARGIN = 6;
  * @param {() => (Item | false)[][]} groups Asked at each opening. False leaves an item out.
  */
 export function menuButton(label, groups) {
-  const button = iconButton(label, MORE, () => openMenu(button, groups()));
+  // A press on the button closes its open menu, and the click that follows must not open another.
+  let closing = false;
+  const button = iconButton(label, MORE, ({ detail: clicks }) => {
+    if (!(clicks && closing)) openMenu(button, groups());
+  });
+  button.onpointerdown = () => {
+    closing = button.nextElementSibling?.matches(":popover-open") ?? false;
+  };
   button.ariaHasPopup = "menu";
   return button;
 }

@@ -6,10 +6,11 @@ import { server } from "../core/server.js";
 
 const FAREWELL_MS = 8000;
 const WORDS = {
-  play: ["1/3", "Press play. Listen brings the sound to this browser."],
+  play: ["1/3", "Press play. The headphones button brings the sound to this browser."],
   record: ["2/3", "Now press record, and turn any knob."],
   turn: ["2/3", "Recording. Turn any knob."],
   replay: ["3/3", "Got it. Press play, and watch the knob as your move comes round."],
+  rewind: ["3/3", "Got it. Go back to the start, press play, and watch the knob."],
   done: ["Done", "That is your move, replaying. Undo takes it back."],
 };
 
@@ -49,7 +50,8 @@ class Guide extends HTMLElement {
   #advise() {
     const steps = /** @type {const} */ ({ stopped: "play", playing: "record", recording: "turn" });
     this.hidden = !rig.slots.length;
-    this.#say(this.#recorded.size ? "replay" : steps[rig.state?.transport.state ?? "stopped"]);
+    const replay = rig.state?.transport.loop ? "replay" : "rewind";
+    this.#say(this.#recorded.size ? replay : steps[rig.state?.transport.state ?? "stopped"]);
   }
 
   /** @param {keyof WORDS} step */
