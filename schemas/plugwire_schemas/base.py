@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 MAX_SECONDS = 1_000_000
+MIN_TEMPO, MAX_TEMPO = 10, 999
 MAX_CHANNELS = 64
 MAX_POINTS = 2_000_000
 

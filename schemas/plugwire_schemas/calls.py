@@ -28,6 +28,9 @@ _MidiChannel = Annotated[int, Field(ge=0, le=15)]
 _SOURCES = {"osc": "(/[^/]+)+", "midi": "cc([1-9]?[0-9]|1[01][0-9])"}
 
 
+from plugwire_schemas.base import MAX_TEMPO, MIN_TEMPO
+
+
 class Nothing(Call):
     pass
 
@@ -95,7 +98,7 @@ class SetRange(Call):
 
 
 class SetTempo(Call):
-    tempo: Annotated[float, Field(ge=10, le=999)] | None = None
+    tempo: Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)] | None = None
     """Quarter notes a minute."""
     numerator: Annotated[int, Field(ge=1, le=64)] | None = None
     denominator: Literal[1, 2, 4, 8, 16, 32] | None = None

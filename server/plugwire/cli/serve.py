@@ -36,6 +36,13 @@ def serve(
     port: Annotated[int, _port("the console and JSON-RPC")] = 8765,
     osc_port: Annotated[int, _port("OSC")] = 9000,
     oscquery_port: Annotated[int, _port("OSCQuery")] = 9001,
+    midi: Annotated[
+        list[str] | None,
+        Option(metavar="[SLOT=]NAME|all", help="A MIDI input, by a part of its name. Repeatable."),
+    ] = None,
+    lan: Annotated[
+        bool, Option("--lan", help="Listen on every network, and announce the ports by mDNS.")
+    ] = False,
     capture: Annotated[
         Path | None, Option(metavar="FILE", help="Write what goes to the device here.")
     ] = None,
@@ -67,9 +74,11 @@ def serve(
     specs = options.slot_specs(plugins)
     engine = rigs.start_engine()
     from plugwire.engine.messages import AudioRequest
+    from plugwire.remote.midi.choice import Choice
     from plugwire.remote.server import Options, Remotes
     from plugwire.rig.rig import Rig
 
+    midi_choices = tuple(map(Choice.parse, midi or ()))
     inputs = channels if source == _FROM_DEVICE else 0
     input_file = Path(source) if source is not None and not inputs else None
     request = AudioRequest(device, rate, block, channels, inputs, input_file)
@@ -80,7 +89,7 @@ def serve(
             raise PlugwireError(f"{capture} is the rig; give --capture another name")
 
     async def work(rig: Rig) -> None:
-        remotes = Remotes(rig, Options(port, osc_port, oscquery_port))
+        remotes = Remotes(rig, Options(port, osc_port, oscquery_port, midi=midi_choices, lan=lan))
         try:
             # First, so that a second server neither takes the card nor empties the capture file.
             await remotes.bind()

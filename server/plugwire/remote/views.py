@@ -11,7 +11,7 @@ from plugwire.rig.rig import Rig
 Json = dict[str, Any]
 
 
-def _number(value: float) -> float:
+def finite(value: float) -> float:
     """JSON has no infinity, which is a usual plain value for silence."""
     return (
         value if math.isfinite(value) else 0.0 if math.isnan(value) else math.copysign(1e30, value)
@@ -24,7 +24,7 @@ def change(param: Param) -> Json:
         "param": param.info.id,
         "value": param.value,
         "text": param.text,
-        "plain": _number(param.plain),
+        "plain": finite(param.plain),
         "origin": param.origin,
     }
 
@@ -46,13 +46,13 @@ def parameter(rig: Rig, param: Param) -> Json:
         "title": info.title,
         "units": info.units,
         "step_count": info.step_count,
-        "default": _number(info.default),
+        "default": finite(info.default),
         "flags": flag_names(info.flags),
         "value": param.value,
         "text": param.text,
-        "plain": _number(param.plain),
-        "minimum": _number(param.minimum),
-        "maximum": _number(param.maximum),
+        "plain": finite(param.plain),
+        "minimum": finite(param.minimum),
+        "maximum": finite(param.maximum),
         "labels": param.labels,
         "unit": info.unit_id,
         "mode": param.mode,

@@ -38,7 +38,7 @@ class SocketWire:
                 await self._socket.send(message, text=True)
 
 
-async def _drop_when_dead(socket: ServerConnection) -> None:
+async def drop_when_dead(socket: ServerConnection) -> None:
     """The library's keepalive waits without limit for a full send buffer to take its ping."""
     try:
         while True:
@@ -51,7 +51,7 @@ async def _drop_when_dead(socket: ServerConnection) -> None:
 
 async def send_only(socket: ServerConnection, sending: Coroutine[None, None, None]) -> None:
     """Runs `sending` until the other end leaves, dies or speaks."""
-    tasks = [asyncio.create_task(sending), asyncio.create_task(_drop_when_dead(socket))]
+    tasks = [asyncio.create_task(sending), asyncio.create_task(drop_when_dead(socket))]
     try:
         with contextlib.suppress(ConnectionClosed):
             await socket.recv()
@@ -63,9 +63,9 @@ async def send_only(socket: ServerConnection, sending: Coroutine[None, None, Non
 async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
     wire, remote = SocketWire(socket), rig.join("remote")
     feed, session = Feed(wire), Session(rig, remote, wire.send)
-    feeds.all.add(feed)
+    feeds.by_remote[remote] = feed
     catching_up = asyncio.create_task(feed.catch_up())
-    watching = asyncio.create_task(_drop_when_dead(socket))
+    watching = asyncio.create_task(drop_when_dead(socket))
     turn_ends = 0.0
     try:
         with contextlib.suppress(ConnectionClosed):
@@ -77,5 +77,5 @@ async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
     finally:
         catching_up.cancel()
         watching.cancel()
-        feeds.all.discard(feed)
+        del feeds.by_remote[remote]
         rig.leave(remote)
