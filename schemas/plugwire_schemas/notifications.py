@@ -63,6 +63,24 @@ class BindingsChanged(Data):
     bindings: list[Binding]
 
 
+class Heard(Data):
+    kind: Literal["osc", "midi"]
+    source: str
+    """A host and port, or a MIDI port's name."""
+    address: str
+    arguments: str
+    """The latest message's, as text for people."""
+    refusal: str | None
+    count: int
+    """How many messages this stands for."""
+
+
+class SurfacesHeard(Data):
+    messages: list[Heard]
+    skipped: int
+    """How many more came than fit. Refusals are the last to be left out."""
+
+
 class Notice(Data):
     level: Literal["info", "warning", "error"]
     message: str

@@ -178,6 +178,32 @@ class Plugins(Data):
     """Why each bundle that could not be scanned failed."""
 
 
+class Surface(Data):
+    """A sender of OSC."""
+
+    name: str
+    """As it shows as a parameter's holder."""
+    host: str
+    port: int
+    transport: Literal["udp", "tcp"]
+    feedback_port: int | None
+    idle_seconds: float
+
+
+class MidiPort(Data):
+    name: str
+    """While it is not connected, the name that was asked for."""
+    slot: str | None
+    """What it plays. Null is the rig's first instrument."""
+    connected: bool
+
+
+class Surfaces(Data):
+    osc_port: int
+    surfaces: list[Surface]
+    midi_ports: list[MidiPort]
+
+
 class File(Data):
     name: str
     data: str

@@ -9,7 +9,10 @@ from plugwire.rig.model import Remote, Slot
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.schedule import Schedule
 
-_SUSTAIN = 64
+PRESSURE, BEND = 128, 129
+"""VST3's numbers for them, as controllers."""
+# Where the pedals, and whatever else springs back, lie with no hand or foot on them.
+_AT_REST = {64: 0.0, 66: 0.0, 67: 0.0, 69: 0.0, PRESSURE: 0.0, BEND: 0.5}
 
 _Key = tuple[Slot, int, int]
 """With a channel, and a pitch or a controller."""
@@ -20,7 +23,8 @@ class Notes:
         self._outbox, self._schedule, self._edits = outbox, schedule, edits
         self._sounding: dict[_Key, tuple[Remote, int]] = {}
         """With the frame on which each starts."""
-        self._pedals: dict[_Key, Remote] = {}
+        self._pressed: dict[_Key, tuple[Remote, float]] = {}
+        """With the time of the latest move."""
 
     def send(
         self,
@@ -68,12 +72,13 @@ class Notes:
         index = slot.controllers.get((channel, controller))
         if index is None:
             raise PlugwireError(f"{slot.name} does not listen to controller {controller}")
-        if controller == _SUSTAIN:
-            self._pedals[slot, channel, controller] = remote
         if param := slot.by_index.get(index):
             self._edits.perform(remote, param, value, at)
         else:
             self._schedule.run(at, remote, partial(self._set, slot, index, value))
+        if controller in _AT_REST:
+            moved = self._outbox.now() if at is None else at
+            self._pressed[slot, channel, controller] = (remote, moved)
 
     def _set(self, slot: Slot, index: int, value: float, at: float) -> None:
         self._outbox.put(lib.PW_SET, at, slot.number, index, 1, value)
@@ -82,10 +87,21 @@ class Notes:
         self._schedule.run_last(remote, partial(self._silence, remote))
 
     def _silence(self, remote: Remote, at: float) -> None:
-        for key in [key for key, (owner, _) in self._sounding.items() if owner is remote]:
-            self._note(remote, key, lib.PW_NOTE_OFF, 0.0, at)
-        for key in [key for key, owner in self._pedals.items() if owner is remote]:
-            del self._pedals[key]
-            slot, channel, controller = key
-            if (index := slot.controllers.get((channel, controller))) is not None:
-                self._set(slot, index, 0.0, at)
+        self.end_notes(remote, at)
+        self.rest_controllers(remote, at)
+
+    def end_notes(self, remote: Remote, at: float, channel: int | None = None) -> None:
+        for key, (owner, _) in list(self._sounding.items()):
+            if owner is remote and channel in (None, key[1]):
+                self._note(remote, key, lib.PW_NOTE_OFF, 0.0, at)
+
+    def rest_controllers(
+        self, remote: Remote, at: float, channel: int | None = None, controller: int | None = None
+    ) -> None:
+        """Lifts its pedals, and lets go of its pressure and its bend."""
+        for key, (owner, moved) in list(self._pressed.items()):
+            slot, on_channel, number = key
+            if owner is remote and channel in (None, on_channel) and controller in (None, number):
+                del self._pressed[key]
+                if (index := slot.controllers.get((on_channel, number))) is not None:
+                    self._set(slot, index, _AT_REST[number], max(at, moved))

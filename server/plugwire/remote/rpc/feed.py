@@ -11,7 +11,7 @@ from plugwire.hosting import flag_names
 from plugwire.remote import views
 from plugwire.remote.views import Json
 from plugwire.rig import events
-from plugwire.rig.model import Param
+from plugwire.rig.model import Param, Remote
 from plugwire.rig.rig import Rig
 
 _MOST_NOTICES = 100
@@ -75,7 +75,7 @@ class Feeds:
     """Turns each of the rig's events into JSON once, for all remotes."""
 
     def __init__(self, rig: Rig) -> None:
-        self.all: set[Feed] = set()
+        self.by_remote: dict[Remote, Feed] = {}
         self._rig = rig
         self._notice_keys = itertools.cycle(range(_MOST_NOTICES))
         self._due: dict[events.Event, None] = {}
@@ -83,12 +83,12 @@ class Feeds:
         rig.tickers.append(self._flush)
 
     def _hear(self, event: events.Event) -> None:
-        if not self.all:
+        if not self.by_remote:
             return
         if isinstance(event, events.ValuesChanged):
             if listed := [param for param in event.params if param.listed]:
                 message = _changes(listed)
-                for feed in self.all:
+                for feed in self.by_remote.values():
                     feed.offer_values(listed, message)
         elif isinstance(event, events.Notice):
             self._tell(event, next(self._notice_keys))
@@ -109,7 +109,7 @@ class Feeds:
     def _tell(self, event: events.Event, key: Hashable) -> None:
         if described := self._describe(event):
             message = notification(*described)
-            for feed in self.all:
+            for feed in self.by_remote.values():
                 feed.offer(key, message)
 
     def _describe(self, event: events.Event) -> tuple[str, Json] | None:

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.remote.rpc import automation, bindings, layout, playing, rack  # noqa: F401 - they fill HANDLERS
+from plugwire.remote.rpc import automation, bindings, layout, playing, rack, surfaces  # noqa: F401 - they fill HANDLERS
 from plugwire.remote.rpc.registry import HANDLERS, Handler
 from plugwire.remote.views import Json
 from plugwire_schemas import methods

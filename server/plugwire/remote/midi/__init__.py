@@ -1,0 +1,1 @@
+"""MIDI input, from ports to notes, controllers and bound parameters."""

@@ -1,0 +1,101 @@
+"""What one MIDI port's bytes do to the rig."""
+
+from collections.abc import Callable, Collection
+
+from plugwire.engine._core import lib
+from plugwire.errors import PlugwireError
+from plugwire.remote.midi.knobs import Knobs
+from plugwire.remote.midi.parser import Kind, Message, Parser
+from plugwire.remote.osc.monitor import Heard
+from plugwire.rig.model import Slot
+from plugwire.rig.names import slug
+from plugwire.rig.notes import BEND, PRESSURE
+from plugwire.rig.rig import Rig
+
+DELAY_SECONDS = 0.003
+"""From arrival to stamp. It covers the way here, so that messages keep their spacing."""
+
+# From here up, controllers are channel modes, and all but two of them end the notes.
+_ALL_SOUND_OFF, _RESET_CONTROLLERS, _LOCAL_CONTROL = 120, 121, 122
+_BEND_CENTRE = 8192
+_NOTE_EVENTS = {
+    Kind.NOTE_ON: lib.PW_NOTE_ON,
+    Kind.NOTE_OFF: lib.PW_NOTE_OFF,
+    Kind.KEY_PRESSURE: lib.PW_POLY_PRESSURE,
+}
+
+
+def _bend(value: int) -> float:
+    """There is one step fewer above the centre than below it."""
+    offset = value - _BEND_CENTRE
+    return 0.5 + 0.5 * offset / (_BEND_CENTRE - (offset > 0))
+
+
+def _describe(message: Message) -> tuple[str, str]:
+    kind, channel, number, value = message
+    name = f"cc{number}" if kind is Kind.CONTROLLER else kind.name.lower().replace("_", " ")
+    return f"ch {channel + 1} {name}", f"{number} {value}" if kind in _NOTE_EVENTS else str(value)
+
+
+class Player:
+    def __init__(
+        self,
+        rig: Rig,
+        port: str,
+        tied_to: str | None,
+        monitors: Collection[Callable[[Heard], None]],
+    ) -> None:
+        self.tied_to = tied_to
+        self._rig, self._port, self._monitors = rig, port, monitors
+        self._remote = rig.join(slug(f"midi {port.partition(':')[0]}"))
+        self._parser, self._knobs = Parser(), Knobs(rig, self._remote)
+        self._played: Slot | None = None
+
+    def receive(self, data: bytes, arrival: float) -> None:
+        """`arrival` is on the rig's clock."""
+        with self._rig.outbox.moment():
+            for message in self._parser.feed(data):
+                refusal = None
+                try:
+                    self._act(message, arrival + DELAY_SECONDS)
+                except PlugwireError as error:
+                    refusal = str(error)
+                for monitor in self._monitors:
+                    monitor(Heard(self._port, *_describe(message), refusal))
+
+    def leave(self) -> None:
+        self._rig.leave(self._remote)
+
+    def _act(self, message: Message, at: float) -> None:
+        kind, channel, number, value = message
+        notes, remote, level = self._rig.notes, self._remote, value / 127
+        if kind in _NOTE_EVENTS:
+            notes.send(remote, self._slot(), _NOTE_EVENTS[kind], number, level, channel, at)
+        elif kind is Kind.BEND:
+            notes.control(remote, self._slot(), BEND, _bend(value), channel, at)
+        elif kind is Kind.PRESSURE:
+            notes.control(remote, self._slot(), PRESSURE, level, channel, at)
+        elif kind is Kind.PROGRAM:
+            self._rig.slots.set_program(remote, self._slot(), value)
+        elif number >= _ALL_SOUND_OFF:
+            if number not in (_RESET_CONTROLLERS, _LOCAL_CONTROL):
+                notes.end_notes(remote, at, channel)
+            if number in (_ALL_SOUND_OFF, _RESET_CONTROLLERS):
+                notes.rest_controllers(remote, at, channel)
+        elif not self._knobs.turn(channel, number, level, at):
+            notes.control(remote, self._slot(), number, level, channel, at)
+        else:
+            # A pedal that was learned on its way down would never come up for the instrument.
+            notes.rest_controllers(remote, at, channel, number)
+
+    def _slot(self) -> Slot:
+        model = self._rig.model
+        instruments = (slot for slot in model.slots.values() if slot.wiring.takes_notes)
+        slot = model.slot(self.tied_to) if self.tied_to else next(instruments, None)
+        if slot is not self._played:
+            # The ends of the notes that are held would go to the wrong instrument.
+            self._rig.notes.release(self._remote)
+            self._played = slot
+        if slot is None:
+            raise PlugwireError("the rig has no instrument; add one, or bind a knob with Learn")
+        return slot
