@@ -9,6 +9,7 @@ import "./shell/guide.js";
 import "./shell/link.js";
 import "./shell/toasts.js";
 import "./shell/tools.js";
+import "./surfaces/surfaces.js";
 import { server } from "./core/server.js";
 
 server.start();

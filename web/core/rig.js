@@ -10,7 +10,7 @@ export function keyOf({ slot, param }) {
 
 /**
  * The page's copy of the rig. It emits `structure` when all of it has been read anew, `transport`,
- * `history`, `selection`, and `automation` with the address of a lane or mode that changed.
+ * `history`, `selection`, and `automation` or `bindings` with the address whose own changed.
  */
 class Rig extends Emitter {
   /** @type {State | null} */
@@ -31,10 +31,12 @@ class Rig extends Emitter {
       for (const change of changes) this.#update(change);
     });
     server.on("gesture.changed", (change) => this.#update(change));
-    server.on("automation.changed", (change) => {
-      this.#update(change);
-      this.emit("automation", change);
-    });
+    for (const part of ["automation", "bindings"]) {
+      server.on(`${part}.changed`, (change) => {
+        this.#update(change);
+        this.emit(part, change);
+      });
+    }
     for (const part of /** @type {const} */ (["transport", "history"])) {
       server.on(`${part}.changed`, (value) => {
         if (this.state) this.state[part] = value;

@@ -1,10 +1,12 @@
 /**
  * The shapes of plugwire_schemas.
  * @typedef {"off" | "read" | "touch" | "latch" | "write"} Mode
+ * @typedef {{kind: "osc" | "midi", source: string, channel: number | null,
+ *   soft: boolean}} Binding
  * @typedef {{id: number, key: string, title: string, units: string, step_count: number,
  *   default: number, flags: string[], value: number, text: string, plain: number,
  *   minimum: number, maximum: number, labels: string[], unit: number, mode: Mode,
- *   has_lane: boolean, holder: string | null, origin?: string}} Parameter
+ *   has_lane: boolean, holder: string | null, bindings: Binding[], origin?: string}} Parameter
  * @typedef {{id: number, parent: number, name: string, programs: string[]}} Unit
  * @typedef {{name: string, channels: number, main: boolean}} Bus
  * @typedef {{name: string, plugin: string, class_id: string,
