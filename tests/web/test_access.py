@@ -13,7 +13,8 @@ AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
 SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ["violations"], preload: false}))
   .violations.filter(({impact}) => impact === "serious" || impact === "critical")
   .flatMap(({id, nodes}) => nodes.map(({html}) => `${id}: ${html}`))"""
-TOO_WIDE = """() => [...document.querySelectorAll("html, header, .chain-scroller, .device, pw-dock")]
+TOO_WIDE = """() =>
+  [...document.querySelectorAll("html, header, .chain-scroller, .device, pw-dock")]
   .filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.cloneNode().outerHTML)
 """
 
