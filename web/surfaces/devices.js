@@ -1,4 +1,4 @@
-import { arrange, h, setText } from "../core/dom.js";
+import { arrange, h, icon, setText } from "../core/dom.js";
 import { download } from "../core/files.js";
 import { server } from "../core/server.js";
 import { badge, copyable, section } from "./parts.js";
@@ -13,6 +13,7 @@ import { badge, copyable, section } from "./parts.js";
  */
 
 const ACTIVE_SECONDS = 2;
+const DOWNLOAD = "M12 4v11M7.5 11l4.5 4.5 4.5-4.5M5 20h14";
 const LAYOUTS = { touchosc: "TouchOSC", "open-stage-control": "Open Stage Control" };
 
 /**
@@ -59,7 +60,8 @@ function layoutButton([format, app]) {
     const file = await server.ask("layout.export", { format });
     if (file) download(file);
   };
-  return h("button", { onclick, "aria-label": `Download a layout for ${app}` }, app);
+  const title = `Download a layout for ${app}`;
+  return h("button", { onclick, title, "aria-label": title }, icon(DOWNLOAD), app);
 }
 
 /** Where to send, the layouts to send with, and who is sending. */
@@ -72,12 +74,7 @@ export class Devices {
   element = section(
     "Connect",
     [copyable("Copy the host and port", this.#target)],
-    h(
-      "div",
-      { class: "sf-layouts" },
-      h("span", {}, "Layout"),
-      ...Object.entries(LAYOUTS).map(layoutButton),
-    ),
+    h("div", { class: "sf-layouts" }, ...Object.entries(LAYOUTS).map(layoutButton)),
     this.#list,
     this.#hint,
   );
