@@ -9,6 +9,8 @@ from plugwire_schemas.base import (
     MAX_CHANNELS,
     MAX_POINTS,
     MAX_SECONDS,
+    MAX_TEMPO,
+    MIN_TEMPO,
     Call,
     Channels,
     Index,
@@ -26,9 +28,6 @@ _At = Annotated[
 _Width = Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
 _MidiChannel = Annotated[int, Field(ge=0, le=15)]
 _SOURCES = {"osc": "(/[^/]+)+", "midi": "cc([1-9]?[0-9]|1[01][0-9])"}
-
-
-from plugwire_schemas.base import MAX_TEMPO, MIN_TEMPO
 
 
 class Nothing(Call):
