@@ -18,7 +18,7 @@ export class Monitor {
   #hint = h("p", { class: "sf-hint" });
   #filter = h("input", {
     type: "checkbox",
-    onchange: () => this.#list.classList.toggle("sf-only-refused", this.#filter.checked),
+    onchange: ({ target }) => this.#list.classList.toggle("sf-only-refused", target.checked),
   });
   element = section(
     "Monitor",
