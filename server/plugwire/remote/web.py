@@ -20,8 +20,8 @@ LARGEST_MESSAGE = 64 << 20
 
 class WebServer(Port):
     def __init__(self, rig: Rig) -> None:
-        self.feeds = Feeds(rig)
         super().__init__(LARGEST_MESSAGE)
+        self.feeds = Feeds(rig)
         self._sockets: dict[str, Callable[[ServerConnection], Awaitable[None]]] = {
             "/rpc": partial(serve_rpc, rig=rig, feeds=self.feeds),
             "/listen": Listeners(rig).serve,
