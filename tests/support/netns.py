@@ -10,7 +10,7 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from support.server import PATIENCE
+from support.server import PATIENCE, wait_until
 
 _AS_ROOT = os.geteuid() == 0
 _PATH = {"PATH": f"{os.environ['PATH']}:/usr/sbin:/sbin"}
@@ -69,4 +69,5 @@ def network():
         for machine in (first, second):
             machine.run("ip", "address", "add", f"{machine.address}/24", "dev", "lan")
             machine.run("ip", "link", "set", "lan", "up")
+        wait_until(lambda: all("state UP" in m.run("ip", "link") for m in (first, second)))
         yield first, second
