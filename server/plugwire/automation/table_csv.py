@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -19,6 +20,7 @@ from plugwire.automation.table_rows import (
 )
 
 _HEADER_WITHIN = 1000
+_DELIMITERS = ",;\t|"
 # A spreadsheet that expects another delimiter starts a cell in the middle of a name.
 _CELL_START = r"(^|[;\t\r\n])"
 _FORMULA = re.compile(_CELL_START + r"(?=[\s=+\-@'\"\uff1d\uff0b\uff0d\uff20])")
@@ -48,10 +50,12 @@ def rows(text: str) -> Iterator[Row]:
     line += 1
     try:
         for cells in reader:
-            if len(cells) != width:
-                cells = _fitted(cells, width, line)
+            if len(cells) > width:
+                _refuse_surplus(cells, width, line)
             cells.append("")
-            row = list(map(str.strip, pick(cells)))
+            # Padding each short row would cost as much as the header is wide.
+            whole = cells if len(cells) > width else defaultdict(str, enumerate(cells))
+            row = list(map(str.strip, pick(whole)))
             if escaped:
                 row[1:3] = [_ESCAPE.sub(r"\1", name) for name in row[1:3]]
             if any(row) and row != header and not _is_comment(row[0]):
@@ -72,10 +76,10 @@ def _is_comment(cell: str) -> bool:
 
 
 def _find_header(text: str) -> tuple[int, str, list[str]]:
-    delimiters = ",;\t|"
+    delimiters = _DELIMITERS
     for line, content in enumerate(islice(io.StringIO(text, newline=""), _HEADER_WITHIN), 1):
         if declared := re.match(r'(?i)"?sep=([^"\r\n ])', content):
-            delimiters = declared[1] + delimiters
+            delimiters = declared[1] + _DELIMITERS
         for delimiter in delimiters:
             with suppress(csv.Error):
                 headings = next(csv.reader([content], delimiter=delimiter, skipinitialspace=True))
@@ -84,8 +88,7 @@ def _find_header(text: str) -> tuple[int, str, list[str]]:
     raise TableError(None, f"no header was found; add a first row that names {NEEDED}")
 
 
-def _fitted(cells: list[str], width: int, line: int) -> list[str]:
+def _refuse_surplus(cells: list[str], width: int, line: int) -> None:
     if "".join(cells[width:]).strip() and not _is_comment(cells[0]):
         cure = "name every column, and put numbers with a decimal comma in quotes"
         raise TableError(line, f"{len(cells)} cells are under {width} headings; {cure}")
-    return cells + [""] * (width - len(cells))

@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from plugwire.automation.table_rows import (
     NEEDED,
     NamedLanes,
+    Picker,
     Row,
     TableError,
     is_header,
@@ -34,7 +35,7 @@ def write_json(lanes: NamedLanes) -> bytes:
 
 
 def rows(text: str) -> Iterator[Row]:
-    pickers: dict[tuple[str, ...], Callable[[list[str]], tuple[str, ...]]] = {}
+    pickers: dict[tuple[str, ...], Picker] = {}
     for line, item in _items(text.replace("\r\n", "\n").replace("\r", "\n")):
         names = tuple(item) if isinstance(item, dict) else ()
         if (pick := pickers.get(names)) is None:

@@ -11,6 +11,7 @@ COLUMNS = ("time", "slot", "param", "value", "plain")
 NEEDED = "time, param and value (or plain)"
 # The line, and a trimmed cell for each of COLUMNS.
 Row = tuple[int, Sequence[str]]
+Picker = Callable[[list[str] | dict[int, str]], tuple[str, ...]]
 NamedLanes = Iterable[tuple[str, str, Lane]]
 
 _ALIASES = {"parameter": "param", "time(s)": "time", "time[s]": "time", "seconds": "time"}
@@ -65,7 +66,7 @@ def is_header(headings: Iterable[str]) -> bool:
     return {"time", "param"} <= names and not names.isdisjoint({"value", "plain"})
 
 
-def picker(headings: Iterable[str], line: int) -> Callable[[list[str]], tuple[str, ...]]:
+def picker(headings: Iterable[str], line: int) -> Picker:
     """Takes COLUMNS from a row's cells. One that is absent comes from an empty last cell."""
     names = list(map(column_name, headings))
     for name in COLUMNS:
