@@ -1,6 +1,10 @@
 /* Running in real time, on a sound card or on the virtual clock. */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include <pthread.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "internal.h"
 
@@ -39,9 +43,10 @@ static void share_output(pw_engine *engine, const float *output, int64_t frames)
     pw_shared *shared = engine->shared;
     int32_t channels = engine->output_count;
     for (int32_t c = 0; c < channels; c++) {
-        float peak = shared->peaks[c];
+        float peak = 0, held;
         for (int64_t i = 0; i < frames; i++) peak = MAX(peak, fabsf(output[i * channels + c]));
-        shared->peaks[c] = peak;
+        __atomic_load(&shared->peaks[c], &held, __ATOMIC_RELAXED);
+        if (peak > held) __atomic_store(&shared->peaks[c], &peak, __ATOMIC_RELAXED);
     }
     if (!ACQUIRE(shared->tap_on)) return;
     for (int64_t i = 0; i < frames * channels; i++)
@@ -53,6 +58,11 @@ static void run_live(pw_engine *engine, const float *input, float *output, int64
                      double due, bool late) {
     pw_shared *shared = engine->shared;
     double start = seconds_now(), period = (double)frames / engine->rate;
+#ifdef __linux__
+    if (engine->window_end == 0) RELEASE(shared->audio_thread_id, gettid());
+#else
+    RELEASE(shared->audio_thread_id, 1);
+#endif
     RELEASE(engine->audio_thread, (uintptr_t)pthread_self());
     track_clock(engine, due, frames);
     pw_render(engine, input, output, frames);

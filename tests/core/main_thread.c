@@ -1,0 +1,110 @@
+/* The engine's main thread: swaps racks and lanes, and frees the old ones as soon as it may. */
+#include "driver.h"
+
+enum { ALIGN, SIDE, DRY, TRACK, ROLES };
+
+typedef struct {
+    arena memory;
+    pw_delay *delays[PLACES][ROLES];
+} graph;
+
+plugin *plugins[PLACES];
+int32_t rack_latency;
+static graph playing, next;
+static float levels[TRACKS];
+
+static void apply(pw_message command) {
+    CHECK(pw_ring_write(&engine->local, &command, 1));
+    while (pw_local_done(engine) < engine->local.head) await_block();
+}
+
+static pw_delay *new_delay(int place, int role, int length, int channels) {
+    const pw_delay *old = playing.delays[place][role];
+    if (!channels || (!length && below(2))) return NULL;
+    int size = old ? old->size : 1;
+    while (size <= length + engine->max_block) size *= 2;
+    pw_delay *delay = next.delays[place][role] = TAKE(&next.memory, pw_delay, 1);
+    *delay = (pw_delay){.channels = channels, .size = size, .length = length, .ancestor = old};
+    delay->memory = TAKE(&next.memory, float, size *channels);
+    return delay;
+}
+
+/* Some of its channels do not exist. */
+static pw_route any_route(int first) {
+    pw_route route = {.count = below(30) ? below(4) : PW_MAX_CHANNELS};
+    for (int c = 0; c < route.count; c++) route.channels[c] = first + below(3);
+    return route;
+}
+
+static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
+    int t = place / STEPS, side = below(t + 1) - 1;
+    pw_step *step = &tracks[t].steps[tracks[t].step_count++];
+    *step = (pw_step){.slot = plugins[place]->slot, .plug = plugins[place]->plug};
+    step->audible = below(8), step->split = below(2) * below(40);
+    step->side_track = side, step->side_inputs = any_route(0);
+    int side_arrival = side < 0 ? 0 : arrivals[side];
+    int side_width = side < 0 ? step->side_inputs.count : tracks[side].channels;
+    step->delay = MAX(arrivals[t], side_arrival);
+    step->align = new_delay(place, ALIGN, step->delay - arrivals[t], tracks[t].channels);
+    step->side_align = new_delay(place, SIDE, step->delay - side_arrival, side_width);
+    step->dry = new_delay(place, DRY, step->plug->latency, tracks[t].channels);
+    arrivals[t] = step->delay + step->plug->latency;
+    if (t && !below(8)) step->plug = NULL;
+}
+
+/* The first track alone carries the two inputs to the first two outputs. */
+static pw_rack *new_rack(void) {
+    pw_rack *rack = TAKE(&next.memory, pw_rack, 1);
+    *rack = (pw_rack){TRACKS, TAKE(&next.memory, pw_track, TRACKS)};
+    int32_t arrivals[TRACKS] = {0};
+    rack_latency = 0;
+    for (int t = 0; t < TRACKS; t++) {
+        pw_track *track = &rack->tracks[t];
+        track->channels = t ? 1 + below(4) : 2;
+        track->buffer = TAKE(&next.memory, float, track->channels * engine->max_block);
+        track->steps = TAKE(&next.memory, pw_step, STEPS);
+        track->inputs = t ? any_route(0) : (pw_route){2, {0, 1}};
+        track->outputs = t ? any_route(2) : track->inputs;
+        track->audible = !t || below(4), track->level = &levels[t];
+        for (int place = t * STEPS; place < (t + 1) * STEPS; place++)
+            if (plugins[place]) add_step(rack->tracks, place, arrivals);
+        rack_latency = MAX(rack_latency, arrivals[t]);
+    }
+    for (int t = 0; t < TRACKS; t++)
+        rack->tracks[t].align =
+            new_delay(t, TRACK, rack_latency - arrivals[t], rack->tracks[t].channels);
+    return rack;
+}
+
+void swap_rack(bool empty) {
+    plugin *dropped[PLACES] = {0};
+    for (int place = 0; place < PLACES; place++) {
+        if (!empty && plugins[place] && below(8)) continue;
+        dropped[place] = plugins[place];
+        plugins[place] = empty || (place && !below(4)) ? NULL : new_plugin(place);
+    }
+    next = (graph){0};
+    apply((pw_message){.time = (intptr_t)new_rack(), .kind = PW_RACK});
+    free_arena(&playing.memory);
+    playing = next;
+    for (int place = 0; place < PLACES; place++) free_plugin(dropped[place]);
+}
+
+static void swap_lane(plugin *owner, int index) {
+    int steps = index && !below(4);
+    pw_lane *old = owner->lanes[index];
+    pw_lane *lane = owner->lanes[index] = index && !below(4) ? NULL : new_lane(index, steps);
+    apply((pw_message){(intptr_t)lane, PW_LANE, owner->slot->id, index, steps, below(2), 0});
+    free_lane(old);
+}
+
+void rearrange(void) {
+    plugin *chosen = plugins[below(PLACES)];
+    if (!chosen || !below(6)) return swap_rack(false);
+    int index = below(chosen->slot->param_count);
+    double mirrored;
+    __atomic_load(&chosen->slot->values[index], &mirrored, __ATOMIC_RELAXED);
+    CHECK(mirrored > -1e-9 && mirrored < 1 + 1e-9);
+    if (!index || below(4)) swap_lane(chosen, index);
+    else apply((pw_message){0, PW_ADOPT, chosen->slot->id, index, true, fraction(), 0});
+}

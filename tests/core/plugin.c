@@ -1,0 +1,136 @@
+/* A slot and its plug-in, with buffers of the sizes that plug.py gives them. */
+#include "driver.h"
+
+/* Far fewer than the product has, so that the pool does run out. */
+enum { DENSE_QUEUES = 1, NOTES = 8, OUTPUT_POINTS = 4 };
+
+void *keep(arena *memory, void *block) {
+    memory->blocks = realloc(memory->blocks, ++memory->count * sizeof(void *));
+    return memory->blocks[memory->count - 1] = block;
+}
+
+void free_arena(arena *memory) {
+    while (memory->count) free(memory->blocks[--memory->count]);
+    free(memory->blocks);
+}
+
+pw_lane *new_lane(int index, int steps) {
+    int count = index ? 1 + below(below(4) ? 8 : 2000) : 2 + below(8);
+    int64_t *times = NEW(int64_t, count);
+    double *values = NEW(double, count);
+    for (int i = 0; i < count; i++) {
+        times[i] = i ? times[i - 1] + below(2 * HORIZON / count) : index * below(50);
+        if (!index && i == count - 1) times[i] = RULER;
+        values[i] = !index ? (double)times[i] / RULER : steps ? below(2) : fraction();
+    }
+    pw_lane *lane = NEW(pw_lane, 1);
+    *lane = (pw_lane){count, times, values};
+    return lane;
+}
+
+void free_lane(pw_lane *lane) {
+    if (lane) free((void *)lane->times), free((void *)lane->values), free(lane);
+}
+
+static void hear_changes(plugin *self, const pw_process_data *data) {
+    uint32_t seen = 0;
+    for (int q = 0; q < data->input_changes->count; q++) {
+        const pw_queue *queue = &data->input_changes->queues[q];
+        CHECK(queue->id < (uint32_t)self->slot->param_count && !(seen >> queue->id & 1));
+        CHECK(queue->count > 0);
+        seen |= 1u << queue->id;
+        for (int i = 0; i < queue->count; i++) {
+            pw_point point = queue->points[i];
+            CHECK(point.offset > (i ? queue->points[i - 1].offset : -1));
+            CHECK(point.offset < MAX(data->frames, 1));
+            CHECK(point.value > -1e-9 && point.value < 1 + 1e-9);
+            self->heard[queue->id] = point.value;
+        }
+    }
+}
+
+static int32_t process(void *instance, pw_process_data *data) {
+    plugin *self = instance;
+    hear_changes(self, data);
+    if (!data->frames) return 0;
+    CHECK(data->frames <= engine->max_block);
+    bool playing = data->context->state & PW_CONTEXT_PLAYING;
+    int64_t last = data->context->position + (playing ? data->frames - 1 : 0);
+    CHECK(fabs(self->heard[0] * RULER - (double)MAX(last, 0)) < 0.01);
+    for (int i = 0; i < data->input_events->count; i++)
+        CHECK((uint32_t)data->input_events->events[i].offset < (uint32_t)data->frames);
+
+    int length = self->plug->latency + 1;
+    for (int i = 0; i < data->frames; i++) {
+        int written = self->head;
+        self->head = (written + 1) % length;
+        for (int c = 0; c < data->outputs->channels; c++) {
+            self->line[c][written] = data->inputs->buffers[c][i];
+            data->outputs->buffers[c][i] = self->line[c][self->head];
+        }
+    }
+    if (!self->unruly) return 0;
+    for (int i = below(2 * OUTPUT_POINTS); i > 0; i--)
+        pw_changes_put(data->output_changes, MOST_PARAMS + below(50), below(9), fraction());
+    if (!below(10)) data->outputs->buffers[0][below(data->frames)] = below(2) ? NAN : INFINITY;
+    return below(2000) ? 0 : PW_PROCESS_FAILED;
+}
+
+static void fill_bus(arena *memory, pw_bus *bus, int channels) {
+    float *samples = TAKE(memory, float, channels * engine->max_block);
+    *bus = (pw_bus){channels, 0, TAKE(memory, float *, channels)};
+    for (int c = 0; c < channels; c++) bus->buffers[c] = samples + c * engine->max_block;
+}
+
+static pw_plug *new_plug(plugin *self, int params) {
+    arena *memory = &self->memory;
+    pw_plug *plug = TAKE(memory, pw_plug, 1);
+    *plug = (pw_plug){.process = process, .instance = self, .data.input_count = 2};
+    plug->latency = plug->warmup = below(2) * below(MOST_LATENCY);
+    plug->main_in = plug->data.inputs = TAKE(memory, pw_bus, 2);
+    plug->side_in = plug->main_in + 1;
+    plug->main_out = plug->data.outputs = TAKE(memory, pw_bus, plug->data.output_count = 1);
+    fill_bus(memory, plug->main_in, self->unruly ? 1 + below(2) : 2);
+    fill_bus(memory, plug->main_out, plug->main_in->channels);
+    fill_bus(memory, plug->side_in, 1 + below(3));
+    int size = DENSE_QUEUES * engine->max_block + 4 * params;
+    pw_queue_store *stores[] = {&plug->whole, &plug->part};
+    for (int i = 0; i < 2; i++) {
+        stores[i]->changes.queues = TAKE(memory, pw_queue, params);
+        stores[i]->pool = TAKE(memory, pw_point, size + i * 2 * params);
+        stores[i]->pool_size = size;
+    }
+    plug->output_changes = (pw_changes){NULL, 0, params, TAKE(memory, pw_queue, params)};
+    for (int i = 0; i < params; i++)
+        plug->output_changes.queues[i] =
+            (pw_queue){.capacity = OUTPUT_POINTS, .points = TAKE(memory, pw_point, OUTPUT_POINTS)};
+    plug->events.events = TAKE(memory, pw_event, NOTES);
+    pw_plug_init(plug);
+    return plug;
+}
+
+plugin *new_plugin(int place) {
+    plugin *self = NEW(plugin, 1);
+    arena *memory = &self->memory;
+    int params = 2 + below(MOST_PARAMS - 1);
+    self->unruly = place >= STEPS;
+    self->plug = new_plug(self, params);
+    pw_slot *slot = self->slot = TAKE(memory, pw_slot, 1);
+    *slot = (pw_slot){.id = place + 1, .param_count = params};
+    slot->params = TAKE(memory, pw_param, params);
+    slot->engaged = TAKE(memory, int32_t, params);
+    slot->values = TAKE(memory, double, params);
+    slot->notes = (pw_events){NULL, 0, NOTES, TAKE(memory, pw_event, NOTES)};
+    for (int i = 0; i < params; i++)
+        slot->params[i] = (pw_param){.id = i, .mode = i ? below(PW_WRITE + 1) : PW_READ};
+    slot->params[0].lane = self->lanes[0] = new_lane(0, 0);
+    pw_slot_init(slot);
+    return self;
+}
+
+void free_plugin(plugin *self) {
+    if (!self) return;
+    for (int i = 0; i < MOST_PARAMS; i++) free_lane(self->lanes[i]);
+    free_arena(&self->memory);
+    free(self);
+}

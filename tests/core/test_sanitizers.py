@@ -1,0 +1,60 @@
+"""The real C sources, driven at random under the compiler's sanitizers."""
+
+import platform
+import subprocess
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+PACKAGE = HERE.parents[1] / "server" / "plugwire"
+CORE, KERNELS = PACKAGE / "engine" / "core", PACKAGE / "builtin" / "kernels"
+DRIVER = [HERE / f"{name}.c" for name in ("driver", "main_thread", "plugin", "producer")]
+MEMORY = "address,undefined,float-cast-overflow,float-divide-by-zero"
+
+
+def build(program, folder, driver, sanitizers):
+    flags = ["-std=gnu11", "-O1", "-g1", "-Wall", "-Wextra", "-Werror", "-pthread", f"-I{folder}"]
+    flags += [f"-fsanitize={sanitizers}", "-fno-sanitize-recover=all"]
+    subprocess.run(["cc", *flags, *driver, *folder.glob("*.c"), "-lm", "-o", program], check=True)
+    return program
+
+
+def assert_passes(*command):
+    # The sanitizers' shadow memory collides with the wider randomization of recent kernels.
+    command = ["setarch", platform.machine(), "-R", *map(str, command)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "passed\n"), f"{command}\n{done.stderr}"
+
+
+def test_the_core_stays_in_its_memory_and_defined(tmp_path):
+    driver = build(tmp_path / "driver", CORE, DRIVER, MEMORY)
+    for seed in range(4):
+        assert_passes(driver, seed, 1000, "turns")
+    assert_passes(driver, 5, 200, "threads")
+
+
+def test_the_cores_three_threads_do_not_race(tmp_path):
+    driver = build(tmp_path / "driver", CORE, DRIVER, "thread")
+    for seed in (1, 2):
+        assert_passes(driver, seed, 200, "threads")
+
+
+def test_the_built_ins_stay_in_their_memory_and_finite(tmp_path):
+    driver = build(tmp_path / "driver", KERNELS, [HERE / "kernels.c"], MEMORY)
+    for seed in range(6):
+        assert_passes(driver, seed)
+
+
+@pytest.mark.parametrize("folder", [CORE, KERNELS], ids=["core", "kernels"])
+def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
+    # threads.c sets up priorities and signal handlers, from the main thread.
+    sources = [source for source in folder.glob("*.c") if source.name != "threads.c"]
+    linked = tmp_path / "linked.o"
+    subprocess.run(["cc", "-r", "-fno-stack-protector", *sources, "-o", linked], check=True)
+    imported = set(subprocess.check_output(["nm", "-uj", linked], text=True).split())
+    memory = {"memcpy", "memset", "_GLOBAL_OFFSET_TABLE_"}
+    maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
+    clock = {"clock_gettime", "nanosleep", "pthread_self"}
+    assert imported
+    assert imported <= memory | (clock if folder == CORE else maths | {"tan"})
