@@ -1,6 +1,8 @@
 # make run [ARGS="--plugin ZamComp"]   serves the demo, or what ARGS says
 # make test [TESTS=tests/vst3]         installs what the tests need, lints and tests
 # make lint                            only lints, with the tools that `make test` installed
+# make fuzz [ARGS="--seconds 600 csv"] fuzzes the parsers
+# make soak [ARGS="--minutes 2"]       plays a server at random, by default for 20 minutes
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -11,7 +13,7 @@ DONE := .venv/done
 C_FILES := $(shell find server -name '*.[ch]')
 NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -name build.py)
 
-.PHONY: run test lint packages-run packages-test
+.PHONY: run test lint fuzz soak packages-run packages-test
 .NOTPARALLEL:
 
 run: packages-run $(DONE)/build
@@ -28,6 +30,12 @@ lint:
 	$(NODE_BIN)/biome ci --error-on-warnings
 	$(NODE_BIN)/tsc
 
+fuzz: $(DONE)/fuzz-tools $(DONE)/build
+	nice $(BIN)/python fuzz/run.py $(ARGS)
+
+soak: packages-test $(DONE)/build
+	$(BIN)/python benchmarks/soak.py $(ARGS)
+
 packages-run packages-test: packages-%:
 	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh $*
 
@@ -43,6 +51,10 @@ $(DONE)/test-tools: pyproject.toml | $(BIN)/pip
 	@echo "Installing Plugwire and its Python test tools into .venv"
 	$(BIN)/pip install -q --disable-pip-version-check "setuptools>=77" -e ".[test]"
 	@mkdir -p $(DONE) && touch $@ $(DONE)/install
+
+$(DONE)/fuzz-tools: | $(DONE)/install
+	$(BIN)/pip install -q --disable-pip-version-check "atheris>=3"
+	@touch $@
 
 $(DONE)/build: $(NATIVE) | $(DONE)/install
 	$(BIN)/python setup.py -q build_ext --inplace --force

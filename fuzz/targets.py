@@ -1,0 +1,72 @@
+"""Each parser with valid inputs to start from, and what must hold for whatever it accepts."""
+
+import struct
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from pythonosc.osc_message_builder import build_msg
+
+from plugwire.automation import table
+from plugwire.hosting import State
+from plugwire.remote.midi.parser import Kind, Parser
+from plugwire.remote.osc import decoder
+from plugwire.vst3 import preset
+from plugwire_schemas.base import MAX_SECONDS
+
+_CLASS_ID = "0123456789ABCDEF" * 2
+
+
+class Target(NamedTuple):
+    check: Callable[[bytes], None]
+    seeds: list[bytes]
+
+
+def _osc(data: bytes) -> None:
+    for message in decoder.decode(data):
+        assert message.address.startswith("/")
+        assert len(message.arguments) <= decoder.MOST_ARGUMENTS
+
+
+def _preset(data: bytes) -> None:
+    state = preset.decode(data, [_CLASS_ID])
+    assert preset.decode(preset.encode(_CLASS_ID, state), [_CLASS_ID]) == state
+
+
+def _table(data: bytes) -> None:
+    for column in table.read(data, "file"):
+        assert len(column.times) == len(column.values) > 0
+        assert column.times[0] >= 0 and column.times[-1] <= MAX_SECONDS
+        assert (np.diff(column.times) >= 0).all()
+        assert np.isfinite(column.values).all()
+        assert (column.plain | (column.values >= 0) & (column.values <= 1)).all()
+
+
+def _midi(data: bytes) -> None:
+    whole, parser = Parser().feed(data), Parser()
+    assert whole == parser.feed(data[: len(data) // 2]) + parser.feed(data[len(data) // 2 :])
+    for kind, channel, number, value in whole:
+        assert channel < 16 and number < 128 and value < (16384 if kind is Kind.BEND else 128)
+
+
+def _bundle(*elements: bytes) -> bytes:
+    sized = b"".join(struct.pack(">i", len(element)) + element for element in elements)
+    return decoder.BUNDLE + bytes(8) + sized
+
+
+_FADER = build_msg("/param/gain/pan", [0.5]).dgram
+_MIXED = build_msg("/a", [1, 2**40, "text", b"blob", True, None]).dgram
+_CSV = "time,slot,param,value\n0,gain,pan,0.5\n1.5,gain,pan,1e-05\n"
+_SHEET = (
+    'sep=;\r\nSeconds;Parameter;value;plain\r\n"1.250,5";7,0;50 %;\r\n# x\r\n2;\'=é;;\u22126\r\n'
+)
+_WIDE = b"sep=:\n" * 20 + b"time,param,value" + b"," * 200 + b"\n" * 200 + b"0,a,1"
+_JSON = b'// x\n[{"time": 0, "slot": "a", "param": 7, "value": 0.5},\n{"time": 1e1, "param": "b"'
+
+TARGETS = {
+    "osc": Target(_osc, [_FADER, _MIXED, _bundle(_FADER, _bundle(_MIXED))]),
+    "preset": Target(_preset, [preset.encode(_CLASS_ID, State(b"component", b"controller"))]),
+    "csv": Target(_table, [_CSV.encode(), _SHEET.encode(), _SHEET.encode("utf-16"), _WIDE]),
+    "json": Target(_table, [_JSON + b', "value": null, "plain": -6}]']),
+    "midi": Target(_midi, [bytes.fromhex("903c40 3e f8 00 f0 0102 f7 e1 0040 c205 b0077f")]),
+}
