@@ -55,6 +55,6 @@ def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
     imported = set(subprocess.check_output(["nm", "-uj", linked], text=True).split())
     memory = {"memcpy", "memset", "_GLOBAL_OFFSET_TABLE_"}
     maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
-    clock = {"clock_gettime", "nanosleep", "pthread_self"}
+    clock = {"clock_gettime", "nanosleep", "gettid", "pthread_self"}
     assert imported
     assert imported <= memory | (clock if folder == CORE else maths | {"tan"})
