@@ -62,11 +62,11 @@ def _button(parent: str, name: str, title: str) -> Method:
 def general(rig: Rig) -> Iterator[Method]:
     transport = rig.transport
 
-    def state(name: str, *lit: str) -> Method:
+    def state(name: str, lit: str) -> Method:
         attributes = _number(name.title(), BOTH, steps=1)
-        return Method("/transport", name, attributes, lambda: float(transport.state in lit))
+        return Method("/transport", name, attributes, lambda: float(transport.state == lit))
 
-    yield state("play", "playing", "recording")
+    yield state("play", "playing")
     yield state("record", "recording")
     yield state("stop", "stopped")
     position = _number("Go to", WRITE, 0, MAX_SECONDS, units="s")
