@@ -33,7 +33,7 @@ def messages(draw):
     """Each is a packet, and what it holds."""
     address, arguments = "/" + draw(words), draw(st.lists(tagged, max_size=4))
     packet = message(address, *(a for _, a in arguments), tags=[tag for tag, _ in arguments])
-    return packet, [(address, tuple(None if tag == "b" else a for tag, a in arguments))]
+    return packet, [(address, tuple(None if tag == "b" else a for tag, a in arguments), 0)]
 
 
 def bundled(parts):
@@ -92,15 +92,15 @@ def test_bundles_nest_only_so_deep():
     packet = message("/a")
     for _ in range(DEEPEST):
         packet = bundle(packet)
-    assert decode(packet.dgram) == [("/a", ())]
+    assert decode(packet.dgram) == [Message("/a", ())]
     with pytest.raises(MalformedError, match="nest"):
         decode(bundle(packet).dgram)
 
 
 def test_reads_bare_addresses_symbols_chars_and_latin_1():
-    assert decode(b"/a\0\0") == [("/a", ())]
+    assert decode(b"/a\0\0") == [Message("/a", ())]
     packet = b"/a\0\0,Sci\0\0\0\0\xe9\0\0\0\0\0\0x\0\0\0\7"
-    assert decode(packet) == [("/a", ("\ufffd", None, 7.0))]
+    assert decode(packet) == [Message("/a", ("\ufffd", None, 7.0))]
 
 
 @seeded

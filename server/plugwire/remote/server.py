@@ -27,6 +27,7 @@ class Options:
     oscquery_port: int = 9001
     midi: tuple[Choice, ...] = ()
     lan: bool = False
+    osc_feedback_port: int | None = None
 
 
 async def _bound(binding: Awaitable[int], port: int, flag: str) -> int:
@@ -46,7 +47,7 @@ class Remotes:
         """What to print, by label."""
         self._options = options
         self._web = WebServer(rig)
-        self._osc = OscServer(rig)
+        self._osc = OscServer(rig, options.osc_feedback_port)
         self._midi = MidiInputs(rig, options.midi)
         self._overview = Overview(rig, self._web.feeds, self._osc, self._midi)
         self._osc.admit = access.refusal

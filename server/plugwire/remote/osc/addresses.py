@@ -1,142 +1,69 @@
-"""What each address does."""
+"""Finds what each address does, and remembers it."""
 
-from collections.abc import Awaitable, Callable
-from functools import partial
-from typing import NamedTuple
-
-from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.hosting import snap
-from plugwire.remote.osc import arguments as read
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.encoder import MODE, PLAIN, READING, TEXT, VALUE
+from plugwire.errors import PlugwireError
+from plugwire.remote.osc.commands import Commands
+from plugwire.remote.osc.echoes import EVERYTHING
 from plugwire.remote.osc.feedback import Feedback
-from plugwire.remote.osc.surfaces import Peer, Surfaces
-from plugwire.rig.model import Param
+from plugwire.remote.osc.learned import Learned
+from plugwire.remote.osc.names import Names, is_chatter, is_learnable, is_pattern
+from plugwire.remote.osc.parameters import Parameters
+from plugwire.remote.osc.patterns import Patterns
+from plugwire.remote.osc.routes import Route, refusal
+from plugwire.remote.osc.slots import Slots
+from plugwire.remote.osc.surfaces import Surfaces
 from plugwire.rig.rig import Rig
-from plugwire.rig.transport import State
-from plugwire_schemas.base import MAX_SECONDS
 
-LEASE_SECONDS = 120
-"""How long a touch lasts with no value, in case its release was lost."""
+IGNORED = Route(lambda source, arguments, at: None, exact=True)
+PATTERN = Route(IGNORED.act, EVERYTHING)
+"""Stands for the addresses that `patterns` finds."""
 
 _MOST_REMEMBERED = 20_000
-# What tablets send by themselves, and our own feedback coming back: an /error could start a loop.
-_IGNORED = {"ping", "accxyz", "error", "restart"}
-_FLOAT32_SLACK = 1e-6
-
-Action = Callable[[Peer, Arguments], None]
 
 
-class Route(NamedTuple):
-    act: Action
-    convert: Callable[[Arguments], Awaitable[float]] | None = None
-    """Has the plug-in turn the arguments, if there are any, into the one that `act` takes."""
-
-
-def refusal(reason: str) -> Route:
-    def refuse(source: Peer, arguments: Arguments) -> None:
-        raise PlugwireError(reason)
-
-    return Route(refuse)
-
-
-class Addresses:
+class Addresses(dict[str, Route]):
     def __init__(self, rig: Rig, surfaces: Surfaces, feedback: Feedback) -> None:
-        self._rig, self._surfaces, self._feedback = rig, surfaces, feedback
-        self._routes: dict[str, Route] = {}
-        self._fixed: dict[str, Action] = {
-            "/transport/play": partial(self._set_state, "playing"),
-            "/transport/record": partial(self._set_state, "recording"),
-            "/transport/stop": partial(self._set_state, "stopped"),
-            "/transport/locate": self._locate,
-            "/subscribe": self._subscribe,
-            "/unsubscribe": self._unsubscribe,
-        }
+        self._names = names = Names(rig.model, rig.outbox.now)
+        self._parameters = Parameters(rig, names, surfaces, feedback)
+        self._slots = Slots(rig, names, surfaces, feedback)
+        self._learned = Learned(rig.bindings, self._parameters, self._unknown)
+        self.commands = Commands(rig, surfaces, feedback)
+        self.patterns = Patterns(rig.model, self.commands.routes, rig.outbox.now)
 
-    def route(self, address: str) -> Route:
-        """A wrong address is remembered too, since finding the nearest names is slow."""
-        if route := self._routes.get(address):
-            return route
+    def __missing__(self, address: str) -> Route:
         try:
             route = self._find(address)
         except PlugwireError as error:
             route = refusal(str(error))
-        if len(self._routes) == _MOST_REMEMBERED:
-            self.forget()
-        self._routes[address] = route
+        if len(self) == _MOST_REMEMBERED:
+            self.clear()
+        self[address] = route
         return route
 
     def forget(self) -> None:
-        self._routes.clear()
+        self.clear()
+        self.patterns.forget()
+        self._parameters.forget()
 
     def _find(self, address: str) -> Route:
+        if is_chatter(address):
+            return IGNORED
+        if is_pattern(address):
+            return PATTERN
         match address.split("/")[1:]:
-            case ["param", slot, param]:
-                return Route(partial(self._value, self._rig.model.param(slot, param), VALUE))
-            case ["param", slot, param, aspect]:
-                return self._find_aspect(self._rig.model.param(slot, param), aspect)
-            case [first, *_] if first in _IGNORED:
-                return Route(lambda source, arguments: None)
-        if action := self._fixed.get(address):
-            return Route(action)
-        raise UnknownNameError("address", address, ["/param/<slot>/<param>", *self._fixed])
+            case ["param", slot, param, *aspect]:
+                return self._parameters.route(self._names.param(slot, param), "/".join(aspect))
+            case ["slot", slot, *parts]:
+                return self._slots.route(self._names.slot(slot), parts)
+        if route := self.commands.routes.get(address):
+            return route
+        control = address.removesuffix("/z")
+        if is_learnable(control):
+            return self._learned.route(address)
+        if control in self.commands.routes:
+            return IGNORED
+        raise self._unknown(address)
 
-    def _find_aspect(self, param: Param, aspect: str) -> Route:
-        units = self._rig.units
-        routes = {
-            PLAIN: Route(
-                partial(self._value, param, PLAIN),
-                lambda arguments: units.from_plain(param, read.number(arguments), clamp=True),
-            ),
-            TEXT: Route(
-                partial(self._value, param, TEXT),
-                lambda arguments: units.from_text(param, read.text(arguments)),
-            ),
-            MODE: Route(partial(self._mode, param)),
-            "z": Route(partial(self._touch, param)),
-            "begin": Route(partial(self._begin, param)),
-            "end": Route(partial(self._end, param)),
-        }
-        if aspect not in routes:
-            raise UnknownNameError(f"address under {param}", aspect, routes)
-        return routes[aspect]
-
-    def _value(self, param: Param, aspect: str, source: Peer, arguments: Arguments) -> None:
-        remote = self._surfaces.remote(source)
-        if not arguments:
-            self._feedback.answer(source, param, READING if aspect == VALUE else (aspect,))
-            return
-        value = read.number(arguments, 0.0, 1.0)
-        self._rig.edits.perform(remote, param, value, whole=aspect == TEXT)
-        if (steps := param.info.step_count) and abs(snap(value, steps) - value) > _FLOAT32_SLACK:
-            self._feedback.correct(source, param)
-
-    def _mode(self, param: Param, source: Peer, arguments: Arguments) -> None:
-        if not arguments:
-            self._feedback.answer(source, param, (MODE,))
-        elif (mode := read.mode(arguments)) != param.mode:
-            self._rig.lanes.set_mode(param, mode)
-
-    def _touch(self, param: Param, source: Peer, arguments: Arguments) -> None:
-        (self._begin if read.number(arguments) > 0 else self._end)(param, source, ())
-
-    def _begin(self, param: Param, source: Peer, arguments: Arguments) -> None:
-        if read.pressed(arguments):
-            self._rig.edits.begin(self._surfaces.remote(source), param, lease=LEASE_SECONDS)
-
-    def _end(self, param: Param, source: Peer, arguments: Arguments) -> None:
-        self._rig.edits.end(self._surfaces.remote(source), param)
-
-    def _set_state(self, state: State, source: Peer, arguments: Arguments) -> None:
-        if read.pressed(arguments):
-            self._rig.transport.set_state(state)
-
-    def _locate(self, source: Peer, arguments: Arguments) -> None:
-        self._rig.transport.locate(read.number(arguments, 0.0, MAX_SECONDS))
-
-    def _subscribe(self, source: Peer, arguments: Arguments) -> None:
-        self._surfaces.subscribe(source, read.port(arguments))
-        self._feedback.wake()
-
-    def _unsubscribe(self, source: Peer, arguments: Arguments) -> None:
-        self._surfaces.unsubscribe(source, read.port(arguments))
+    def _unknown(self, address: str) -> PlugwireError:
+        known = ["/param/<slot>/<param>", "/slot/<slot>/bypass", *self.commands.routes]
+        cure = "or bind it with Learn" if is_learnable(address) else ""
+        return self._names.unknown("address", address, known, cure)

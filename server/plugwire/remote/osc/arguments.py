@@ -47,3 +47,14 @@ def port(arguments: Arguments) -> int | None:
     if not (value := number(arguments)).is_integer() or not 0 < value < 65536:
         raise PlugwireError(f"{value:g} is no port; give 1 to 65535, or none for the sender's own")
     return int(value)
+
+
+def note(arguments: Arguments) -> tuple[int, float, int]:
+    """A pitch, a velocity and a channel."""
+    if len(arguments) not in (2, 3) or not all(isinstance(each, float) for each in arguments):
+        raise PlugwireError("a note is a pitch, a velocity from 0 to 1, and a channel if not 0")
+    pitch, channel = round(number(arguments[:1])), round(number(arguments[2:] or (0.0,)))
+    # The nearest would be a wrong note, so these are not clamped.
+    if not (0 <= pitch < 128 and 0 <= channel < 16):
+        raise PlugwireError("pitches run from 0 to 127, and channels from 0 to 15")
+    return pitch, number(arguments[1:2], 0.0, 1.0), channel

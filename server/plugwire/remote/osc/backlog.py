@@ -4,15 +4,20 @@ from collections import deque
 from typing import NamedTuple
 
 from plugwire.remote.osc.decoder import Message
-from plugwire.remote.osc.surfaces import Peer
+from plugwire.remote.osc.peers import End
 
 MOST_BYTES = 256 * 1024
 
 
 class Packet(NamedTuple):
-    source: Peer
+    source: End
     messages: list[Message]
     size: int
+
+
+def _note(message: Message) -> object:
+    """A later note makes up only for one of the same pitch and channel."""
+    return message.arguments[::2] if len(message.arguments) > 1 else None
 
 
 class Backlog:
@@ -53,7 +58,7 @@ class Backlog:
         """Keeps the last of the packets that go to the same addresses."""
         last: dict[object, Packet] = {}
         for packet in reversed(self._packets):
-            addresses = tuple((m.address, len(m.arguments)) for m in packet.messages)
+            addresses = tuple((m.address, len(m.arguments), _note(m)) for m in packet.messages)
             last.setdefault((packet.source, addresses), packet)
         self._packets = deque(reversed(last.values()))
         self._size = sum(packet.size for packet in self._packets)

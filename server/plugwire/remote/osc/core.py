@@ -1,83 +1,135 @@
 """Takes packets in and hands packets out, whatever carries them."""
 
 import asyncio
-from collections.abc import Callable
+import time
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.addresses import Addresses, Route, refusal
+from plugwire.remote.osc.addresses import PATTERN, Addresses
 from plugwire.remote.osc.arguments import Arguments
 from plugwire.remote.osc.backlog import Backlog, Packet
 from plugwire.remote.osc.decoder import Message, decode
-from plugwire.remote.osc.feedback import Feedback
+from plugwire.remote.osc.feedback import Carrier, Feedback
 from plugwire.remote.osc.monitor import Monitors
-from plugwire.remote.osc.surfaces import Peer, Surfaces
-from plugwire.rig.events import Event, RigChanged, SlotChanged
+from plugwire.remote.osc.peers import End
+from plugwire.remote.osc.routes import Route, refusal
+from plugwire.remote.osc.surfaces import Subscriber, Surfaces
+from plugwire.remote.osc.timing import Timers, due
+from plugwire.rig.events import BindingsChanged, Event, RigChanged, SlotChanged
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
 
 _MESSAGES_AT_ONCE = 64
+_BYTES_A_MATCH = 16
 
-_Step = tuple[str, Route, Arguments]
+_Step = tuple[Message, Route, Arguments]
 
 
 class Core:
-    """Once it has called `wake`, call `feedback.flush` at a steady pace until that says False."""
+    """Once it has woken the carrier, call `feedback.flush` at a steady pace until it says False."""
 
-    def __init__(
-        self, rig: Rig, send: Callable[[bytes, Peer], None], wake: Callable[[], None]
-    ) -> None:
+    def __init__(self, rig: Rig, carrier: Carrier, feedback_port: int | None) -> None:
         self._rig = rig
         self.monitors = Monitors()
-        self.surfaces = Surfaces(rig)
-        self.feedback = Feedback(rig, self.surfaces, send, wake)
+        self.surfaces = Surfaces(rig, feedback_port, carrier.wake)
+        self.feedback = Feedback(rig, self.surfaces, carrier, self.monitors)
         self._addresses = Addresses(rig, self.surfaces, self.feedback)
         self._backlogs: dict[str, Backlog] = {}
+        self._timers: Timers[tuple[End, _Step]] = Timers(self._act_late)
         self._tasks = Tasks()
         rig.events.listen(self._follow)
 
-    def receive(self, data: bytes, source: Peer) -> None:
+    def receive(self, data: bytes, source: End) -> None:
         try:
             messages = decode(data)
         except PlugwireError as error:
             self.feedback.refuse(source, str(error))
-            self.monitors.tell(source, "", (), str(error))
             return
-        host = source[0]
-        if host not in self._backlogs:
+        if served := self.surfaces.heard(source):
+            messages = [m for m in messages if not self._is_echo(source, served, m)]
+        if not self._backlogs or source[0] not in self._backlogs:
             steps = []
-            for address, arguments in messages:
-                route = self._addresses.route(address)
-                if route.convert and arguments:
+            for message in messages:
+                route = self._addresses[message[0]]
+                if route.convert or route is PATTERN:
                     break
-                steps.append((address, route, arguments))
+                steps.append((message, route, message[1]))
             else:
+                self._act(source, steps)
+                return
+        self._take_slowly(source, messages, len(data))
+
+    async def close(self) -> None:
+        self._timers.cancel()
+        await self._tasks.cancel()
+        await self._addresses.commands.undos.cancel()
+        self.surfaces.close()
+
+    def _is_echo(self, source: End, served: list[Subscriber], message: Message) -> bool:
+        address, arguments, _ = message
+        if not arguments or (subject := self._addresses[address].subject) is None:
+            return False
+        now = self._rig.outbox.now()
+        for subscriber in served:
+            if subscriber.echoes.is_echo(address, arguments, subject, now):
+                reason = "it is feedback that was sent back"
+                self.monitors.tell(source, address, arguments, reason)
+                return True
+        return False
+
+    def _take_slowly(self, source: End, given: list[Message], size: int) -> None:
+        messages = [each for message in given for each in self._expand(source, message)]
+        if (host := source[0]) not in self._backlogs:
+            steps = [(m, self._addresses[m.address], m.arguments) for m in messages]
+            if not any(route.convert and arguments for _, route, arguments in steps):
                 self._act(source, steps)
                 return
             self._backlogs[host] = Backlog()
             self._tasks.start(self._work_off(host))
-        if not self._backlogs[host].add(Packet(source, messages, len(data))):
+        size += _BYTES_A_MATCH * max(len(messages) - len(given), 0)
+        if messages and not self._backlogs[host].add(Packet(source, messages, size)):
             reason = "messages were dropped while a plug-in read /plain or /text; send fewer"
             self.feedback.refuse(source, reason)
 
-    async def close(self) -> None:
-        await self._tasks.cancel()
-        self.surfaces.close()
+    def _expand(self, source: End, message: Message) -> list[Message]:
+        address, arguments, tag = message
+        if self._addresses[address] is not PATTERN:
+            return [message]
+        try:
+            found = self._addresses.patterns.expand(address, writes=bool(arguments))
+        except PlugwireError as error:
+            self.feedback.refuse(source, str(error), address, arguments)
+            return []
+        return [Message(each, arguments, tag) for each in found]
 
-    def _act(self, source: Peer, steps: list[_Step]) -> None:
-        if len(steps) > 1:
-            with self._rig.outbox.moment():
-                for step in steps:
-                    self._act(source, [step])
+    def _act(self, source: End, steps: list[_Step]) -> None:
+        if len(steps) == 1 and not steps[0][0][2]:
+            self._run(source, steps[0], None)
             return
-        for address, route, arguments in steps:
-            try:
-                route.act(source, arguments)
-            except PlugwireError as error:
-                self.feedback.refuse(source, f"{address[:200]}: {error}")
-                self.monitors.tell(source, address, arguments, str(error))
-            else:
-                if self.monitors:
-                    self.monitors.tell(source, address, arguments, None)
+        with self._rig.outbox.moment():
+            wall, clock = time.time(), time.monotonic()
+            for step in steps:
+                at = due(step[0].time_tag, wall, clock)
+                if at is None or step[1].exact:
+                    self._run(source, step, at)
+                elif not self._timers.add(at, (source, step)):
+                    reason = "too many messages wait for their time; send them later"
+                    self.feedback.refuse(source, reason, *step[0][:2])
+
+    def _act_late(self, waiting: list[tuple[End, _Step]]) -> None:
+        with self._rig.outbox.moment():
+            for source, (message, _, arguments) in waiting:
+                # Its slot may have gone by now.
+                self._run(source, (message, self._addresses[message.address], arguments), None)
+
+    def _run(self, source: End, step: _Step, at: float | None) -> None:
+        message, route, arguments = step
+        try:
+            route.act(source, arguments, at)
+        except PlugwireError as error:
+            self.feedback.refuse(source, str(error), message.address, message.arguments)
+        else:
+            if self.monitors:
+                self.monitors.tell(source, message.address, message.arguments, None)
 
     async def _work_off(self, host: str) -> None:
         """Plug-ins are asked first, so that a bundle still lands as one."""
@@ -92,16 +144,15 @@ class Core:
             del self._backlogs[host]
 
     async def _prepare(self, message: Message) -> _Step:
-        address, arguments = message
-        route = self._addresses.route(address)
+        route, arguments = self._addresses[message.address], message.arguments
         if route.convert and arguments:
             try:
                 arguments = (await route.convert(arguments),)
             except PlugwireError as error:
                 route = refusal(str(error))
-        return address, route, arguments
+        return message, route, arguments
 
     def _follow(self, event: Event) -> None:
-        if isinstance(event, RigChanged | SlotChanged):
+        if isinstance(event, RigChanged | SlotChanged | BindingsChanged):
             self._addresses.forget()
         self.feedback.follow(event)

@@ -14,6 +14,7 @@ LONGEST_STRING = 1024
 Argument = float | str | None
 """Every kind of number is a float. None stands for a kind that no address takes."""
 
+_IMMEDIATELY = 1
 _SIZE = struct.Struct(">i")
 _FLOAT = struct.Struct(">f")
 _NUMBERS = {"f": _FLOAT, "i": _SIZE, "d": struct.Struct(">d"), "h": struct.Struct(">q")}
@@ -24,6 +25,8 @@ _SKIPPED_BYTES = {"c": 4, "r": 4, "m": 4, "t": 8}
 class Message(NamedTuple):
     address: str
     arguments: tuple[Argument, ...]
+    time_tag: int = 0
+    """Of its bundle, as NTP counts. 0 is now."""
 
 
 class MalformedError(PlugwireError):
@@ -31,29 +34,32 @@ class MalformedError(PlugwireError):
         super().__init__(f"a packet was dropped: {fault}; send OSC 1.0")
 
 
-def decode(packet: bytes, depth: int = 0) -> list[Message]:
+def decode(packet: bytes, depth: int = 0, time_tag: int = 0) -> list[Message]:
     """Its messages in order, however they were nested. One fault refuses them all."""
     if len(packet) % 4:
         raise MalformedError("its size is no multiple of 4")
     if packet.startswith(b"/"):
-        return [_message(packet)]
+        return [_message(packet, time_tag)]
     if not packet.startswith(BUNDLE) or len(packet) < BUNDLE_HEADER_BYTES:
         raise MalformedError("it is neither a message nor a bundle")
     if depth == DEEPEST:
         raise MalformedError(f"its bundles nest over {DEEPEST} deep")
+    if (own := int.from_bytes(packet[len(BUNDLE) : BUNDLE_HEADER_BYTES])) > _IMMEDIATELY:
+        time_tag = max(time_tag, own)
     messages, at = [], BUNDLE_HEADER_BYTES
     while at < len(packet):
         element, at = _sized(packet, at)
-        messages += decode(element, depth + 1)
+        messages += decode(element, depth + 1, time_tag)
     return messages
 
 
-def _message(data: bytes) -> Message:
+def _message(data: bytes, time_tag: int) -> Message:
     address, at = _string(data, 0)
     if at == len(data):
-        return Message(address, ())
+        return Message(address, (), time_tag)
     if data[at:-4] == b",f\0\0":
-        return Message(address, _FLOAT.unpack_from(data, at + 4))  # What every fader sends.
+        # What every fader sends, so it skips even the named tuple's constructor.
+        return tuple.__new__(Message, (address, _FLOAT.unpack_from(data, at + 4), time_tag))
     tags, at = _string(data, at)
     if not tags.startswith(","):
         raise MalformedError("it has data but no type tags")
@@ -65,7 +71,7 @@ def _message(data: bytes) -> Message:
         arguments.append(argument)
     if at != len(data):
         raise MalformedError("its data do not match its type tags")
-    return Message(address, tuple(arguments))
+    return Message(address, tuple(arguments), time_tag)
 
 
 def _argument(tag: str, data: bytes, at: int) -> tuple[Argument, int]:

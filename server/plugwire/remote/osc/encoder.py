@@ -12,6 +12,7 @@ from pythonosc.parsing.osc_types import (
 )
 
 from plugwire.remote.osc.decoder import BUNDLE
+from plugwire.remote.osc.names import is_learnable
 from plugwire.rig.model import Param
 
 DATAGRAM_BYTES = 1200
@@ -19,6 +20,9 @@ DATAGRAM_BYTES = 1200
 VALUE, PLAIN, TEXT, MODE = "", "plain", "text", "mode"
 """What can be told of a parameter, as the last part of its address."""
 READING = (VALUE, PLAIN, TEXT)
+
+Fact = tuple[str, float | str]
+"""An address and its argument."""
 
 _TEXT_BYTES = 512
 _LARGEST_FLOAT = 3.4e38
@@ -34,15 +38,23 @@ def _argument(argument: float | str) -> bytes:
     if isinstance(argument, str):
         text = argument.replace("\0", " ").encode(errors="replace")[:_TEXT_BYTES]
         return write_string(text.decode(errors="ignore"))
-    number = 0.0 if math.isnan(argument) else argument
-    return write_float(min(max(number, -_LARGEST_FLOAT), _LARGEST_FLOAT))
+    return write_float(carried(argument))
 
 
-def describe(param: Param, aspects: Iterable[str]) -> Iterator[bytes]:
-    facts: dict[str, float | str]
-    facts = {VALUE: param.value, PLAIN: param.plain, TEXT: param.text, MODE: param.mode}
+def carried(number: float) -> float:
+    """The nearest that is finite in 32 bits."""
+    return 0.0 if math.isnan(number) else min(max(number, -_LARGEST_FLOAT), _LARGEST_FLOAT)
+
+
+def facts(param: Param, aspects: Iterable[str]) -> Iterator[Fact]:
+    """The value also goes to the addresses that it has learned."""
+    known: dict[str, float | str]
+    known = {VALUE: param.value, PLAIN: param.plain, TEXT: param.text, MODE: param.mode}
     for aspect in aspects:
-        yield message(f"/param/{param}/{aspect}".removesuffix("/"), facts[aspect])
+        yield f"/param/{param}/{aspect}".removesuffix("/"), known[aspect]
+        for binding in param.bindings if aspect == VALUE else ():
+            if binding.kind == "osc" and is_learnable(binding.source):
+                yield binding.source, param.value
 
 
 def datagrams(messages: Iterable[bytes]) -> Iterator[bytes]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from plugwire.remote.osc.encoder import MODE, READING, TEXT, describe, message
+from plugwire.remote.osc.encoder import MODE, READING, TEXT, Fact, facts, message
+from plugwire.remote.osc.status import status
 from plugwire.rig.edits import latest_value
 from plugwire.rig.model import Param, Remote, Slot
 from plugwire.rig.rig import Rig
@@ -10,6 +11,8 @@ from plugwire.rig.rig import Rig
 # For each round of sending. A tablet's receive buffer is small.
 _LIVE_BYTES = 16_000
 _DUMP_BYTES = 3_000
+# About what a message has beside its address.
+_OVERHEAD_BYTES = 12
 
 
 def settled(param: Param, now: float) -> bool:
@@ -27,16 +30,25 @@ class Feed:
         """Let go of, with the last edit still on its way back from the engine."""
         self._modes: dict[Param, None] = {}
         self._restarts: dict[Slot, dict[str, None]] = {}
+        self._status: dict[str, float] = {}
+        """As it was last told."""
+        self.status_is_stale = False
 
     @property
     def pending(self) -> bool:
-        return bool(self._live or self._dump or self._owed or self._modes or self._restarts)
+        params = self._live or self._dump or self._owed or self._modes
+        return bool(params or self._restarts or self.status_is_stale)
 
     def dump(self) -> None:
         slots = self._rig.model.slots.values()
         # What an earlier dump has not reached stays first, so frequent dumps starve nothing.
         listed = dict.fromkeys(param for slot in slots for param in slot.listed)
         self._dump = {param: None for param in self._dump if param in listed} | listed
+        self._status, self.status_is_stale = {}, True
+
+    def repeat(self, address: str) -> None:
+        self._status.pop(address, None)
+        self.status_is_stale = True
 
     def changed(self, params: Iterable[Param]) -> None:
         self._live.update(dict.fromkeys(params))
@@ -54,11 +66,11 @@ class Feed:
     def restarted(self, slot: Slot, flags: list[str]) -> None:
         self._restarts.setdefault(slot, {}).update(dict.fromkeys(flags))
 
-    def take(self) -> list[bytes]:
+    def take(self) -> list[Fact]:
         """One round's messages. The dump gets only the room that live changes leave."""
         now = self._rig.outbox.now()
         self.changed([param for param in self._owed if not self._awaits_own_edit(param, now)])
-        messages: list[bytes] = []
+        messages = self._status_changes()
         size = 0
         for waiting, limit in (
             (self._live, _LIVE_BYTES),
@@ -69,10 +81,19 @@ class Feed:
                 del waiting[param := next(iter(waiting))]
                 aspects = (MODE,) if waiting is self._modes else self._aspects(param, now)
                 if param.listed and not param.orphan and self._rig.model.has(param.slot):
-                    messages += (told := list(describe(param, aspects)))
-                    size += sum(map(len, told))
+                    messages += (told := list(facts(param, aspects)))
+                    size += sum(len(address) + _OVERHEAD_BYTES for address, _ in told)
+        return messages
+
+    def take_restarts(self) -> list[bytes]:
         restarts, self._restarts = self._restarts, {}
-        return messages + [message(f"/restart/{s.name}", *flags) for s, flags in restarts.items()]
+        return [message(f"/restart/{s.name}", *flags) for s, flags in restarts.items()]
+
+    def _status_changes(self) -> list[Fact]:
+        if not self.status_is_stale:
+            return []
+        told, self._status, self.status_is_stale = self._status, status(self._rig), False
+        return [(address, v) for address, v in self._status.items() if told.get(address) != v]
 
     def _aspects(self, param: Param, now: float) -> tuple[str, ...]:
         """An echo would pull a fader from under its finger, but its label may follow."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from plugwire.remote.osc.decoder import Argument
+from plugwire.remote.osc.peers import End
 
 _SHOWN_CHARACTERS = 200
 
@@ -34,7 +35,7 @@ class Heard:
 class Monitors(set[Callable[[Heard], None]]):
     def tell(
         self,
-        source: tuple[str, int],
+        source: End,
         address: str,
         arguments: tuple[Argument, ...],
         refusal: str | None,

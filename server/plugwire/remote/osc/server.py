@@ -1,25 +1,21 @@
-"""OSC over UDP."""
+"""OSC over UDP and TCP, on one port."""
 
 import asyncio
-import contextlib
+import errno
 import logging
-import socket
-import time
 from collections.abc import Callable
 
 from plugwire.remote.osc.core import Core
+from plugwire.remote.osc.expiry import Expiry
 from plugwire.remote.osc.monitor import Heard, Surface
-from plugwire.remote.osc.surfaces import Peer
+from plugwire.remote.osc.peers import Connection, End
+from plugwire.remote.osc.tcp import Tcp
+from plugwire.remote.osc.udp import Udp
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
 
 _ROUND_SECONDS = 0.01
-# How long a flood may keep the event loop from other work.
-_TURN_SECONDS = 0.002
-# Datagrams that were waiting together share one write to the audio thread, and so one sample.
-_BURST = 8
-_LARGEST_DATAGRAM = 65536
-_BUFFER_BYTES = 2**21
+_FREE_PORT_ATTEMPTS = 20
 
 _log = logging.getLogger(__name__)
 
@@ -27,21 +23,53 @@ _log = logging.getLogger(__name__)
 class OscServer:
     """Call `bind`, then `start`, and at last `close`."""
 
-    def __init__(self, rig: Rig) -> None:
-        self._socket: socket.socket | None = None
-        self._outbox = rig.outbox
-        self._awake = asyncio.Event()
-        self._core = Core(rig, self._send, self._awake.set)
-        self._tasks = Tasks()
+    def __init__(self, rig: Rig, feedback_port: int | None = None) -> None:
         self.port = 0
         self.admit: Callable[[str], str | None] = lambda host: None
         """Gives None, or why that host is refused. It is asked for every packet."""
-        self.monitors: set[Callable[[Heard], None]] = self._core.monitors
+        self._outbox = rig.outbox
+        self._awake = asyncio.Event()
+        self._core = core = Core(rig, self, feedback_port)
+        self.monitors: set[Callable[[Heard], None]] = core.monitors
+        self._expiry = Expiry(core.surfaces, self.send, rig.outbox.now)
+        self._udp: Udp | None = None
+        self._tcp = Tcp(core, self._admitted, self._deliver)
+        self._tasks = Tasks()
+
+    async def bind(self, host: str, port: int) -> int:
+        """Returns the real port, or raises OSError."""
+        attempts = 1 if port else _FREE_PORT_ATTEMPTS
+        while self._udp is None:
+            udp = Udp(host, port, self._expiry.refused)
+            try:
+                await self._tcp.bind(host, udp.port)
+            except OSError as error:
+                udp.close()
+                # A port that is free for UDP may be taken for TCP.
+                if not (attempts := attempts - 1) or error.errno != errno.EADDRINUSE:
+                    raise
+            else:
+                self._udp, self.port = udp, udp.port
+        return self.port
+
+    async def start(self) -> None:
+        assert self._udp
+        await self._tcp.start()
+        self._tasks.start(self._udp.read(self._deliver))
+        self._tasks.start(self._write())
+        self._tasks.start(self._expire())
+
+    async def close(self) -> None:
+        await self._tasks.cancel()
+        await self._tcp.close()
+        await self._core.close()
+        if self._udp:
+            self._udp.close()
 
     def surfaces(self) -> list[Surface]:
         return self._core.surfaces.listed()
 
-    def receive(self, data: bytes, source: Peer) -> None:
+    def receive(self, data: bytes, source: End) -> None:
         """Acts on one packet, whatever carried it."""
         try:
             if self._admitted(source):
@@ -49,58 +77,29 @@ class OscServer:
         except Exception:
             _log.exception("Could not act on an OSC packet")
 
-    def _admitted(self, source: Peer) -> bool:
-        if (refusal := self.admit(source[0])) is not None:
-            self._core.monitors.tell(source, "", (), refusal)
-        return refusal is None
+    def send(self, data: bytes, destination: End) -> None:
+        if isinstance(destination, Connection):
+            self._tcp.send(data, destination)
+        elif self._udp:
+            self._udp.send(data, destination)
 
-    async def bind(self, host: str, port: int) -> int:
-        """Returns the real port, or raises OSError."""
-        udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
-        try:
-            udp.bind((host, port))
-        except OSError:
-            udp.close()
-            raise
-        udp.setblocking(False)
-        with contextlib.suppress(OSError):
-            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
-        self._socket = udp
-        self.port = udp.getsockname()[1]
-        return self.port
+    def ready(self, destination: End) -> bool:
+        return not isinstance(destination, Connection) or self._tcp.ready(destination)
 
-    async def start(self) -> None:
-        assert self._socket
-        self._tasks.start(self._read(self._socket))
-        self._tasks.start(self._write())
+    def wake(self) -> None:
+        self._awake.set()
 
-    async def close(self) -> None:
-        await self._tasks.cancel()
-        await self._core.close()
-        if self._socket:
-            self._socket.close()
+    def _admitted(self, source: End) -> bool:
+        if (refusal := self.admit(source[0])) is None:
+            return True
+        self._core.monitors.tell(source, "", (), refusal)
+        self._core.surfaces.expel(source[0])
+        return False
 
-    async def _read(self, udp: socket.socket) -> None:
-        """Takes many datagrams in each turn of the loop, where asyncio's transport takes one."""
-        loop = asyncio.get_running_loop()
-        while True:
-            # Drained; or, on Windows, feedback met a closed port.
-            with contextlib.suppress(BlockingIOError, ConnectionError):
-                self._handle([await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)])
-                until = time.monotonic() + _TURN_SECONDS
-                while time.monotonic() < until:
-                    burst = []
-                    try:
-                        for _ in range(_BURST):
-                            burst.append(udp.recvfrom(_LARGEST_DATAGRAM))
-                    finally:
-                        self._handle(burst)
-            await asyncio.sleep(0)
-
-    def _handle(self, datagrams: list[tuple[bytes, Peer]]) -> None:
+    def _deliver(self, packets: list[tuple[bytes, End]]) -> None:
         with self._outbox.moment():
-            for data, source in datagrams:
-                self.receive(data, source[:2])
+            for data, source in packets:
+                self.receive(data, source)
 
     async def _write(self) -> None:
         while True:
@@ -110,8 +109,7 @@ class OscServer:
                 self._awake.set()
             await asyncio.sleep(_ROUND_SECONDS)
 
-    def _send(self, data: bytes, destination: Peer) -> None:
-        assert self._socket
-        # A surface that is gone or out of reach must not disturb the others.
-        with contextlib.suppress(OSError):
-            self._socket.sendto(data, destination)
+    async def _expire(self) -> None:
+        while True:
+            await asyncio.sleep(1)
+            self._expiry.tick()

@@ -1,0 +1,87 @@
+"""OSC over UDP."""
+
+import asyncio
+import contextlib
+import errno
+import socket
+import sys
+import time
+from collections.abc import Callable
+
+from plugwire.remote.osc.peers import End, Peer
+
+# How long a flood may keep the event loop from other work.
+_TURN_SECONDS = 0.002
+# Datagrams that were waiting together share one write to the audio thread, and so one sample.
+_BURST = 8
+_LARGEST_DATAGRAM = 65536
+_BUFFER_BYTES = 2**21
+# Linux's options to queue ICMP errors with the address that they are about.
+_RECVERR = {socket.AF_INET: (socket.IPPROTO_IP, 11), socket.AF_INET6: (socket.IPPROTO_IPV6, 25)}
+_SEND_ATTEMPTS = 3
+
+
+class Udp:
+    """Raises OSError if it cannot have that port."""
+
+    def __init__(self, host: str, port: int, refused: Callable[[Peer], None]) -> None:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        self._socket = udp = socket.socket(family, socket.SOCK_DGRAM)
+        self._refused = refused
+        try:
+            udp.bind((host, port))
+        except OSError:
+            udp.close()
+            raise
+        udp.setblocking(False)
+        with contextlib.suppress(OSError):
+            if sys.platform == "linux":
+                udp.setsockopt(*_RECVERR[family], 1)
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
+        self.port: int = udp.getsockname()[1]
+
+    def close(self) -> None:
+        self._socket.close()
+
+    async def read(self, deliver: Callable[[list[tuple[bytes, End]]], None]) -> None:
+        """Takes many datagrams in each turn of the loop, where asyncio's transport takes one."""
+        loop, udp = asyncio.get_running_loop(), self._socket
+        while True:
+            try:
+                data, source = await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)
+                deliver([(data, source[:2])])
+                until = time.monotonic() + _TURN_SECONDS
+                while time.monotonic() < until:
+                    burst = []
+                    try:
+                        for _ in range(_BURST):
+                            data, source = udp.recvfrom(_LARGEST_DATAGRAM)
+                            burst.append((data, source[:2]))
+                    finally:
+                        deliver(burst)
+            except BlockingIOError:
+                pass
+            except OSError:
+                self._take_errors()
+            await asyncio.sleep(0)
+
+    def send(self, data: bytes, destination: Peer) -> None:
+        """An error may be about an earlier datagram, and must not cost another surface this one."""
+        for _ in range(_SEND_ATTEMPTS):
+            try:
+                self._socket.sendto(data, destination)
+            except OSError:
+                self._take_errors()
+            else:
+                return
+
+    def _take_errors(self) -> None:
+        if sys.platform != "linux":
+            return
+        with contextlib.suppress(OSError):
+            while True:
+                _, reports, _, address = self._socket.recvmsg(1, 256, socket.MSG_ERRQUEUE)
+                for _, _, report in reports:
+                    if int.from_bytes(report[:4], sys.byteorder) == errno.ECONNREFUSED:
+                        self._refused(address[:2])
