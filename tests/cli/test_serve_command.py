@@ -68,9 +68,8 @@ def test_a_mono_file_sounds_on_both_sides(serve, song):
 def test_it_says_when_its_engine_is_lost(serve, engine_of):
     server = serve(*GAIN)
     os.kill(int(engine_of(server.process).name), signal.SIGKILL)
-    server.process.wait(PATIENCE)
-    assert server.stop() == 1
-    assert server.errors.splitlines()[-1].startswith("plugwire: the audio engine stopped")
+    wait_until(lambda: "is being restarted" in server.errors)
+    assert server.stop() == 0
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])

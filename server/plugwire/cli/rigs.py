@@ -11,6 +11,7 @@ from plugwire.errors import PlugwireError
 
 if TYPE_CHECKING:
     from plugwire.rig.events import Event
+    from plugwire.rig.link import EngineLostError
     from plugwire.rig.model import Model
     from plugwire.rig.process import EngineProcess
     from plugwire.rig.rig import Rig
@@ -21,7 +22,7 @@ T = TypeVar("T")
 
 @functools.cache
 def start_engine() -> "EngineProcess":
-    """The command's one engine. Ask before any heavy import, so both processes boot at once."""
+    """The command's first engine. Ask before any heavy import, so both processes boot at once."""
     from plugwire.rig.process import EngineProcess
 
     engine = EngineProcess()
@@ -80,8 +81,8 @@ def run(
         try:
             return await signals.until_signal(work(rig))
         except PlugwireError:
-            if rig.failed.is_set():
-                raise engine_lost() from None
+            if failure := rig.failure:
+                raise engine_lost(failure) from None
             raise
         finally:
             await rig.close()
@@ -92,8 +93,8 @@ def run(
         _end(engine)
 
 
-def engine_lost() -> PlugwireError:
-    return PlugwireError(f"the audio engine stopped; the details are in {log.path()}")
+def engine_lost(failure: "EngineLostError") -> PlugwireError:
+    return PlugwireError(f"{failure.cause}; the details are in {log.path()}")
 
 
 def _show_notice(event: "Event") -> None:

@@ -35,6 +35,10 @@ def serve(
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Channels to open.")] = 2,
     port: Annotated[int, _port("the console and JSON-RPC")] = 8765,
     osc_port: Annotated[int, _port("OSC")] = 9000,
+    osc_feedback_port: Annotated[
+        int | None,
+        Option(metavar="PORT", min=1, max=65535, help="Send every OSC sender feedback there."),
+    ] = None,
     oscquery_port: Annotated[int, _port("OSCQuery")] = 9001,
     midi: Annotated[
         list[str] | None,
@@ -73,6 +77,8 @@ def serve(
     """Run plug-ins live, for browsers, OSC senders and scripts to play."""
     specs = options.slot_specs(plugins)
     engine = rigs.start_engine()
+    import asyncio
+
     from plugwire.engine.messages import AudioRequest
     from plugwire.remote.midi.choice import Choice
     from plugwire.remote.server import Options, Remotes
@@ -89,7 +95,17 @@ def serve(
             raise PlugwireError(f"{capture} is the rig; give --capture another name")
 
     async def work(rig: Rig) -> None:
-        remotes = Remotes(rig, Options(port, osc_port, oscquery_port, midi=midi_choices, lan=lan))
+        remotes = Remotes(
+            rig,
+            Options(
+                port,
+                osc_port,
+                oscquery_port,
+                midi=midi_choices,
+                lan=lan,
+                osc_feedback_port=osc_feedback_port,
+            ),
+        )
         try:
             # First, so that a second server neither takes the card nor empties the capture file.
             await remotes.bind()
@@ -101,8 +117,7 @@ def serve(
             await remotes.start()
             await rig.save_to(file)
             _announce({**remotes.addresses, "Rig": str(file.path)}, model)
-            await rig.failed.wait()
-            raise rigs.engine_lost()
+            await asyncio.Event().wait()
         finally:
             await remotes.close()
 

@@ -11,7 +11,7 @@ import time
 import traceback
 from typing import Any
 
-from plugwire.engine._core import lib
+from plugwire.engine._core import ffi, lib
 from plugwire.engine.orphan import die_with_parent
 from plugwire.engine.pipe import Pipe
 from plugwire.engine.service import Service
@@ -49,9 +49,16 @@ async def _make_rounds(service: Service, pipe: Pipe) -> None:
 async def _serve(pipe_descriptor: int, shared_descriptor: int) -> None:
     pipe = await Pipe.over(socket.socket(fileno=pipe_descriptor))
     service = Service(map_shared(shared_descriptor), pipe.send)
-    lib.pw_note_crashes(service.audio.c)
     faulthandler.enable()
+    lib.pw_note_crashes(service.audio.c)
     gc.freeze()
+    try:
+        await _take_requests(service, pipe)
+    finally:
+        lib.pw_note_crashes(ffi.NULL)
+
+
+async def _take_requests(service: Service, pipe: Pipe) -> None:
     async with asyncio.TaskGroup() as group:
         tasks = {group.create_task(_make_rounds(service, pipe))}
         async for request in pipe:

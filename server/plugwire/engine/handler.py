@@ -74,21 +74,24 @@ class Handler:
         self.failure = details
 
     @contextmanager
-    def running_plugin_code(self) -> Iterator[None]:
-        outer = self._shared.main_slot
-        self._shared.main_calls += 1
-        self._shared.main_slot = self._slot_id
+    def running_plugin_code(self, *, slow: bool = False) -> Iterator[None]:
+        """A `slow` call may load samples, so it is not taken for a hang as soon."""
+        shared = self._shared
+        outer = shared.main_slot, shared.main_is_slow
+        shared.main_calls += 1
+        shared.main_slot, shared.main_is_slow = self._slot_id, slow or shared.main_is_slow
         try:
             yield
         finally:
-            self._shared.main_slot = outer
+            shared.main_slot, shared.main_is_slow = outer
 
     @contextmanager
     def loading(self) -> Iterator[None]:
         """Wraps the loading of a state or a program."""
         self._settled_at = math.inf
         try:
-            yield
+            with self.running_plugin_code(slow=True):
+                yield
         finally:
             self._settled_at = time.monotonic() + _SETTLING_SECONDS
 

@@ -57,13 +57,13 @@ class Slot:
         self._audio = audio
         self._lanes: dict[int, SampledLane] = {}
         self._doubted: dict[int, float] = {}
-        with self.calling():
+        with self.calling(slow=True):
             self.plugin = _loader(info)(info, self.handler)
 
     def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
         """The first step after loading. `settle` is the second."""
         state_error = new_ids = None
-        with self.calling():
+        with self.calling(slow=True):
             try:
                 if state:
                     self.set_state(state)
@@ -114,7 +114,7 @@ class Slot:
         return moved
 
     def activate(self, setup: Setup) -> None:
-        with self.calling():
+        with self.calling(slow=True):
             activation = self.plugin.activate(setup)
         self.plug = Plug(setup, activation, len(self.controller.infos))
 
@@ -203,5 +203,5 @@ class Slot:
             return self.plugin.get_state()
 
     def set_state(self, state: State) -> None:
-        with self.calling(), self.handler.loading():
+        with self.handler.loading():
             self.plugin.set_state(state)

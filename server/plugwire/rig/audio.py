@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 from dataclasses import replace
 
-from plugwire.engine.messages import AudioRequest
+from plugwire.engine.messages import VIRTUAL, AudioRequest
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.events import Events, RigChanged, TransportChanged
@@ -33,6 +33,8 @@ class Audio:
     ) -> None:
         self.tap = Tap()
         self.rate_is_fixed = False
+        self.card: str | None = None
+        """The device to be on; None for any. Once one has played, no other takes its place."""
         self._model, self._link, self._outbox = model, link, outbox
         self._rack, self._transport, self._events = rack, transport, events
         self._told: set[str] = set()
@@ -42,9 +44,40 @@ class Audio:
         self.pause()
         self._model.audio = report = await self._link.call(Service.open, request)
         self.request = request
+        if report.device != VIRTUAL:
+            self.card = report.device
         self._outbox.rate = report.rate
         for notice in report.notices:
             self._tell_once(notice)
+
+    @property
+    def stranded(self) -> bool:
+        """On the virtual clock, for want of the card."""
+        return self._model.audio.device == VIRTUAL != self.card
+
+    async def reopen(self, *, on_card: bool) -> None:
+        """In a new engine: as before if it can be, else at the card's rate, else in silence."""
+        before, was_stranded = self._model.audio, self.stranded
+        same = replace(self.request, device=self.card, rate=before.rate)
+        silent = replace(same, device=VIRTUAL, outputs=before.outputs)
+        choices = [same, replace(same, rate=None), silent] if on_card else [silent]
+        for request in choices:
+            try:
+                await self.open(request)
+                break
+            except EngineLostError:
+                raise
+            except PlugwireError as error:
+                refusal = error
+        else:
+            await self.open(replace(silent, input_file=None))
+            self._events.notice("error", f"The input is silent from here on: {refusal}")
+        now = self._model.audio
+        if self.stranded and not was_stranded:
+            cure = "the rig runs on in silence, and sound returns when it does"
+            self._events.notice("error", f"The device {before.device!r} is gone; {cure}")
+        elif was_stranded and not self.stranded:
+            self._events.notice("info", f"Sound is on {now.device!r}, at {now.rate} Hz")
 
     def pause(self, at: float | None = None) -> None:
         self._transport.hold(at)

@@ -19,10 +19,13 @@ RETURN_SECONDS = 0.05
 _UNCONFIRMED_SECONDS = 1.0
 
 
+def is_unconfirmed(param: Param, now: float) -> bool:
+    return now < param.edited_at + _UNCONFIRMED_SECONDS
+
+
 def latest_value(param: Param, now: float) -> float:
     """With any edit that has been acknowledged and not yet heard."""
-    unconfirmed = now < param.edited_at + _UNCONFIRMED_SECONDS and not param.plays
-    return param.edited_value if unconfirmed else param.value
+    return param.edited_value if is_unconfirmed(param, now) and not param.plays else param.value
 
 
 class _Commands:
@@ -57,6 +60,8 @@ class Edits:
 
     def __init__(self, model: Model, outbox: Outbox, schedule: Schedule, events: Events) -> None:
         self._outbox, self._schedule = outbox, schedule
+        self.unheard_since = math.inf
+        """While the engine is being rebuilt, when the last one stopped confirming edits."""
         self._commands = _Commands(model, outbox, events)
         self.gestures: Gestures[Param, Remote] = Gestures(self._commands)
 
@@ -122,11 +127,11 @@ class Edits:
 
     def pinned(self, slot: Slot) -> dict[Param, float]:
         """The values that a hand or a latch keeps from their lanes."""
-        now, pinned = self._outbox.now(), {}
+        now, pinned = min(self._outbox.now(), self.unheard_since), {}
         for param in slot.by_id.values():
             latched = param.being_written and param.mode in ("latch", "write")
             if latched or self.gestures.holder(param):
-                moved = param.origin == param.editor or now < param.edited_at + _UNCONFIRMED_SECONDS
+                moved = param.origin == param.editor or is_unconfirmed(param, now)
                 pinned[param] = param.edited_value if moved else param.value
         return pinned
 

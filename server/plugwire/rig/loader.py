@@ -1,6 +1,7 @@
 """Brings one slot into the engine, as the model has it."""
 
 from dataclasses import dataclass, field, replace
+from weakref import WeakValueDictionary
 
 from plugwire.automation.lane import Lane
 from plugwire.engine._core import lib
@@ -10,12 +11,12 @@ from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags, State
 from plugwire.rig import heirs, parameters
 from plugwire.rig.carry import carry
-from plugwire.rig.edits import Edits, latest_value
+from plugwire.rig.edits import Edits, is_unconfirmed, latest_value
 from plugwire.rig.events import Events, LaneChanged, Restarted, SlotChanged
 from plugwire.rig.finder import Finder
 from plugwire.rig.lanes import Lanes
 from plugwire.rig.link import EngineLostError, Link
-from plugwire.rig.model import MODES, Mode, Param, Slot, new_number
+from plugwire.rig.model import AUTOMATION, MODES, Mode, Param, Slot, new_number
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.transport import Transport
 
@@ -26,6 +27,10 @@ class _Arrival:
 
     since: float
     values: dict[Param, float]
+    readdressed: bool
+    """The commands that a lost engine missed are waiting for this load."""
+    off_lane: dict[Param, float]
+    """Values that a hand left beside their lanes, in a lost engine that stood still."""
     automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
     held: dict[Param, float] = field(default_factory=dict)
 
@@ -45,6 +50,8 @@ class Loader:
     ) -> None:
         self._link, self._outbox, self._finder, self._edits = link, outbox, finder, edits
         self._lanes, self._transport, self._events = lanes, transport, events
+        self.loads: WeakValueDictionary[int, Slot] = WeakValueDictionary()
+        """Whose each number is, from before the plug-in's first call."""
         self._arrivals: dict[Slot, _Arrival] = {}
 
     async def load(self, slot: Slot, *, state_only: bool = False) -> None:
@@ -55,6 +62,7 @@ class Loader:
         before = {param: param.value for param in slot.by_id.values()}
         source = slot.source = slot.source or await self._finder.stored(slot.plugin)
         number, since = new_number(), self._outbox.now()
+        self.loads[number] = slot
         try:
             loaded = await self._link.call(
                 Service.load, number, source, slot.state, slot.plugin.class_id, list(slot.by_id)
@@ -71,17 +79,23 @@ class Loader:
         # Beside a state of another version, the new IDs would be moved again at the next load.
         renew = not refused and (changed or not slot.state)
         state = await self._state_of(number) if renew else None
-        now = self._outbox.now()
+        now = min(self._outbox.now(), self._edits.unheard_since)
         values = {param: latest_value(param, now) for param in slot.by_id.values()}
         if state_only and slot.state and not refused:
             values = {p: value for p, value in values.items() if value != before.get(p)}
         carried = await carry(self._link, number, loaded.report, known, values, updated=updated)
 
+        lost = bool(slot.number) and not slot.placed and not self._link.whole.is_set()
+        off_lane = self._off_lane(slot, now) if lost else {}
+        indices = slot.by_index
         affected = parameters.reconcile(slot, loaded.report, known)
         for param, reading in carried.items():
             if not param.plays:
                 parameters.take_reading(param, reading)
-        self._arrivals[slot] = _Arrival(since, {p: r.value for p, r in carried.items()})
+        if readdressed := lost and indices == slot.by_index:
+            self._outbox.readdress(slot.number, number)
+        values = {param: reading.value for param, reading in carried.items()}
+        self._arrivals[slot] = _Arrival(since, values, readdressed, off_lane)
         slot.plugin = source
         if changed and not state:
             slot.plugin = replace(source, version=heirs.UNKNOWN_VERSION)
@@ -97,6 +111,19 @@ class Loader:
         self.report_changes(slot, affected + orphans)
         if moved:
             self._events.emit(Restarted(slot, RestartFlags.PARAM_ID_MAPPING_CHANGED))
+
+    def _off_lane(self, slot: Slot, now: float) -> dict[Param, float]:
+        if self._transport.state != "stopped":
+            return {}
+        position = self._transport.position()
+        return {
+            param: value
+            for param in slot.by_id.values()
+            if param.lane and param.plays
+            if param.origin != AUTOMATION or is_unconfirmed(param, now)
+            if (value := param.edited_value if is_unconfirmed(param, now) else param.value)
+            != param.lane.value_at(position, param.stepped)
+        }
 
     async def _state_of(self, number: int) -> State | None:
         try:
@@ -143,7 +170,10 @@ class Loader:
                     self._lanes.send_mode(param)
                 if param.lane is not lane:
                     self._lanes.send(param)
-                if param.edited_at > arrival.since:
+                if param.edited_at <= arrival.since:
+                    if param in arrival.off_lane:
+                        self._edits.nudge(param, arrival.off_lane[param])
+                elif not arrival.readdressed:
                     self._edits.nudge(param, param.edited_value)
             self._edits.resume(slot, arrival.held)
             self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, slot.host_bypass)

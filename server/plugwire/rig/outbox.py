@@ -39,6 +39,12 @@ class Outbox:
         self._backlog = {key: message._replace(time=0) for key, message in self._backlog.items()}
         self.flush()
 
+    def readdress(self, old: int, new: int) -> None:
+        """What waits for one load of a slot goes to the next."""
+        waiting, self._backlog = self._backlog.values(), {}
+        for message in waiting:
+            self._keep(message._replace(slot=new) if message.slot == old else message)
+
     @property
     def attached(self) -> bool:
         return self._shared is not None
@@ -111,6 +117,13 @@ class Outbox:
         furthest = self._shared.frame + self.frames(_LONGEST_LEAD_SECONDS)
         self.live_frame = max(self.live_frame, min(reached, furthest))
 
+    def _keep(self, message: Message) -> None:
+        """Each replaces the earlier one of its kind, so the last value always arrives."""
+        is_note = message.kind == lib.PW_NOTE
+        key = (*message[1:4], (message.length, message.extra) if is_note else None)
+        self._backlog.pop(key, None)
+        self._backlog[key] = message
+
     def flush(self) -> None:
         group, self._group = self._group, []
         ring = None if self._shared is None else self._shared.commands
@@ -118,11 +131,7 @@ class Outbox:
             self._allow_for_lateness()
             return
         for message in group:
-            # Each replaces the earlier one of its kind, so the last value always arrives.
-            is_note = message.kind == lib.PW_NOTE
-            key = (*message[1:4], (message.length, message.extra) if is_note else None)
-            self._backlog.pop(key, None)
-            self._backlog[key] = message
+            self._keep(message)
         if ring is not None and (space := shared.space(ring)):
             keys = list(self._backlog)[:space]
             shared.write(ring, [self._backlog.pop(key) for key in keys])

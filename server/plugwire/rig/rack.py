@@ -76,7 +76,9 @@ class Rack:
         going = [slot for slot in self._model.slots.values() if slot not in wanted]
         try:
             for slot in coming:
-                await (self._loader.load(slot) if strict else self._load_or_pass(slot))
+                await (
+                    self._loader.load if strict and slot.status != "crashed" else self._load_or_pass
+                )(slot)
             for slot in going:
                 await self._states.snapshot(slot)
             self._model.set_tracks(tracks)
@@ -99,21 +101,28 @@ class Rack:
             await self._link.call(Service.discard, number)
 
     async def _load_or_pass(self, slot: Slot) -> None:
-        self._loader.forget(slot)
         if slot.status == "crashed":
+            self._loader.forget(slot)
             return
         try:
             await self._loader.load(slot)
         except EngineLostError:
             raise
         except PlugwireError as error:
+            self._loader.forget(slot)
             slot.status, slot.source, slot.message = "missing", None, str(error)
             kept = "audio passes through, and its state and lanes are kept"
             self._events.notice("warning", f"{error} ({kept})", slot)
 
+    def engine_lost(self) -> None:
+        """Slots keep their numbers, so that they take edits until they are loaded again."""
+        for slot in self._model.slots.values():
+            slot.placed = False
+
     async def load_all(self) -> None:
         """Into an engine that has none of them."""
         assert self.lock.locked()
+        self._loader.loads.clear()
         for slot in self._model.slots.values():
             await self._load_or_pass(slot)
 

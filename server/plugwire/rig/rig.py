@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,10 +21,10 @@ from plugwire.rig.finder import Finder
 from plugwire.rig.follower import Follower
 from plugwire.rig.history import History
 from plugwire.rig.lanes import Lanes
-from plugwire.rig.link import Link
+from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loader import Loader
-from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Remote, Track
-from plugwire.rig.names import unique
+from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
+from plugwire.rig.names import check_slot_name, unique
 from plugwire.rig.notes import Notes
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.process import EngineProcess
@@ -34,6 +34,7 @@ from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
 from plugwire.rig.states import States
 from plugwire.rig.store import RigFile
 from plugwire.rig.store.saver import Saver
+from plugwire.rig.supervisor import Supervisor
 from plugwire.rig.takes import Takes
 from plugwire.rig.tasks import Tasks
 from plugwire.rig.transport import Transport
@@ -54,7 +55,8 @@ class Rig:
     def __init__(self, model: Model, finder: Finder) -> None:
         self.model, self.finder = model, finder
         self.events = events = Events()
-        self.link = link = Link(self._follow, self._engine_lost)
+        self._supervisor = Supervisor(self)
+        self.link = link = Link(self._follow, self._supervisor.engine_lost)
         self.outbox = outbox = Outbox(time.monotonic)
         self.units = Units(link)
         self.bindings = Bindings(model, events)
@@ -73,11 +75,11 @@ class Rig:
         self._follower = Follower(model, outbox, edits, lanes, self.loader, rack, states, events)
 
         self.remotes: dict[str, Remote] = {}
-        self.failed = asyncio.Event()
+        self.failure: EngineLostError | None = None
         """Set when the engine is gone for good."""
         self.restarts = 0
         self.tickers: list[Callable[[], None]] = [
-            self.schedule.tick,
+            lambda: self.schedule.tick() if link.whole.is_set() else None,
             lambda: edits.gestures.expire(outbox.now()),
             self.takes.tick,
             self.audio.tap.tick,
@@ -99,9 +101,30 @@ class Rig:
             inputs = [max(route) + 1 for route in routes if route]
             request = replace(request, inputs=max([request.inputs, *inputs]))
         await self.link.connect(process)
+        self.audio.card = request.device
         await self.audio.open(request)
-        async with self.rack.lock:
+        self._supervisor.watch(repairs=not request.offline)
+        async with self._outlasting_losses(), self.rack.lock:
             await self.rack.load_all()
+
+    @contextlib.asynccontextmanager
+    async def _outlasting_losses(self) -> AsyncIterator[None]:
+        """For the steps of starting up, which a rebuild completes."""
+        try:
+            yield
+        except EngineLostError:
+            if not self._supervisor.repairs:
+                raise
+        await self.link.whole.wait()
+
+    async def _add_at_start(self, slot: Slot) -> None:
+        """One that crashes on its way in is kept as crashed, so that the rest comes up."""
+        while not self.model.has(slot):
+            told = slot.status == "crashed"
+            async with self._outlasting_losses():
+                await self.slots.insert(slot, undoable=False)
+            if told and slot.message:
+                self.events.notice("error", slot.message, slot)
 
     async def append(self, specs: Sequence[tuple[str | None, str]]) -> None:
         """Adds the slots that the rig lacks, each given as its name, if any, and its SPEC."""
@@ -115,19 +138,20 @@ class Rig:
             if name is None:
                 named.add(name := unique(default_name(plugin), named))
             if (slot := self.model.slots.get(name)) is None:
-                await self.slots.add(plugin, name, undoable=False)
+                await self._add_at_start(Slot(check_slot_name(name), plugin, source=plugin))
             elif slot.plugin.class_id not in (plugin.class_id, *plugin.replaces):
                 message = f"it holds {slot.plugin.name} already, so {plugin.name} was not added"
                 self.events.notice("warning", f"{message}; name another slot with SLOT=", slot)
             elif slot.status == "missing":
                 slot.source = plugin
-                await self.rack.reload(slot)
+                async with self._outlasting_losses():
+                    await self.rack.reload(slot)
 
     def capture(self, path: Path, subtype: str | None) -> None:
         """Between `open` and `start`."""
         from plugwire.rig.capture import Capture
 
-        self._capture = Capture(path, subtype, self.model.audio, self.events)
+        self._capture = Capture(path, subtype, self.model.audio, self.audio.tap, self.events)
         self.audio.tap.add(self._capture.write)
         self.audio.rate_is_fixed = True
 
@@ -164,7 +188,7 @@ class Rig:
             await self._saver.saved()
 
     async def _place_and_start(self) -> None:
-        async with self.rack.lock:
+        async with self._outlasting_losses(), self.rack.lock:
             self.rack.live = True
             await self.rack.place()
             await self.audio.start()
@@ -195,11 +219,12 @@ class Rig:
 
     async def close(self) -> None:
         """Finishes any take first."""
+        await self._supervisor.close()
         if self.takes.running:
             self.transport.set_state("stopped")
             await self.settled()
             self.takes.engine_lost()
-        if self._saver and not self.failed.is_set():
+        if self._saver and self.link.connected:
             await self._take_last_states()
         await self._tasks.cancel()
         await self._follower.tasks.cancel()
@@ -225,11 +250,6 @@ class Rig:
             self._follower.follow(event)
         elif self._on_progress:
             self._on_progress(event.done, event.total)
-
-    def _engine_lost(self) -> None:
-        self.audio.pause()
-        self.takes.engine_lost()
-        self.failed.set()
 
     def join(self, name: str) -> Remote:
         remote = Remote("")

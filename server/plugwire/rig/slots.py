@@ -85,6 +85,12 @@ class Slots:
         undoable: bool = True,
     ) -> Slot:
         slot = Slot((name and check_slot_name(name)) or "", plugin, source=plugin)
+        return await self.insert(slot, track, index, undoable=undoable)
+
+    async def insert(
+        self, slot: Slot, track: str | None = None, index: int | None = None, *, undoable: bool
+    ) -> Slot:
+        plugin = slot.plugin
 
         def rearrange(tracks: Tracks) -> Tracks:
             slot.name = slot.name or unique(default_name(plugin), self._model.slots)

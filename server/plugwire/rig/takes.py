@@ -78,7 +78,11 @@ class Takes:
     def engine_lost(self) -> None:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
         self._read_reports()
+        resumes = self._outbox.frames(self._transport.position())
+        unreported = self._outbox.frames(_SEAM_SECONDS) + self._model.latency
         for key, writing in list(self._open.items()):
+            if 0 < resumes - writing.span.end < unreported:
+                writing.span.end = resumes
             writing.span.arrive()
             self._close(key)
 

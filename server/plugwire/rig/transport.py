@@ -119,6 +119,13 @@ class Transport:
         """Keeps the position of that time, or of now, before the audio stops."""
         self._position, self.changed_frame = self.position(at), 0
 
+    def hold_where_rendered(self) -> None:
+        """Keeps the position at which a lost engine stopped, so that nothing is skipped."""
+        shared = self._link.shared
+        if self._outbox.attached and shared.frame > self.changed_frame:
+            self._position = shared.position / self._outbox.rate
+        self.changed_frame = 0
+
     def catch_up(self) -> None:
         """Once audio runs, carries out what was asked while it started."""
         if self._missed:

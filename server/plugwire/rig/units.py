@@ -30,8 +30,8 @@ class Units:
         if not to_plain:
             low, high = sorted((param.minimum, param.maximum))
             values = np.clip(values, low, high)
-        number, param_id = param.slot.number, param.info.id
-        result = await self._link.call(Service.convert, number, param_id, values, to_plain=to_plain)
+        slot, param_id = param.slot, param.info.id
+        result = await self._link.ask(Service.convert, slot, param_id, values, to_plain=to_plain)
         # Minus infinity is a usual plain value for silence.
         if (np.isnan(result) if to_plain else ~np.isfinite(result)).any():
             raise PlugwireError(f"{param} has no real units here; use normalized values")
@@ -47,7 +47,7 @@ class Units:
 
     async def to_text(self, param: Param, value: float) -> str:
         param.require_running()
-        return await self._link.call(Service.to_text, param.slot.number, param.info.id, value)
+        return await self._link.ask(Service.to_text, param.slot, param.info.id, value)
 
     async def from_text(self, param: Param, text: str) -> float:
         param.require_running()
@@ -56,7 +56,7 @@ class Units:
             return labels.index(word) / param.info.step_count
         if param.info.step_count == 1 and word in _SWITCH_WORDS:
             return _SWITCH_WORDS[word]
-        value = await self._link.call(Service.from_text, param.slot.number, param.info.id, text)
+        value = await self._link.ask(Service.from_text, param.slot, param.info.id, text)
         if value is None or not math.isfinite(value):
             example = ", ".join(param.labels[:8]) or f"{param.text} {param.info.units}".strip()
             raise PlugwireError(f"{param} cannot read {text!r}; it shows values as {example}")

@@ -35,7 +35,7 @@ enum {
 
 enum { PW_OFF, PW_READ, PW_TOUCH, PW_LATCH, PW_WRITE };
 enum { PW_STOPPED, PW_PLAYING, PW_RECORDING };
-enum { PW_NO_THREAD, PW_AUDIO_THREAD, PW_MAIN_THREAD, PW_OTHER_THREAD };
+enum { PW_NO_THREAD, PW_AUDIO_THREAD, PW_MAIN_THREAD, PW_OTHER_THREAD, PW_OUTSIDE };
 
 typedef struct {
     int64_t time;
@@ -63,7 +63,10 @@ typedef struct {
 
     /* Whose code each thread is in, so that a crash or a hang finds its plug-in. */
     uint32_t audio_slot, main_slot, crashed_thread;
+    uint32_t main_is_slow; /* the call is one that may load samples */
     uint64_t main_calls;
+    int64_t audio_thread_id;    /* the kernel's, once audio has run */
+    char crashed_modules[4096]; /* the libraries on the stack that crashed, one a line */
 
     /* The interleaved output. It is overwritten, so no reader can hold up the engine. */
     int32_t tap_on;

@@ -1,13 +1,24 @@
 /* The audio thread's priority, and a last word on which thread crashed. */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+#include <dlfcn.h>
+#include <execinfo.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "internal.h"
 
-enum { AUDIO_PRIORITY = 40 };
+enum { AUDIO_PRIORITY = 40, STACK_DEPTH = 32 };
 
-static pw_engine *watched;
+static pw_shared *watched;
+static const uintptr_t *audio_thread;
+static struct sigaction earlier[NSIG];
+static pid_t process;
 static pthread_t main_thread;
 
 int pw_ask_for_realtime(const pw_engine *engine) {
@@ -19,19 +30,59 @@ int pw_ask_for_realtime(const pw_engine *engine) {
     return pthread_setschedparam(thread, SCHED_FIFO, &wanted);
 }
 
-static void note_crash(int signal_number) {
+/* Only the first counts, since one crash often brings on another. */
+static bool note_thread(bool from_outside) {
     pthread_t self = pthread_self();
     uint32_t thread = PW_OTHER_THREAD;
-    if (pthread_equal(self, main_thread)) thread = PW_MAIN_THREAD;
-    else if ((uintptr_t)self == watched->audio_thread) thread = PW_AUDIO_THREAD;
-    RELEASE(watched->shared->crashed_thread, thread);
+    if (getpid() != process || ACQUIRE(watched->crashed_thread)) return false;
+    if (from_outside) thread = PW_OUTSIDE;
+    else if (pthread_equal(self, main_thread)) thread = PW_MAIN_THREAD;
+    else if ((uintptr_t)self == *audio_thread) thread = PW_AUDIO_THREAD;
+    RELEASE(watched->crashed_thread, thread);
+    return thread == PW_OTHER_THREAD;
+}
+
+/* Neither call is safe in a signal handler, so an alarm ends the process if they block. */
+static void note_modules(void) {
+    void *stack[STACK_DEPTH];
+    char *text = watched->crashed_modules;
+    size_t used = 0;
+    alarm(1);
+    for (int i = 0, depth = backtrace(stack, STACK_DEPTH); i < depth; i++) {
+        Dl_info found;
+        if (!dladdr(stack[i], &found) || !found.dli_fname) continue;
+        size_t length = strlen(found.dli_fname);
+        if (used + length + 1 >= sizeof watched->crashed_modules) break;
+        memcpy(text + used, found.dli_fname, length);
+        used += length;
+        text[used++] = '\n';
+    }
+}
+
+static void note_crash(int signal_number, siginfo_t *info, void *context) {
+    (void)context;
+    if (note_thread(info->si_code == SI_USER && info->si_pid != process)) note_modules();
+    sigaction(signal_number, &earlier[signal_number], NULL);
     raise(signal_number);
 }
 
+static void note_exit(void) {
+    if (watched && note_thread(false)) note_modules();
+}
+
+/* The engine must stay allocated until this has been called again with NULL. */
 void pw_note_crashes(pw_engine *engine) {
     static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP};
-    struct sigaction action = {.sa_handler = note_crash, .sa_flags = SA_RESETHAND};
-    watched = engine;
+    struct sigaction action = {.sa_sigaction = note_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
+        if (engine) sigaction(fatal[i], &action, &earlier[fatal[i]]);
+        else sigaction(fatal[i], &earlier[fatal[i]], NULL);
+    watched = engine ? engine->shared : NULL;
+    if (!engine) return;
+    void *unused;
+    backtrace(&unused, 1); /* its first call loads a library */
+    audio_thread = &engine->audio_thread;
     main_thread = pthread_self();
-    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) sigaction(fatal[i], &action, NULL);
+    process = getpid();
+    atexit(note_exit);
 }
