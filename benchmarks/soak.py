@@ -26,6 +26,9 @@ from support.osc import Surface
 from support.server import Server
 
 _FIRST_PLUGINS = ["ZamComp", "builtin:filter", "ZamEQ2", "builtin:gain"]
+_RATE = 48000
+# The input file's length is the loop's, and no take may run into its end.
+_LOOP_SECONDS = 30
 _PAUSE_SECONDS = 0.05
 _CHECK_SECONDS = 1
 _SETTLE_SECONDS = 3
@@ -67,7 +70,8 @@ def play(server: Server, actions: Actions, seconds: float) -> bool:
 
 def soak(folder: Path, minutes: float, seed: int) -> bool:
     rig, noise = folder / "soak.plugwire", folder / "noise.wav"
-    soundfile.write(noise, np.random.default_rng(seed).uniform(-0.2, 0.2, (48000, 2)), 48000)
+    frames = _RATE * _LOOP_SECONDS
+    soundfile.write(noise, np.random.default_rng(seed).uniform(-0.2, 0.2, (frames, 2)), _RATE)
     env = {f"XDG_{kind}_HOME": folder / kind.lower() for kind in ("CONFIG", "DATA", "STATE")}
     plugins = [f"--plugin={name}" for name in _FIRST_PLUGINS]
     with Server(rig, "--input", noise, *plugins, env=env) as server, Surface(server) as surface:
@@ -80,9 +84,7 @@ def soak(folder: Path, minutes: float, seed: int) -> bool:
     lost = actions.lost + [f"in the file, {fault}" for fault in from_file]
     for fault in lost:
         print(f"Lost: {fault}")
-    print(
-        f"Verdict: {'flat' if flat else 'not flat'}, {len(lost)} changes lost or refused"
-    )
+    print(f"Verdict: {'flat' if flat else 'not flat'}, {len(lost)} changes lost or refused")
     return flat and not lost
 
 

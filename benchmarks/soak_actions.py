@@ -7,7 +7,6 @@ import random
 import signal
 import socket
 import struct
-import time
 from collections.abc import Callable
 
 from soak_model import Expected, Slot
@@ -110,8 +109,7 @@ class Actions:
                 if turn and self.may_kill and self._chance.random() < 0.15:
                     self.kill_engine()
                 knob.set(value := self._chance.random())
-                start = self._position_after(0)
-                heard.append(((start + self._position_after(start + _PLATEAU_SECONDS)) / 2, value))
+                heard.append((self._hold_still(), value))
         self.host.stop()
         points = self.host.lane(slot.name, key).points
         for moment, value in heard:
@@ -122,10 +120,15 @@ class Actions:
         self.host.locate(0)
         self.host.play()
 
-    def _position_after(self, least: float) -> float:
-        while (position := float(self.host.call("transport.get")["position"])) < least:
-            time.sleep(0.02)
-        return position
+    def _hold_still(self) -> float:
+        """Returns the position in the middle of the wait."""
+
+        def position() -> float:
+            return float(self.host.call("transport.get")["position"])
+
+        start = position()
+        wait_until(lambda: position() > start + _PLATEAU_SECONDS)
+        return start + _PLATEAU_SECONDS / 2
 
     def add_or_remove_slot(self) -> None:
         slots = self.expected.slots
