@@ -9,7 +9,7 @@ import socket
 import struct
 from collections.abc import Callable
 
-from soak_model import Expected, Slot
+from soak_model import Expected, Points, Slot
 from soak_usage import engine_of
 from websockets.sync.client import connect
 
@@ -57,7 +57,7 @@ class Actions:
         values = {param.key: param.value for param in usable[::2]}
         for key in values:
             self.host.set_mode(slot.name, key, "read")
-        lanes = {param.key: [] for param in usable[1::2]}
+        lanes: dict[str, Points] = {param.key: [] for param in usable[1::2]}
         return Slot(slot.name, slot.plugin, values, lanes, dict.fromkeys(values, "read"))
 
     def _any_value(self) -> tuple[Slot, str, float]:

@@ -10,7 +10,9 @@ from pythonosc.osc_message_builder import build_msg
 from plugwire.automation import table
 from plugwire.hosting import State
 from plugwire.remote.midi.parser import Kind, Parser
-from plugwire.remote.osc import decoder
+from plugwire.remote.osc import decoder, patterns
+from plugwire.remote.osc.framing import Framing
+from plugwire.remote.osc.names import is_pattern
 from plugwire.vst3 import preset
 from plugwire_schemas.base import MAX_SECONDS
 
@@ -26,6 +28,24 @@ def _osc(data: bytes) -> None:
     for message in decoder.decode(data):
         assert message.address.startswith("/")
         assert len(message.arguments) <= decoder.MOST_ARGUMENTS
+
+
+def _framing(data: bytes) -> None:
+    """However the stream is cut up, the packets are the same."""
+    if len(data) < 2:
+        return
+    whole, pieces, cut = Framing(), Framing(), 1 + data[-1] % (len(data) - 1)
+    packets = list(whole.unwrap(data))
+    assert packets == [*pieces.unwrap(data[:cut]), *pieces.unwrap(data[cut:])]
+    for packet in packets:
+        assert list(Framing(whole.is_slip).unwrap(whole.wrap(packet))) == [packet]
+
+
+def _pattern(data: bytes) -> None:
+    for part in data.decode("utf-8", "replace")[: patterns.LONGEST_PATTERN].split("/"):
+        matches = patterns.matcher(part)
+        for name in ("gain", "a" * 200, part):
+            assert bool(matches(name)) == (name == part) or is_pattern(part)
 
 
 def _preset(data: bytes) -> None:
@@ -65,6 +85,10 @@ _JSON = b'// x\n[{"time": 0, "slot": "a", "param": 7, "value": 0.5},\n{"time": 1
 
 TARGETS = {
     "osc": Target(_osc, [_FADER, _MIXED, _bundle(_FADER, _bundle(_MIXED))]),
+    "framing": Target(
+        _framing, [Framing(slip).wrap(_MIXED + b"\xc0\xdb") * 2 for slip in (False, True)]
+    ),
+    "pattern": Target(_pattern, [b"/param/*/{gain,p?n}", b"/[!a-c]*a*[]z-a]/{a,}{*,[}x]"]),
     "preset": Target(_preset, [preset.encode(_CLASS_ID, State(b"component", b"controller"))]),
     "csv": Target(_table, [_CSV.encode(), _SHEET.encode(), _SHEET.encode("utf-16"), _WIDE]),
     "json": Target(_table, [_JSON + b', "value": null, "plain": -6}]']),
