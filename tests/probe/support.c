@@ -27,9 +27,19 @@ void *query(void *object, const uint8_t *iid) {
     return object && CALL((Unknown *)object, query, iid, &found) == OK ? found : NULL;
 }
 
-void crash(void) {
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* leave no core file behind */
+static void *fall_over(void *unused) {
     raise(SIGSEGV);
+    abort();
+    return unused;
+}
+
+void crash(void) {
+    const char *how = getenv("PROBE_CRASH");
+    pthread_t thread;
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* leave no core file behind */
+    if (how && !strcmp(how, "exit")) exit(0);
+    if (how && !strcmp(how, "thread") && !pthread_create(&thread, NULL, fall_over, NULL)) hang();
+    fall_over(NULL);
     abort();
 }
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from plugwire.engine.messages import VIRTUAL, AudioRequest
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
+from plugwire.rig.blame import Loss
 from plugwire.rig.events import Events, RigChanged, TransportChanged
 from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.model import Model
@@ -123,11 +124,17 @@ class Audio:
             except EngineLostError:
                 raise
             except PlugwireError:
-                await self.open(replace(wanted, rate=report.rate))
-                await self.start()
+                await self._go_back(replace(wanted, rate=report.rate))
                 raise
             finally:
                 self._events.emit(RigChanged())
+
+    async def _go_back(self, request: AudioRequest) -> None:
+        try:
+            await self.open(request)
+            await self.start()
+        except PlugwireError:
+            await self._link.end(Loss("could not reopen its device", device=True))
 
     async def _drain(self) -> None:
         """Plays out what is stamped, or it would land after what is sent during the gap."""

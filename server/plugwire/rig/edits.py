@@ -113,6 +113,12 @@ class Edits:
             for param in params:
                 self.end(remote, param)
 
+    def end_plugin_gestures(self) -> None:
+        """The instances that began them are gone."""
+        for param in self.gestures.held():
+            if (holder := self.gestures.holder(param)) and holder.name == PLUGIN:
+                self.end(holder, param)
+
     def choose_program(self, remote: Remote, param: Param, value: float) -> None:
         """Unlike `perform`, it reaches a program parameter that is hidden or read-only."""
         param.slot.require_running()

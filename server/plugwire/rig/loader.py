@@ -29,8 +29,8 @@ class _Arrival:
     values: dict[Param, float]
     readdressed: bool
     """The commands that a lost engine missed are waiting for this load."""
-    off_lane: dict[Param, float]
-    """Values that a hand left beside their lanes, in a lost engine that stood still."""
+    owed: dict[Param, float]
+    """What no state or lane brings back: a program not yet heard, and edits made while stopped."""
     automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
     held: dict[Param, float] = field(default_factory=dict)
 
@@ -86,7 +86,9 @@ class Loader:
         carried = await carry(self._link, number, loaded.report, known, values, updated=updated)
 
         lost = bool(slot.number) and not slot.placed and not self._link.whole.is_set()
-        off_lane = self._off_lane(slot, now) if lost else {}
+        owed = self._beside_lanes(slot, now) if lost else {}
+        if lost and (program := slot.program_param) and is_unconfirmed(program, now):
+            owed[program] = program.edited_value
         indices = slot.by_index
         affected = parameters.reconcile(slot, loaded.report, known)
         for param, reading in carried.items():
@@ -95,7 +97,7 @@ class Loader:
         if readdressed := lost and indices == slot.by_index:
             self._outbox.readdress(slot.number, number)
         values = {param: reading.value for param, reading in carried.items()}
-        self._arrivals[slot] = _Arrival(since, values, readdressed, off_lane)
+        self._arrivals[slot] = _Arrival(since, values, readdressed, owed)
         slot.plugin = source
         if changed and not state:
             slot.plugin = replace(source, version=heirs.UNKNOWN_VERSION)
@@ -112,7 +114,7 @@ class Loader:
         if moved:
             self._events.emit(Restarted(slot, RestartFlags.PARAM_ID_MAPPING_CHANGED))
 
-    def _off_lane(self, slot: Slot, now: float) -> dict[Param, float]:
+    def _beside_lanes(self, slot: Slot, now: float) -> dict[Param, float]:
         if self._transport.state != "stopped":
             return {}
         position = self._transport.position()
@@ -171,8 +173,8 @@ class Loader:
                 if param.lane is not lane:
                     self._lanes.send(param)
                 if param.edited_at <= arrival.since:
-                    if param in arrival.off_lane:
-                        self._edits.nudge(param, arrival.off_lane[param])
+                    if param in arrival.owed:
+                        self._edits.nudge(param, arrival.owed[param])
                 elif not arrival.readdressed:
                     self._edits.nudge(param, param.edited_value)
             self._edits.resume(slot, arrival.held)

@@ -195,6 +195,12 @@ class Slot:
         keys = [param.key for param in self.listed]
         raise UnknownNameError(f"parameter of {self.name}", name, keys)
 
+    def mark_crashed(self, message: str) -> None:
+        """Edits that were never confirmed are dropped, since one of them may be the cause."""
+        self.status, self.message = "crashed", message
+        for param in self.params.values():
+            param.edited_at = float("-inf")
+
     def require_running(self) -> None:
         if self.status != "running" or not self.number:
             raise PlugwireError(f"{self.name} is {self.status}; reload it first")

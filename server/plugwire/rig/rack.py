@@ -171,7 +171,7 @@ class Rack:
         async with self.lock:
             if slot.number != number:
                 return
-            slot.status, slot.message = "crashed", message
+            slot.mark_crashed(message)
             self._loader.forget(slot)
             self._events.emit(SlotChanged(slot))
             await self.place()

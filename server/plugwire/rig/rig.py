@@ -219,6 +219,9 @@ class Rig:
 
     async def close(self) -> None:
         """Finishes any take first."""
+        with contextlib.suppress(TimeoutError):
+            # Edits made during a rebuild reach the model, and so the file, through the new engine.
+            await asyncio.wait_for(self.link.whole.wait(), _LAST_STATES_SECONDS)
         await self._supervisor.close()
         if self.takes.running:
             self.transport.set_state("stopped")

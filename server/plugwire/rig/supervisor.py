@@ -7,6 +7,7 @@ import math
 import time
 from typing import TYPE_CHECKING
 
+from plugwire.engine.messages import VIRTUAL
 from plugwire.errors import PlugwireError
 from plugwire.rig import cards, suspects
 from plugwire.rig.blame import Loss
@@ -20,8 +21,9 @@ from plugwire.rig.watchdog import LOOK_SECONDS, Watchdog
 if TYPE_CHECKING:
     from plugwire.rig.rig import Rig
 
-# An engine that lasts this long has ended a run of failures.
-_STEADY_SECONDS = 3.0
+# An engine that plays this long has ended a run of failures, by whether its end is explained.
+_STEADY_SECONDS, _UNEXPLAINED_STEADY_SECONDS = 0.25, 10.0
+_OPEN_CARD_SECONDS = 20.0
 _FREE_TRIES, _FIRST_PAUSE, _LONGEST_PAUSE = 3, 0.25, 5.0
 _LAST_STATES_SECONDS = 1.0
 _SUSPECTED = "is suspected of crashing the engine again and again"
@@ -75,6 +77,7 @@ class Supervisor:
         rig.outbox.detach()
         rig.rack.engine_lost()
         rig.takes.engine_lost()
+        rig.edits.end_plugin_gestures()
         culprit = self._find_culprit(loss)
         error = EngineLostError(loss.what, culprit)
         _log.info("%s", error)
@@ -82,6 +85,7 @@ class Supervisor:
             rig.failure = error
             return error
         if culprit:
+            rig.states.distrust(culprit)
             self._take_out(culprit, loss.what)
         elif loss.device:
             self._card_is_gone = True
@@ -89,7 +93,9 @@ class Supervisor:
             rig.events.notice("warning", f"The audio engine {loss.what}, and is being restarted")
             if loss.unexplained and not suspects.in_driver(loss.modules):
                 self._eliminate(loss)
-        steady = culprit or time.monotonic() > self._built_at + _STEADY_SECONDS
+        enough = _UNEXPLAINED_STEADY_SECONDS if loss.unexplained else _STEADY_SECONDS
+        steady = culprit or time.monotonic() > self._built_at + enough
+        self._built_at = math.inf
         self._failures = 0 if steady else self._failures + 1
         if rig.link.whole.is_set():
             rig.link.whole.clear()
@@ -103,13 +109,13 @@ class Supervisor:
 
     def _take_out(self, slot: Slot, what: str) -> None:
         rig = self._rig
-        slot.status = "crashed"
-        slot.message = f"{slot.plugin.name} {what}; audio passes through until it is reloaded"
+        message = f"{slot.plugin.name} {what}; audio passes through until it is reloaded"
+        slot.mark_crashed(message)
         rig.loader.forget(slot)
         if rig.model.has(slot):
             rig.events.emit(SlotChanged(slot))
             rig.events.emit(RigChanged())
-            rig.events.notice("error", slot.message, slot)
+            rig.events.notice("error", message, slot)
 
     def _eliminate(self, loss: Loss) -> None:
         # The slot that came last is the likeliest.
@@ -127,7 +133,8 @@ class Supervisor:
         rig = self._rig
         async with rig.rack.lock:
             while not await self._rebuilt():
-                self._built_at = time.monotonic()
+                _log.info("Trying another engine")
+            self._built_at = time.monotonic()
             rig.edits.unheard_since, self._card_is_gone = math.inf, False
             rig.link.whole.set()
         rig.events.emit(RigChanged())
@@ -136,12 +143,13 @@ class Supervisor:
         rig = self._rig
         if (tries := self._failures - _FREE_TRIES) >= 0:
             await asyncio.sleep(min(_FIRST_PAUSE * 2 ** min(tries, 10), _LONGEST_PAUSE))
-        self._built_at = time.monotonic()
+        on_card = not self._card_is_gone and rig.audio.card != VIRTUAL
         try:
             rig.rack.engine_lost()
             await rig.link.connect(EngineProcess())
             rig.restarts += 1
-            await rig.audio.reopen(on_card=not self._card_is_gone)
+            async with asyncio.timeout(_OPEN_CARD_SECONDS if on_card else None):
+                await rig.audio.reopen(on_card=on_card)
             await rig.rack.load_all()
             if rig.rack.live:
                 await rig.rack.place()
@@ -165,6 +173,8 @@ class Supervisor:
             if not (rig.outbox.attached and rig.audio.stranded):
                 continue
             await cards.wait_for(rig.audio.card, refusals)
+            if refusals and rig.takes.running:
+                continue
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_LAST_STATES_SECONDS):
                     await rig.states.catch_up()
