@@ -3,6 +3,7 @@
 # make lint                            only lints, with the tools that `make test` installed
 # make fuzz [ARGS="--seconds 600 csv"] fuzzes the parsers
 # make soak [ARGS="--minutes 2"]       plays a server at random, by default for 20 minutes
+# make bench [ARGS="block render"]     measures it beside its peers, on a quiet machine
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -13,7 +14,7 @@ DONE := .venv/done
 C_FILES := $(shell find server -name '*.[ch]')
 NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -name build.py)
 
-.PHONY: run test lint fuzz soak packages-run packages-test
+.PHONY: run test lint fuzz soak bench packages-run packages-test
 .NOTPARALLEL:
 
 run: packages-run $(DONE)/build
@@ -36,6 +37,9 @@ fuzz: $(DONE)/fuzz-tools $(DONE)/build
 soak: packages-test $(DONE)/build
 	$(BIN)/python benchmarks/soak.py $(ARGS)
 
+bench: packages-test $(DONE)/bench-tools $(DONE)/build
+	$(BIN)/python -m benchmarks $(ARGS)
+
 packages-run packages-test: packages-%:
 	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh $*
 
@@ -51,6 +55,10 @@ $(DONE)/test-tools: pyproject.toml | $(BIN)/pip
 	@echo "Installing Plugwire and its Python test tools into .venv"
 	$(BIN)/pip install -q --disable-pip-version-check "setuptools>=77" -e ".[test]"
 	@mkdir -p $(DONE) && touch $@ $(DONE)/install
+
+$(DONE)/bench-tools: pyproject.toml | $(DONE)/test-tools
+	$(BIN)/pip install -q --disable-pip-version-check -e ".[bench]"
+	@touch $@
 
 $(DONE)/fuzz-tools: | $(DONE)/install
 	$(BIN)/pip install -q --disable-pip-version-check "atheris>=3"

@@ -1,0 +1,61 @@
+"""Measures Plugwire beside its peers: python -m benchmarks [GROUP...] [--seconds N].
+
+A group is a module here with `run(options) -> Iterable[Row]`. It may import tests/support.
+"""
+
+import argparse
+import importlib
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.report import Options, Row, table
+
+GROUPS = "live block render latency remotes start recovery scaling console".split()  # noqa: SIM905
+
+
+class Overdue(BaseException):
+    """Not an Exception, so that nothing in a group takes it for a failure of its own."""
+
+
+def _give_up(*_: object) -> None:
+    raise Overdue
+
+
+def measure(group: str, options: Options) -> Iterator[Row]:
+    """A group that fails or hangs ends with a row that says so."""
+    signal.signal(signal.SIGALRM, _give_up)
+    signal.alarm(round(120 + 5 * options.seconds))
+    try:
+        yield from importlib.import_module(f"benchmarks.{group}").run(options)
+    except (Exception, Overdue) as error:
+        traceback.print_exc()
+        yield Row(f"`{group}` failed: {type(error).__name__}", None, None, "", "", False)
+    finally:
+        signal.alarm(0)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
+    parser.add_argument("--seconds", type=float, default=60, help="length of a sustained run")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.groups) - set(GROUPS):
+        parser.error(f"no group {unknown.pop()}: choose from {', '.join(GROUPS)}")
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    rows = []
+    for group in arguments.groups or GROUPS:
+        start = time.monotonic()
+        for row in measure(group, Options(arguments.seconds)):
+            print(row, file=sys.stderr, flush=True)
+            rows.append(row)
+        print(f"{group} took {time.monotonic() - start:.0f} s", file=sys.stderr)
+    print(f"\n{table(rows)}")
+    return int(any(row.ours is None for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
