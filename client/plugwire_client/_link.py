@@ -11,8 +11,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from plugwire_client._address import Address
 from plugwire_client._error import ClientError
+from plugwire_schemas.base import MAX_MESSAGE
 
-MAX_MESSAGE = 64 * 2**20
 _PING_INTERVAL = 2
 _CLOSE_TIMEOUT = 1
 

@@ -8,6 +8,7 @@ MAX_SECONDS = 1_000_000
 MIN_TEMPO, MAX_TEMPO = 10, 999
 MAX_CHANNELS = 64
 MAX_POINTS = 2_000_000
+MAX_MESSAGE = 64 * 2**20
 
 
 class Call(BaseModel):
@@ -37,4 +38,5 @@ Channels = Annotated[
     list[Annotated[int, Field(ge=0, lt=MAX_CHANNELS)]], Field(max_length=MAX_CHANNELS)
 ]
 Point = Annotated[tuple[Seconds, Normalized], Field(strict=False)]
+Points = Annotated[list[Point], Field(max_length=MAX_POINTS, fail_fast=True)]
 Mode = Literal["off", "read", "touch", "latch", "write"]

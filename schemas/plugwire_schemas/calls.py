@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from plugwire_schemas.base import (
     MAX_CHANNELS,
-    MAX_POINTS,
     MAX_SECONDS,
     MAX_TEMPO,
     MIN_TEMPO,
@@ -18,7 +17,7 @@ from plugwire_schemas.base import (
     Name,
     Normalized,
     ParamName,
-    Point,
+    Points,
     Seconds,
 )
 
@@ -117,7 +116,7 @@ class OfSpan(OfParam):
 
 
 class SetPoints(OfSpan):
-    points: Annotated[list[Point], Field(max_length=MAX_POINTS)]
+    points: Points
     """[time, value] pairs. With `start` or `end`, the curve outside stays as it is."""
 
 
@@ -175,6 +174,12 @@ class SetBindings(OfParam):
 
 class Monitor(Call):
     enabled: bool
+
+
+class Allow(Call):
+    host: Annotated[str, Field(max_length=45)]
+    """An IPv4 address."""
+    allowed: bool = True
 
 
 class OfTrack(Call):

@@ -31,7 +31,7 @@ class Lane:
     @classmethod
     def of(cls, points: Iterable[tuple[float, float]]) -> Lane | None:
         """A lane of (time, value) points in any order. Points at one time keep their order."""
-        table = np.array(list(points), np.float64)
+        table = np.asarray(points if isinstance(points, np.ndarray) else list(points), np.float64)
         if not len(table):
             return None
         order = np.argsort(table[:, 0], kind="stable")

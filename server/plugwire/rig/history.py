@@ -9,6 +9,7 @@ from plugwire.errors import PlugwireError
 from plugwire.rig.events import Events, HistoryChanged
 
 MOST_STEPS = 100
+MOST_POINTS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Step:
     label: str
     undo: Callable[[], Awaitable[None]]
     redo: Callable[[], Awaitable[None]]
+    points: int = 0
+    """How many it keeps alive."""
 
 
 class History:
@@ -29,6 +32,8 @@ class History:
     def add(self, step: Step) -> None:
         self.done.append(step)
         self.undone.clear()
+        while len(self.done) > 1 and sum(each.points for each in self.done) > MOST_POINTS:
+            self.done.popleft()
         self._events.emit(HistoryChanged())
 
     async def undo(self) -> None:

@@ -1,6 +1,6 @@
 """Changes lanes and modes, in the model and in the engine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from plugwire.automation.lane import Lane
@@ -14,6 +14,9 @@ from plugwire.rig.model import MODES, Mode, Param
 from plugwire.rig.names import unique
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.tasks import Tasks
+from plugwire_schemas.base import MAX_POINTS
+
+MOST_POINTS_IN_A_SLOT = 20_000_000
 
 Changes = Mapping[Param, Lane | None]
 
@@ -22,6 +25,23 @@ def require_automatable(param: Param) -> None:
     if not param.automatable:
         reason = "picks programs" if param.is_program else "is not marked as automatable"
         raise PlugwireError(f"{param} {reason}, so it has no lane")
+
+
+def _points(lanes: Iterable[Lane | None]) -> int:
+    return sum(len(lane) for lane in lanes if lane)
+
+
+def _require_room(lanes: Changes) -> None:
+    """What a take has made larger than this may still shrink."""
+    grown = {p: len(lane) for p, lane in lanes.items() if lane and len(lane) > _points([p.lane])}
+    for param, points in grown.items():
+        if points > MAX_POINTS:
+            raise PlugwireError(f"{param} would have over {MAX_POINTS} points; thin them out")
+    for slot in {param.slot for param in grown}:
+        if _points(lanes.get(p, p.lane) for p in slot.params.values()) > MOST_POINTS_IN_A_SLOT:
+            raise PlugwireError(
+                f"{slot.name} would have over {MOST_POINTS_IN_A_SLOT} points; clear some lanes"
+            )
 
 
 class Lanes:
@@ -34,6 +54,7 @@ class Lanes:
         for param, lane in lanes.items():
             if lane and not param.lane:
                 require_automatable(param)
+        _require_room(lanes)
         before = {param: param.lane for param in lanes}
         self.put(lanes)
         self.remember(label, before)
@@ -45,7 +66,10 @@ class Lanes:
         if any(after[param] is not lane for param, lane in before.items()):
             steps = {param: (param.info.step_count, param.labels) for param in before}
             restore = partial(self._restore, steps)
-            self._history.add(Step(label, partial(restore, before), partial(restore, after)))
+            # Neighbouring steps share a lane: one's after is the next one's before.
+            points = max(_points(before.values()), _points(after.values()))
+            undo, redo = partial(restore, before), partial(restore, after)
+            self._history.add(Step(label, undo, redo, points))
 
     async def _restore(
         self, steps: Mapping[Param, tuple[int, tuple[str, ...]]], lanes: Changes

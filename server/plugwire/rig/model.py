@@ -34,6 +34,7 @@ class Remote:
     """Whoever plays: a browser, a tablet, a script."""
 
     name: str
+    view_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -184,13 +185,16 @@ class Slot:
         param = self.program_param
         return step_of(param.value, param.info.step_count) if param else None
 
-    def param(self, name: int | str) -> Param:
+    def find(self, name: int | str) -> Param | None:
         """By key, ID or title."""
         if isinstance(name, int) or (name.isascii() and name.isdigit() and len(name) < 12):
             found = self.by_id.get(int(name))
         else:
             found = self.params.get(name) or self.params.get(slug(name))
-        if found and found.listed:
+        return found if found and found.listed else None
+
+    def param(self, name: int | str) -> Param:
+        if found := self.find(name):
             return found
         keys = [param.key for param in self.listed]
         raise UnknownNameError(f"parameter of {self.name}", name, keys)

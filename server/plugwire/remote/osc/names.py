@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from plugwire.errors import UnknownNameError
 from plugwire.remote.osc.budget import Budget
 from plugwire.rig.model import Model, Param, Slot
-from plugwire.rig.names import slug
 
 # What tablets send by themselves, and our own feedback coming back: an /error could start a loop.
 _CHATTER = re.compile(r"/(ping|accxyz|error|restart)(/.*)?|/(pager?\d*|\d+)(/z)?", re.DOTALL)
@@ -45,11 +44,7 @@ class Names:
 
     def param(self, slot_name: str, name: str) -> Param:
         slot = self.slot(slot_name)
-        if name.isascii() and name.isdigit():
-            param = slot.by_id.get(int(name))
-        else:
-            param = slot.params.get(name) or slot.params.get(slug(name[:128]))
-        if param and param.listed:
+        if param := slot.find(name[:128]):
             return param
         keys = (param.key for param in slot.by_id.values() if param.listed)
         raise self.unknown(f"parameter of {slot.name}", name, keys)

@@ -31,6 +31,8 @@ class Tcp:
         self._server: asyncio.Server | None = None
         self._open: dict[Connection, tuple[StreamWriter, Framing]] = {}
         self._dialling: set[Connection] = set()
+        self._silent: dict[Connection, None] = {}
+        """Those that called and have yet to send a packet, oldest first."""
         self._tasks = Tasks()
 
     async def bind(self, host: str, port: int) -> None:
@@ -69,10 +71,15 @@ class Tcp:
             connection = Connection(*peer[:2])
             if self._admitted(connection) and self._has_room(connection):
                 self._adopt(connection, reader, writer, Framing())
+                self._silent[connection] = None
                 return
         writer.transport.abort()
 
     def _has_room(self, connection: Connection) -> bool:
+        if self._silent and len(self._open) + len(self._dialling) >= MOST_CONNECTIONS:
+            del self._silent[oldest := next(iter(self._silent))]
+            self._open[oldest][0].transport.abort()
+            return True
         if not (room := len(self._open) + len(self._dialling) < MOST_CONNECTIONS):
             reason = f"{MOST_CONNECTIONS} connections are open; close some"
             self._core.monitors.tell(connection, "", (), reason)
@@ -118,7 +125,8 @@ class Tcp:
                 try:
                     packets.extend((packet, connection) for packet in framing.unwrap(data))
                 finally:
-                    count += len(packets)
+                    if count := count + len(packets):
+                        self._silent.pop(connection, None)
                     self._deliver(packets)
                 await asyncio.sleep(0)
         except FramingError as error:
@@ -127,6 +135,7 @@ class Tcp:
             pass
         finally:
             del self._open[connection]
+            self._silent.pop(connection, None)
             self._core.surfaces.disconnected(connection, passing=count <= 1)
             # Closing would wait for a peer that may never read.
             writer.transport.abort()

@@ -6,6 +6,7 @@ from plugwire.automation import spans
 from plugwire.automation.lane import Lane
 from plugwire.errors import PlugwireError
 from plugwire.remote.rpc import files
+from plugwire.remote.rpc.bulk import LaneResult
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
 from plugwire.rig import editing, exporting, importing
@@ -13,14 +14,11 @@ from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 
-# Base64 adds a third, and a remote takes messages of up to 64 MB.
-_LARGEST_EXPORT = 47 * 2**20
-
 
 @answers("automation.get")
-def _get(rig: Rig, remote: Remote, call: calls.OfParam) -> Json:
+def _get(rig: Rig, remote: Remote, call: calls.OfParam) -> LaneResult:
     param = rig.model.param(call.slot, call.param)
-    return {"mode": param.mode, "points": param.lane.points() if param.lane else []}
+    return LaneResult(param.mode, param.lane)
 
 
 @answers("automation.set")
@@ -71,7 +69,7 @@ async def _export(rig: Rig, remote: Remote, call: calls.Export) -> Json:
             await rig.states.snapshot(slot)
     model = exporting.snapshot(rig.model)
     content = await asyncio.to_thread(exporting.export, model, call.format)
-    if len(content) > _LARGEST_EXPORT:
+    if len(content) > files.LARGEST_FILE:
         raise PlugwireError("the file is too large for a message; use `plugwire export`")
     if omission := exporting.omission(model, call.format):
         rig.events.notice("info", omission)

@@ -7,14 +7,14 @@ from collections.abc import Coroutine
 
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
 from websockets.protocol import State
 
+from plugwire.remote.crowd import Member
 from plugwire.remote.rpc.feed import Feed, Feeds
 from plugwire.remote.rpc.session import Session
 from plugwire.rig.rig import Rig
 
-# A remote that floods gives the others a turn this often.
-_TURN_SECONDS = 0.001
 # A dead link is noticed within their sum.
 PING_SECONDS, PONG_SECONDS = 1.0, 3.0
 
@@ -40,13 +40,36 @@ class SocketWire:
 
 async def drop_when_dead(socket: ServerConnection) -> None:
     """The library's keepalive waits without limit for a full send buffer to take its ping."""
-    try:
-        while True:
-            await asyncio.sleep(PING_SECONDS)
-            async with asyncio.timeout(PONG_SECONDS):
-                await (await socket.ping())
-    except (TimeoutError, ConnectionClosed):
-        socket.transport.abort()
+    while True:
+        await asyncio.sleep(PING_SECONDS)
+        pong = asyncio.create_task(_pong(socket))
+        try:
+            if not await _outwait(socket, pong):
+                socket.transport.abort()
+                return
+        finally:
+            pong.cancel()
+
+
+async def _pong(socket: ServerConnection) -> bool:
+    with contextlib.suppress(ConnectionClosed):
+        await (await socket.ping())
+        return True
+    return False
+
+
+async def _outwait(socket: ServerConnection, pong: asyncio.Task[bool]) -> bool:
+    """A pong may be stuck behind a long message in either direction, or behind unread calls."""
+    transport, alive_at = socket.transport, time.monotonic()
+    while time.monotonic() < alive_at + PONG_SECONDS:
+        unsent = transport.get_write_buffer_size()
+        if (await asyncio.wait([pong], timeout=PING_SECONDS))[0]:
+            return pong.result()
+        if transport.get_write_buffer_size() < unsent or not (unsent or transport.is_reading()):
+            alive_at = time.monotonic()
+        elif isinstance(socket, Member):
+            alive_at = max(alive_at, socket.heard_at)
+    return False
 
 
 async def send_only(socket: ServerConnection, sending: Coroutine[None, None, None]) -> None:
@@ -60,20 +83,20 @@ async def send_only(socket: ServerConnection, sending: Coroutine[None, None, Non
             task.cancel()
 
 
-async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds) -> None:
+async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds, view_only: bool) -> None:
     wire, remote = SocketWire(socket), rig.join("remote")
+    remote.view_only = view_only
     feed, session = Feed(wire), Session(rig, remote, wire.send)
     feeds.by_remote[remote] = feed
     catching_up = asyncio.create_task(feed.catch_up())
     watching = asyncio.create_task(drop_when_dead(socket))
-    turn_ends = 0.0
     try:
         with contextlib.suppress(ConnectionClosed):
-            while True:
+            # What a dead remote left in the queue must not keep its gestures open.
+            while not (watching.done() and socket.close_code == CloseCode.ABNORMAL_CLOSURE):
                 await session.receive(await socket.recv(decode=False))
-                if time.monotonic() > turn_ends:
-                    await asyncio.sleep(0)
-                    turn_ends = time.monotonic() + _TURN_SECONDS
+                if session.turn.over():
+                    await session.turn.give_way()
     finally:
         catching_up.cancel()
         watching.cancel()

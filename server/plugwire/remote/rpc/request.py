@@ -4,14 +4,19 @@ import logging
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote.rpc import automation, bindings, layout, playing, rack, surfaces  # noqa: F401 - they fill HANDLERS
+from plugwire.remote.rpc.bulk import LaneResult, Tables, write_lane
 from plugwire.remote.rpc.registry import HANDLERS, Handler
+from plugwire.remote.rpc.turn import Turn
 from plugwire.remote.views import Json
 from plugwire_schemas import methods
+from plugwire_schemas.base import MAX_MESSAGE
 
 _NO_ID = object()
+_MOST_PARAMS = 64
 
 _log = logging.getLogger(__name__)
 
@@ -33,9 +38,12 @@ def _in_words(error: ValidationError) -> str:
 class Request:
     """`handler` is None once the call has failed."""
 
-    __slots__ = ("_error", "_id", "call", "handler", "result")
+    __slots__ = ("_error", "_id", "asks", "call", "handler", "overflowed", "result")
 
-    def __init__(self, message: object) -> None:
+    def __init__(self, message: object, tables: Tables | None = None) -> None:
+        self.asks = False
+        """Whether its method has a result."""
+        self.overflowed = False
         self.handler: Handler | None = None
         self.result: Any = None
         self._error: tuple[int, str] | None = None
@@ -59,9 +67,20 @@ class Request:
         if not isinstance(params, dict):
             self._error = (methods.INVALID_PARAMS, "give params by name, in an object")
             return
+        if len(params) > _MOST_PARAMS:
+            self._error = (methods.INVALID_PARAMS, f"no method takes {len(params)} params")
+            return
+        table = None
+        if tables and isinstance(key := params.get("points"), str) and key in tables:
+            table, params["points"] = tables[key], []
+            if isinstance(table, str):
+                self._error = (methods.INVALID_PARAMS, table)
+                return
         try:
             self.call: Any = handler.params.model_validate(params)
-            self.handler = handler
+            if table is not None:
+                self.call.points = table
+            self.handler, self.asks = handler, methods.METHODS[method].result is not None
         except ValidationError as error:
             self._error = (methods.INVALID_PARAMS, _in_words(error))
 
@@ -73,9 +92,21 @@ class Request:
             _log.error("A call failed", exc_info=error)
             self._error = (methods.INTERNAL_ERROR, "the server failed; its log has the details")
 
-    def reply(self) -> Json | None:
-        if self._id is _NO_ID:
-            return None
-        if self._error:
-            return error_reply(self._id, *self._error)
-        return {"jsonrpc": "2.0", "id": self._id, "result": self.result}
+    @property
+    def wants_reply(self) -> bool:
+        return self._id is not _NO_ID
+
+    async def reply(self, room: int, turn: Turn) -> bytes:
+        """A result of more than `room` bytes becomes a refusal."""
+        result, self.result = self.result, None
+        if not self._error:
+            if isinstance(result, LaneResult):
+                text = await write_lane(result, room, turn)
+            else:
+                text = to_json(result, inf_nan_mode="null")
+            if result is None or len(text) <= room:
+                call_id = to_json(self._id, inf_nan_mode="null")
+                return b'{"jsonrpc":"2.0","id":%b,"result":%b}' % (call_id, text)
+            problem = f"the reply would be over {MAX_MESSAGE >> 20} MB; ask for less, or export it"
+            self._error, self.overflowed = (methods.REFUSED, problem), True
+        return to_json(error_reply(self._id, *self._error), inf_nan_mode="null")

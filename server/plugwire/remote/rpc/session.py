@@ -2,19 +2,28 @@
 
 import inspect
 import itertools
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 
 from pydantic_core import from_json, to_json
 
+from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.remote.rpc import bulk
 from plugwire.remote.rpc.playing import normalize
 from plugwire.remote.rpc.request import Request, error_reply
+from plugwire.remote.rpc.turn import Turn
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
 from plugwire_schemas import calls, methods
+from plugwire_schemas.base import MAX_MESSAGE
 
 MOST_CALLS_IN_A_BATCH = 10_000
+MOST_QUESTIONS_IN_A_BATCH = 1_000
+WRONG_NAMES_AT_ONCE = 8
+"""Finding the nearest right name takes long, so the others get a turn after this many."""
 _MOST_SLOW_CALLS = 16
+# Kept free in a message for each reply's envelope, or its refusal.
+_ENVELOPE_BYTES = 512
 
 
 def _acts_at_once(request: Request) -> bool:
@@ -25,21 +34,28 @@ class Session:
     def __init__(self, rig: Rig, remote: Remote, send: Callable[[bytes], Awaitable[None]]) -> None:
         self._rig, self._remote, self._send = rig, remote, send
         self._slow = Tasks()
+        self.turn = Turn()
 
-    async def receive(self, data: str | bytes) -> None:
+    async def receive(self, data: bytes) -> None:
+        tables = None
         try:
+            if len(data) > bulk.SLICE_BYTES:
+                data, tables = await bulk.lift_points(data, self.turn)
             message = from_json(data)
+        except PlugwireError as error:
+            await self._refuse(methods.INVALID_REQUEST, str(error))
+            return
         except ValueError as error:
             await self._refuse(methods.PARSE_ERROR, f"this is not JSON: {error}")
             return
         if not isinstance(message, list):
-            request = Request(message)
+            request = Request(message, tables)
             if request.handler and request.handler.slow and len(self._slow) < _MOST_SLOW_CALLS:
                 self._slow.start(self._answer(request))
             else:
                 await self._answer(request)
         elif 0 < len(message) <= MOST_CALLS_IN_A_BATCH:
-            await self._answer_batch([Request(call) for call in message])
+            await self._answer_batch(message, tables)
         else:
             problem = f"a batch holds from 1 to {MOST_CALLS_IN_A_BATCH} calls"
             await self._refuse(methods.INVALID_REQUEST, problem)
@@ -49,17 +65,35 @@ class Session:
 
     async def _answer(self, request: Request) -> None:
         await self._carry_out([request])
-        if reply := request.reply():
+        if request.wants_reply:
             await self._saved([request])
-            await self._send(to_json(reply, inf_nan_mode="null"))
+            await self._send(await request.reply(MAX_MESSAGE - _ENVELOPE_BYTES, self.turn))
 
-    async def _answer_batch(self, requests: list[Request]) -> None:
+    async def _answer_batch(self, batch: list[object], tables: bulk.Tables | None) -> None:
+        requests, turn = [], self.turn
+        for call in batch:
+            requests.append(Request(call, tables))
+            if turn.over():
+                await turn.give_way()
+        if sum(request.asks for request in requests) > MOST_QUESTIONS_IN_A_BATCH:
+            problem = f"a batch holds up to {MOST_QUESTIONS_IN_A_BATCH} calls that have a result"
+            await self._refuse(methods.INVALID_REQUEST, problem)
+            return
+        replies, room = [], MAX_MESSAGE - _ENVELOPE_BYTES * len(requests)
         for at_once, run in itertools.groupby(requests, _acts_at_once):
             for together in [list(run)] if at_once else [[request] for request in run]:
                 await self._carry_out(together)
-        if replies := [reply for request in requests if (reply := request.reply())]:
+                for request in together:
+                    if request.wants_reply:
+                        # After one that did not fit, none is even tried.
+                        replies.append(await request.reply(room, turn))
+                        room = 0 if request.overflowed else room - len(replies[-1])
+                    request.result = None
+                    if turn.over():
+                        await turn.give_way()
+        if replies:
             await self._saved(requests)
-            await self._send(to_json(replies, inf_nan_mode="null"))
+            await self._send(b"[%b]" % b",".join(replies))
 
     async def _saved(self, requests: list[Request]) -> None:
         if saving := [r.handler for r in requests if r.handler and r.handler.saves]:
@@ -74,6 +108,21 @@ class Session:
                     await normalize(rig, request.call)
                 except Exception as error:
                     request.fail(error)
+                if self.turn.over():
+                    await self.turn.give_way()
+        remaining = iter(requests)
+        while not self._act(remaining):
+            await self.turn.give_way()
+        for request in requests:
+            if request.result is not None and inspect.isawaitable(request.result):
+                try:
+                    request.result = await request.result
+                except Exception as error:
+                    request.fail(error)
+
+    def _act(self, requests: Iterator[Request]) -> bool:
+        """False if it stopped short."""
+        rig, wrong_names = self._rig, 0
         with rig.outbox.moment():
             for request in requests:
                 if request.handler:
@@ -81,9 +130,7 @@ class Session:
                         request.result = request.handler.function(rig, self._remote, request.call)
                     except Exception as error:
                         request.fail(error)
-        for request in requests:
-            if request.result is not None and inspect.isawaitable(request.result):
-                try:
-                    request.result = await request.result
-                except Exception as error:
-                    request.fail(error)
+                        wrong_names += isinstance(error, UnknownNameError)
+                        if wrong_names == WRONG_NAMES_AT_ONCE:
+                            return False
+        return True

@@ -1,0 +1,98 @@
+"""Bounds a port's connections, and what they can make the server hold."""
+
+import asyncio
+import resource
+import time
+from typing import Any
+
+from websockets.asyncio.server import ServerConnection
+from websockets.frames import DATA_OPCODES, CloseCode, Frame
+from websockets.protocol import Event, State
+
+MOST_CONNECTIONS = 1024
+MOST_FRAGMENTS = 65_536
+MOST_UNREAD_BYTES = 256 << 20
+"""Of all of a port's connections together."""
+MOST_UNSENT_BYTES = 128 << 20
+HANDSHAKE_SECONDS = 10
+
+_LARGE_BYTES = 1 << 18
+_QUEUED_FRAMES = 16
+_DESCRIPTORS = 4 * MOST_CONNECTIONS
+_FULL = (
+    "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n"
+    f"{MOST_CONNECTIONS} connections are open; close some.\n"
+).encode()
+
+
+class Member(ServerConnection):
+    def __init__(self, crowd: dict["Member", None], *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options | {"max_queue": (_QUEUED_FRAMES, 0)})
+        self.heard_at = 0.0
+        self._crowd = crowd
+        self._taken_in = self._fragments = 0
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        super().connection_made(transport)
+        if len(self._crowd) >= MOST_CONNECTIONS:
+            # One that has not even asked for anything makes way.
+            leaver = next((member for member in self._crowd if member.request is None), self)
+            self._crowd.pop(leaver, None)
+            leaver.transport.write(_FULL)
+            leaver.transport.close()
+            if leaver is self:
+                return
+        self._crowd[self] = None
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._crowd.pop(self, None)
+        super().connection_lost(exc)
+
+    @property
+    def _unread(self) -> int:
+        return self._taken_in + len(self.protocol.reader.buffer)
+
+    def data_received(self, data: bytes) -> None:
+        self.heard_at = time.monotonic()
+        super().data_received(data)
+        if self.transport.get_write_buffer_size() > MOST_UNSENT_BYTES:
+            self.transport.abort()
+        elif self._fragments > MOST_FRAGMENTS:
+            self._expel(CloseCode.MESSAGE_TOO_BIG, f"send at most {MOST_FRAGMENTS} fragments")
+        elif (
+            self._unread > _LARGE_BYTES
+            and sum(member._unread for member in self._crowd) > MOST_UNREAD_BYTES
+        ):
+            self._expel(CloseCode.TRY_AGAIN_LATER, "too many large messages at once; try again")
+
+    def _expel(self, code: CloseCode, reason: str) -> None:
+        if self.protocol.state is State.OPEN:
+            self.protocol.fail(code, reason)
+            self.send_data()
+
+    def process_event(self, event: Event) -> None:
+        if isinstance(event, Frame) and event.opcode in DATA_OPCODES:
+            self._taken_in += len(event.data)
+            self._fragments = 0 if event.fin else self._fragments + 1
+            # The library counts frames, however large they are.
+            self.recv_messages.high = 0 if len(event.data) > _LARGE_BYTES else _QUEUED_FRAMES
+        super().process_event(event)
+
+    def recv(self, decode: bool | None = None) -> Any:
+        """Asking for more shows that the earlier messages are done with."""
+        if not self.recv_messages.frames:
+            self._taken_in = 0
+        return super().recv(decode)
+
+
+def crowd_options() -> dict[str, Any]:
+    """For one port's `serve`."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < _DESCRIPTORS:
+        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(_DESCRIPTORS, hard)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    crowd: dict[Member, None] = {}
+    return {
+        "create_connection": lambda *args, **options: Member(crowd, *args, **options),
+        "open_timeout": HANDSHAKE_SECONDS,
+    }
