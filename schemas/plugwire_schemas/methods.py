@@ -60,6 +60,7 @@ METHODS: dict[str, Method] = {
     "learn.stop": Method(calls.Nothing, None, "Calls that off."),
     "bindings.set": Method(calls.SetBindings, None, "Replaces a parameter's bindings."),
     "surfaces.list": Method(calls.Nothing, state.Surfaces, "The OSC senders and MIDI inputs."),
+    "surfaces.allow": Method(calls.Allow, None, "Lets a machine use OSC, or takes that back."),
     "surfaces.monitor": Method(calls.Monitor, None, "Turns `surfaces.heard` on or off."),
     "layout.export": Method(calls.ExportLayout, state.File, "The rig as a tablet app's layout."),
     "track.add": Method(calls.AddTrack, state.Named, "Adds an empty track."),

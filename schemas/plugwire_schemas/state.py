@@ -198,9 +198,17 @@ class MidiPort(Data):
     connected: bool
 
 
+class Device(Data):
+    """Another machine, and whether it may use OSC and OSCQuery."""
+
+    host: str
+    status: Literal["paired", "approved", "refused"]
+
+
 class Surfaces(Data):
     osc_port: int
     surfaces: list[Surface]
+    devices: list[Device]
     midi_ports: list[MidiPort]
 
 

@@ -35,10 +35,10 @@ def test_without_lan_the_ports_are_closed_to_the_network(machines, serve):
 def test_lan_opens_the_ports_and_refuses_other_machines(machines, serve):
     stage, tablet = machines
     server = serve(*GAIN, "--lan", prefix=stage.prefix)
-    assert server.printed("LAN") == f"http://{stage.address}:{server.port}/"
-    for port in (server.port, query_port(server)):
-        answer = tablet.run(*VISITOR, "get", stage.address, port, "/")
-        assert answer.startswith(f"403 {tablet.address} may not")
+    assert server.printed("LAN") == server.url.replace("127.0.0.1", stage.address)
+    assert tablet.run(*VISITOR, "get", stage.address, server.port, "/rpc").startswith("401")
+    answer = tablet.run(*VISITOR, "get", stage.address, query_port(server), "/")
+    assert answer.startswith(f"403 {tablet.address} may not")
 
     def value(key):
         path = f"/param/gain/{key}?VALUE"

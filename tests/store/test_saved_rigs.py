@@ -149,6 +149,7 @@ def test_a_moved_plugin_is_kept_while_missing_and_found_again(serve, plugwire, r
 def test_a_plugin_that_is_where_it_was_needs_no_scan(monkeypatch):
     plugin = Catalog().resolve(str(probe.build()))
     monkeypatch.delattr(Catalog, "scan")
+    Finder(specs=[plugin.location])
     assert asyncio.run(Finder().stored(plugin)) == plugin
 
 

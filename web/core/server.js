@@ -1,9 +1,35 @@
 import { Clock } from "./clock.js";
 import { Emitter } from "./emitter.js";
+import { remembered } from "./memory.js";
 
 const RETRY_MS = 700;
 const PULSE_MS = 1000;
 const SILENT_PULSES = 4;
+const ROLE_MS = 4000;
+
+const pairing = remembered("pairing", { token: "" });
+
+/** Out of the address bar, so that neither a bookmark nor a glance gives it away. */
+function takeToken() {
+  const url = new URL(location.href);
+  const token = url.searchParams.get("token");
+  if (!token) return;
+  pairing.update({ token });
+  url.searchParams.delete("token");
+  history.replaceState(null, "", url);
+}
+
+/** What the token is good for: "full", "view" or "none". Empty if the server does not say. */
+async function fetchRole() {
+  const url = new URL("access", location.href);
+  url.searchParams.set("token", pairing.value.token);
+  try {
+    const response = await fetch(url, { cache: "no-store", signal: AbortSignal.timeout(ROLE_MS) });
+    return response.ok ? await response.text() : "";
+  } catch {
+    return "";
+  }
+}
 
 /**
  * The address of one of the server's WebSockets.
@@ -12,16 +38,20 @@ const SILENT_PULSES = 4;
 export function socketUrl(path) {
   const url = new URL(path, location.href);
   url.protocol = location.protocol === "https:" ? "wss:" : "ws:";
+  if (pairing.value.token) url.searchParams.set("token", pairing.value.token);
   return url;
 }
 
 /**
  * JSON-RPC that reconnects by itself, and never keeps a call for a later connection.
- * It emits each notification by its method, and also `open` and `close`.
+ * It emits each notification by its method, and also `open`, `close` and `refused`.
  */
 class Server extends Emitter {
   clock = new Clock();
   connected = false;
+  viewOnly = false;
+  /** @type {"missing" | "wrong" | null} What is the matter with the token. */
+  refusal = null;
   /** What other remotes know this page by. */
   name = "";
   /** @type {WebSocket | null} */
@@ -32,6 +62,7 @@ class Server extends Emitter {
   #silence = 0;
 
   start() {
+    takeToken();
     this.#connect();
     setInterval(() => this.#pulse(), PULSE_MS);
   }
@@ -66,14 +97,26 @@ class Server extends Emitter {
     const socket = new WebSocket(socketUrl("rpc"));
     this.#socket = socket;
     this.#silence = 0;
-    socket.onopen = () => this.#greet().catch(() => this.#drop(socket));
-    socket.onclose = () => this.#drop(socket);
+    socket.onopen = () => {
+      socket.onclose = () => this.#drop(socket);
+      this.#greet().catch(() => this.#drop(socket));
+    };
+    socket.onclose = async () => {
+      if ((await fetchRole()) !== "none") return this.#drop(socket);
+      if (socket !== this.#socket) return;
+      // Trying again cannot help: a new token comes with a new page.
+      this.#socket = null;
+      this.refusal = pairing.value.token ? "wrong" : "missing";
+      this.emit("refused");
+    };
     socket.onmessage = ({ data }) => this.#receive(JSON.parse(data));
   }
 
   async #greet() {
     const name = matchMedia("(pointer: coarse)").matches ? "tablet" : "browser";
     this.name = (await this.call("remote.identify", { name })).name;
+    this.refusal = null;
+    this.viewOnly = Boolean(pairing.value.token) && (await fetchRole()) === "view";
     this.clock.reset();
     for (let round = 0; round < 4; round++) await this.#measureClock();
     this.connected = true;

@@ -7,7 +7,9 @@ import { badge, copyable, section } from "./parts.js";
  * @typedef {{name: string, host: string, port: number, transport: string,
  *   feedback_port: number | null, idle_seconds: number}} Surface
  * @typedef {{name: string, slot: string | null, connected: boolean}} MidiPort
- * @typedef {{osc_port: number, surfaces: Surface[], midi_ports: MidiPort[]}} Listing
+ * @typedef {{host: string, status: "paired" | "approved" | "refused"}} Machine
+ * @typedef {{osc_port: number, surfaces: Surface[], devices: Machine[],
+ *   midi_ports: MidiPort[]}} Listing
  * @typedef {{kind: string, name: string, detail: string, state: "active" | "idle" | "absent",
  *   action?: {label: string, run: () => unknown}}} Device An action is a button on its row.
  */
@@ -20,8 +22,19 @@ const LAYOUTS = { touchosc: "TouchOSC", "open-stage-control": "Open Stage Contro
  * @param {Listing} listing
  * @returns {Device[]}
  */
-function devicesOf({ surfaces, midi_ports }) {
-  return [...surfaces.map(surfaceDevice), ...midi_ports.map(midiDevice)];
+function devicesOf({ surfaces, devices, midi_ports }) {
+  return [...devices.map(lanDevice), ...surfaces.map(surfaceDevice), ...midi_ports.map(midiDevice)];
+}
+
+/**
+ * @param {Machine} machine
+ * @returns {Device}
+ */
+function lanDevice({ host, status }) {
+  const refused = status === "refused";
+  const run = () => server.ask("surfaces.allow", { host, allowed: refused });
+  const action = server.viewOnly ? undefined : { label: refused ? "Allow" : "Revoke", run };
+  return { kind: "lan", name: host, detail: status, state: refused ? "absent" : "idle", action };
 }
 
 /**

@@ -17,6 +17,7 @@ from plugwire.cli import (
     record,
     render,
     serve,
+    token,
     values,
     watch,
 )
@@ -33,6 +34,7 @@ app.command()(record.record)
 app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
 app.command()(layout.layout)
+app.command()(token.token)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,6 +1,7 @@
 """Everything that is printed. Text from users and plug-ins stays text."""
 
 import contextlib
+import io
 import json
 import os
 import re
@@ -46,6 +47,20 @@ def labelled(label: str, text: object) -> None:
 
 def warn(text: object) -> None:
     _write(sys.stderr, one_line(text) + "\n")
+
+
+def qr_code(text: str) -> None:
+    """Its light modules are the ink, as suits a dark terminal."""
+    import segno
+
+    code = segno.make_qr(text)
+    if sys.stdout and sys.stdout.encoding.lower().startswith("utf"):
+        code.terminal(drawn := io.StringIO(), compact=True)
+        lines = drawn.getvalue().splitlines()
+    else:
+        lines = ["".join("  " if dark else "##" for dark in row) for row in code.matrix_iter()]
+    for line in lines:
+        say(line)
 
 
 def as_json(value: object) -> None:

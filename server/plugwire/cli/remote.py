@@ -1,7 +1,9 @@
 """What the commands that talk to a running server share. They load no numpy and no engine."""
 
+import contextlib
 from collections.abc import Callable, Coroutine
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
+from urllib.parse import urlsplit
 
 import typer
 
@@ -51,7 +53,8 @@ def talk(
     from plugwire_client import AsyncClient, ClientError
 
     async def session() -> T:
-        host = AsyncClient(*[url] if url else [], name="command", reconnect=reconnect)
+        token = _local_token(url)
+        host = AsyncClient(*[url] if url else [], token=token, name="command", reconnect=reconnect)
         try:
             await host.connect()
         except ClientError as error:
@@ -65,6 +68,19 @@ def talk(
         return signals.run(signals.until_signal(session()))
     except ClientError as error:
         raise PlugwireError(str(error)) from None
+
+
+def _local_token(url: str | None) -> str | None:
+    """This user's, for an address on this machine that brings none. No name is looked up."""
+    from plugwire.remote.access import sites, tokens
+    from plugwire_client._address import DEFAULT_URL, Address
+
+    parts = urlsplit(Address(url or DEFAULT_URL).uri)
+    if not parts.query and sites.is_this_machine(parts.hostname or ""):
+        # A server that asks for no token must not be kept out of reach by a damaged file.
+        with contextlib.suppress(PlugwireError):
+            return tokens.stored("full")
+    return None
 
 
 def names(slot: str | None, param: str | None) -> tuple[str | None, str | None]:

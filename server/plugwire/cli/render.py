@@ -76,7 +76,7 @@ def render(
             await rig.render(job, report)
 
     try:
-        rigs.run(engine, model, plugin_path, work)
+        rigs.run(engine, model, plugin_path, work, specs=specs)
     finally:
         # An engine that crashed or had to be killed could not tidy up.
         partial_path(target, engine.popen.pid).unlink(missing_ok=True)

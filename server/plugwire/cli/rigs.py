@@ -66,6 +66,7 @@ def run(
     work: Callable[["Rig"], Coroutine[Any, Any, T]],
     *,
     notices: bool = True,
+    specs: Sequence[tuple[str | None, str]] = (),
 ) -> T:
     """Raises StoppedError after a signal. Either way the engine is gone at the end.
 
@@ -75,7 +76,7 @@ def run(
     from plugwire.rig.rig import Rig
 
     async def session() -> T:
-        rig = Rig(model, Finder(plugin_path or ()))
+        rig = Rig(model, Finder(plugin_path or (), [spec for _, spec in specs]))
         if notices:
             rig.events.listen(_show_notice)
         try:

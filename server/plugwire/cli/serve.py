@@ -45,8 +45,20 @@ def serve(
         Option(metavar="[SLOT=]NAME|all", help="A MIDI input, by a part of its name. Repeatable."),
     ] = None,
     lan: Annotated[
-        bool, Option("--lan", help="Listen on every network, and announce the ports by mDNS.")
+        bool, Option("--lan", help="Listen on every network, with a token, and announce it.")
     ] = False,
+    osc_allow: Annotated[
+        list[str] | None,
+        Option(metavar="CIDR", help="Take OSC from this address or network. Repeatable."),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Also answer to this DNS or proxy name. Repeatable."),
+    ] = None,
+    tls_cert: Annotated[
+        Path | None, Option(metavar="FILE", help="Serve the console by TLS, with this certificate.")
+    ] = None,
+    tls_key: Annotated[Path | None, Option(metavar="FILE", help="Its private key.")] = None,
     capture: Annotated[
         Path | None, Option(metavar="FILE", help="Write what goes to the device here.")
     ] = None,
@@ -76,6 +88,8 @@ def serve(
 ) -> None:
     """Run plug-ins live, for browsers, OSC senders and scripts to play."""
     specs = options.slot_specs(plugins)
+    if osc_allow and not lan:
+        raise PlugwireError("--osc-allow does nothing on loopback; add --lan")
     engine = rigs.start_engine()
     import asyncio
 
@@ -104,6 +118,10 @@ def serve(
                 midi=midi_choices,
                 lan=lan,
                 osc_feedback_port=osc_feedback_port,
+                osc_allow=tuple(osc_allow or ()),
+                allow_hosts=tuple(allow_host or ()),
+                tls_cert=tls_cert,
+                tls_key=tls_key,
             ),
         )
         try:
@@ -127,7 +145,7 @@ def serve(
             model.settings.glide = glide
         if thinning is not None:
             model.settings.thinning = thinning
-        rigs.run(engine, model, plugin_path, work)
+        rigs.run(engine, model, plugin_path, work, specs=specs)
 
 
 def _new_model(has_plugins: bool, input_file: Path | None) -> "Model":
@@ -152,4 +170,6 @@ def _announce(addresses: dict[str, str], model: "Model") -> None:
     for slot in model.slots.values():
         state = f"{len(slot.listed)} parameters" if slot.status == "running" else slot.status
         output.labelled("Slot", f"{slot.name}: {slot.plugin.name}, {state}")
+    if "LAN" in addresses:
+        output.qr_code(addresses["LAN"].split()[0])
     output.say("Ready.")

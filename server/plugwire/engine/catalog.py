@@ -1,5 +1,6 @@
 """Which plug-ins there are. It runs none of their code in this process."""
 
+import contextlib
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -125,6 +126,14 @@ class Catalog:
             else:
                 self.failures.pop(location, None)
         return [info for location in cached for info in scans[location].plugins]
+
+
+def named_path(spec: str) -> Path | None:
+    """The file or the bundle that `resolve` would open, if it is there."""
+    if match := _FILE_SPEC.fullmatch(spec) or _BUNDLE_SPEC.fullmatch(spec):
+        with contextlib.suppress(PlugwireError):
+            return _existing(match[1])
+    return None
 
 
 def _entry_points() -> list[str]:

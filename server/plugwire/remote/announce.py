@@ -4,10 +4,12 @@ import asyncio
 import logging
 import socket
 from ipaddress import IPv4Address
+from typing import TYPE_CHECKING
 
 import ifaddr
 
-from plugwire.rig.events import Events
+if TYPE_CHECKING:
+    from plugwire.rig.events import Events
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +27,14 @@ def server_name(console_port: int) -> str:
     return f"Plugwire on {machine}:{console_port}"
 
 
-async def announce(name: str, ports: dict[str, int], addresses: list[str], events: Events) -> None:
+def host_name(ports: dict[str, int], addresses: list[str]) -> str:
+    """One of its own, so that withdrawing it takes nothing from another responder."""
+    return "-".join(["plugwire", *addresses[0].split("."), str(min(ports.values()))]) + ".local"
+
+
+async def announce(
+    name: str, ports: dict[str, int], addresses: list[str], events: "Events"
+) -> None:
     """`ports` is by service type. They are withdrawn when this is cancelled."""
     if not addresses:
         events.notice("warning", "this machine is on no network; join one and start again")
@@ -41,15 +50,13 @@ async def announce(name: str, ports: dict[str, int], addresses: list[str], event
 async def _announce(name: str, ports: dict[str, int], addresses: list[str]) -> None:
     from zeroconf.asyncio import AsyncServiceInfo, AsyncZeroconf
 
-    # A host name of its own, so that withdrawing it takes nothing from another responder.
-    host = "-".join(["plugwire", *addresses[0].split("."), str(min(ports.values()))])
     services = [
         AsyncServiceInfo(
             f"{kind}.local.",
             f"{name}.{kind}.local.",
             port,
             properties={"txtvers": "1"},
-            server=f"{host}.local.",
+            server=f"{host_name(ports, addresses)}.",
             parsed_addresses=addresses,
         )
         for kind, port in ports.items()

@@ -4,35 +4,34 @@ import asyncio
 import contextlib
 from abc import ABC, abstractmethod
 from http import HTTPStatus
-from urllib.parse import urlsplit
+from ssl import SSLContext
 
 from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
-from plugwire.remote import access
+from plugwire.remote.access.sites import Sites
 from plugwire.remote.console import respond
+from plugwire.remote.crowd import crowd_options
 
-_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _CLOSE_SECONDS = 0.5
-
-
-def _from_another_site(request: Request) -> bool:
-    host = ",".join(request.headers.get_all("Host"))
-    if any(origin != f"http://{host}" for origin in request.headers.get_all("Origin")):
-        return True
-    try:
-        return urlsplit(f"//{host}").hostname not in _LOOPBACK_NAMES
-    except ValueError:
-        return True
 
 
 class Port(ABC):
     """Call `bind`, then `start`, and at last `close`."""
 
-    def __init__(self, largest_message: int) -> None:
+    def __init__(self, largest_message: int, sites: Sites, tls: SSLContext | None = None) -> None:
+        self.scheme = "https" if tls else "http"
+        self._sites, self._tls = sites, tls
         self._largest_message = largest_message
         self._started = asyncio.Event()
         self._server: Server | None = None
+
+    @abstractmethod
+    def _refusal(self, host: str, request: Request) -> Response | None:
+        """None lets it in."""
+
+    @abstractmethod
+    def _may_stay(self, host: str, request: Request) -> bool: ...
 
     @abstractmethod
     def _answer(self, request: Request) -> Response | None:
@@ -47,16 +46,25 @@ class Port(ABC):
             host,
             port,
             process_request=self._requested,
+            ssl=self._tls,
             compression=None,
             server_header=None,
             max_size=self._largest_message,
             ping_interval=None,  # Each handler does its own pinging.
             close_timeout=_CLOSE_SECONDS,
+            **crowd_options(),
         )
         return int(next(iter(self._server.sockets)).getsockname()[1])
 
     async def start(self) -> None:
         self._started.set()
+
+    def expel(self) -> None:
+        """Cuts off the WebSockets that would no longer be let in."""
+        for socket in self._server.connections if self._server else ():
+            peer, request = socket.remote_address, socket.request
+            if peer and request and not self._may_stay(peer[0], request):
+                socket.transport.abort()
 
     async def close(self) -> None:
         if self._server:
@@ -65,9 +73,9 @@ class Port(ABC):
                 await asyncio.wait_for(self._server.wait_closed(), 2 * _CLOSE_SECONDS)
 
     async def _requested(self, socket: ServerConnection, request: Request) -> Response | None:
-        if refusal := access.refusal(socket.remote_address[0]):
-            return respond(HTTPStatus.FORBIDDEN, f"{refusal}\n".encode())
-        if _from_another_site(request):
-            return respond(HTTPStatus.FORBIDDEN, b"Other sites may not use this server.\n")
+        if words := self._sites.refusal(request.headers, self.scheme):
+            return respond(HTTPStatus.FORBIDDEN, f"{words}\n".encode())
+        if refusal := self._refusal(socket.remote_address[0], request):
+            return refusal
         await self._started.wait()
         return self._answer(request)

@@ -1,12 +1,19 @@
 """Every port that remotes come in by."""
 
+import asyncio
 import errno
 import os
 from collections.abc import Awaitable
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 from plugwire.errors import PlugwireError
-from plugwire.remote import access, announce
+from plugwire.remote import announce
+from plugwire.remote.access import tls
+from plugwire.remote.access.devices import Devices
+from plugwire.remote.access.keys import Keys
+from plugwire.remote.access.sites import Sites
 from plugwire.remote.midi.choice import Choice
 from plugwire.remote.midi.inputs import MidiInputs
 from plugwire.remote.osc.server import OscServer
@@ -18,6 +25,7 @@ from plugwire.rig.tasks import Tasks
 
 _LOOPBACK = "127.0.0.1"
 _EVERY_INTERFACE = "0.0.0.0"
+_RECHECK_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,10 @@ class Options:
     midi: tuple[Choice, ...] = ()
     lan: bool = False
     osc_feedback_port: int | None = None
+    osc_allow: tuple[str, ...] = ()
+    allow_hosts: tuple[str, ...] = ()
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
 
 
 async def _bound(binding: Awaitable[int], port: int, flag: str) -> int:
@@ -46,12 +58,17 @@ class Remotes:
         self.addresses: dict[str, str] = {}
         """What to print, by label."""
         self._options = options
-        self._web = WebServer(rig)
+        self._devices = Devices(options.osc_allow, partial(rig.events.notice, "warning"))
+        self._sites = Sites(options.lan, options.allow_hosts)
+        # A proxy brings strangers to loopback, so naming one calls for the token too.
+        self._keys = Keys(options.lan or bool(options.allow_hosts), self._devices)
+        secure = tls.context(options.tls_cert, options.tls_key)
+        self._web = WebServer(rig, self._keys, self._sites, secure)
         self._osc = OscServer(rig, options.osc_feedback_port)
         self._midi = MidiInputs(rig, options.midi)
-        self._overview = Overview(rig, self._web.feeds, self._osc, self._midi)
-        self._osc.admit = access.refusal
-        self._oscquery = OscQueryServer(rig, self._osc)
+        self._overview = Overview(rig, self._web.feeds, self._osc, self._midi, self._devices)
+        self._osc.admit = self._devices.refusal
+        self._oscquery = OscQueryServer(rig, self._osc, self._devices, self._sites)
         self._events = rig.events
         self._lan = announce.lan_addresses() if options.lan else []
         self._ports: dict[str, int] = {}
@@ -69,16 +86,23 @@ class Remotes:
         query = await _bound(binding, options.oscquery_port, "--oscquery-port")
         self._oscquery.name = announce.server_name(web)
         self._ports = {
-            "_http._tcp": web,
+            f"_{self._web.scheme}._tcp": web,
             "_osc._udp": osc,
             "_osc._tcp": osc,
             "_oscjson._tcp": query,
         }
-        self.addresses["Console"] = f"http://{_LOOPBACK}:{web}/"
+        self.addresses["Console"] = self._console(_LOOPBACK, web)
         self.addresses["OSC"] = f"udp://{_LOOPBACK}:{osc}"
         self.addresses["OSCQuery"] = f"http://{_LOOPBACK}:{query}/"
         if self._lan:
-            self.addresses["LAN"] = " ".join(f"http://{address}:{web}/" for address in self._lan)
+            self._sites.names.add(announce.host_name(self._ports, self._lan))
+            # A certificate is for a name, so that comes first.
+            hosts = [*(options.allow_hosts if options.tls_cert else ()), *self._lan]
+            self.addresses["LAN"] = " ".join(self._console(each, web) for each in hosts)
+
+    def _console(self, host: str, port: int) -> str:
+        token = self._keys.tokens.get("full")
+        return f"{self._web.scheme}://{host}:{port}/" + (f"?token={token}" if token else "")
 
     async def start(self) -> None:
         await self._midi.start()
@@ -88,9 +112,19 @@ class Remotes:
         await self._web.start()
         await self._osc.start()
         await self._oscquery.start()
+        if self._keys.tokens:
+            self._tasks.start(self._expel_the_revoked())
         if self._options.lan:
             name = self._oscquery.name
             self._tasks.start(announce.announce(name, self._ports, self._lan, self._events))
+
+    async def _expel_the_revoked(self) -> None:
+        while True:
+            await asyncio.sleep(_RECHECK_SECONDS)
+            self._keys.refresh()
+            self._web.expel()
+            self._oscquery.expel()
+            self._osc.expel(self._devices.admits)
 
     async def close(self) -> None:
         await self._tasks.cancel()

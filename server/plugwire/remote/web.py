@@ -1,37 +1,70 @@
 """The console's port: its pages, JSON-RPC at /rpc, and the console's own streams."""
 
 from collections.abc import Awaitable, Callable
-from functools import partial
-from urllib.parse import urlsplit
+from http import HTTPStatus
+from ssl import SSLContext
 
 from websockets.asyncio.server import ServerConnection
 from websockets.http11 import Request, Response
 
 from plugwire.remote import console
+from plugwire.remote.access.keys import Keys
+from plugwire.remote.access.sites import Sites
 from plugwire.remote.listen import Listeners
 from plugwire.remote.meters import Meters
 from plugwire.remote.port import Port
 from plugwire.remote.rpc.connection import serve_rpc
 from plugwire.remote.rpc.feed import Feeds
 from plugwire.rig.rig import Rig
+from plugwire_schemas.base import MAX_MESSAGE
 
-LARGEST_MESSAGE = 64 << 20
+_ROLE_PATH = "/access"
+"""A browser hides why a WebSocket was refused, so the console asks here."""
+
+
+def _path(request: Request) -> str:
+    return request.path.partition("?")[0]
 
 
 class WebServer(Port):
-    def __init__(self, rig: Rig) -> None:
-        super().__init__(LARGEST_MESSAGE)
+    def __init__(self, rig: Rig, keys: Keys, sites: Sites, tls: SSLContext | None) -> None:
+        super().__init__(MAX_MESSAGE, sites, tls)
+        self._rig, self._keys = rig, keys
         self.feeds = Feeds(rig)
         self._sockets: dict[str, Callable[[ServerConnection], Awaitable[None]]] = {
-            "/rpc": partial(serve_rpc, rig=rig, feeds=self.feeds),
+            "/rpc": self._serve_rpc,
             "/listen": Listeners(rig).serve,
             "/meters": Meters(rig).serve,
         }
 
+    def _refusal(self, host: str, request: Request) -> Response | None:
+        if _path(request) not in self._sockets:
+            return None
+        self._keys.refresh()
+        if self._keys.role(request):
+            return None
+        words = b"The token is missing or wrong. `plugwire token` on the server shows it.\n"
+        refusal = console.respond(HTTPStatus.UNAUTHORIZED, words)
+        refusal.headers["WWW-Authenticate"] = "Bearer"
+        return refusal
+
+    def _may_stay(self, host: str, request: Request) -> bool:
+        return self._keys.role(request) is not None
+
     def _answer(self, request: Request) -> Response | None:
-        path = urlsplit(request.path).path
+        if (path := _path(request)) == _ROLE_PATH:
+            return console.respond(HTTPStatus.OK, (self._keys.role(request) or "none").encode())
         return None if path in self._sockets else console.page(path, request.headers)
 
     async def _connected(self, socket: ServerConnection) -> None:
         assert socket.request
-        await self._sockets[urlsplit(socket.request.path).path](socket)
+        role = self._keys.role(socket.request)
+        if role == "full" and (peer := socket.remote_address):
+            self._keys.pair(peer[0])
+        if role:
+            await self._sockets[_path(socket.request)](socket)
+
+    async def _serve_rpc(self, socket: ServerConnection) -> None:
+        assert socket.request
+        view_only = self._keys.role(socket.request) != "full"
+        await serve_rpc(socket, self._rig, self.feeds, view_only)

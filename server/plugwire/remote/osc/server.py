@@ -69,6 +69,11 @@ class OscServer:
     def surfaces(self) -> list[Surface]:
         return self._core.surfaces.listed()
 
+    def expel(self, admits: Callable[[str], bool]) -> None:
+        """Ends the feedback and the gestures of hosts that are no longer let in."""
+        for host in {surface.host for surface in self.surfaces() if not admits(surface.host)}:
+            self._core.surfaces.expel(host)
+
     def receive(self, data: bytes, source: End) -> None:
         """Acts on one packet, whatever carried it."""
         try:

@@ -10,6 +10,8 @@ from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
+from plugwire.remote.access.devices import Devices
+from plugwire.remote.access.sites import Sites
 from plugwire.remote.console import respond
 from plugwire.remote.osc.server import OscServer
 from plugwire.remote.oscquery.listener import Listener
@@ -34,8 +36,9 @@ def _json(content: Json) -> Response:
 
 
 class OscQueryServer(Port):
-    def __init__(self, rig: Rig, osc: OscServer) -> None:
-        super().__init__(_LARGEST_MESSAGE)
+    def __init__(self, rig: Rig, osc: OscServer, devices: Devices, sites: Sites) -> None:
+        super().__init__(_LARGEST_MESSAGE, sites)
+        self._devices = devices
         self.name = "Plugwire"
         self._rig, self._osc = rig, osc
         self._built: Tree | None = None
@@ -54,6 +57,13 @@ class OscQueryServer(Port):
             if isinstance(event, events.Restarted):
                 listener.restarted.update(branches_of(event.slot.name))
             listener.awake.set()
+
+    def _refusal(self, host: str, request: Request) -> Response | None:
+        words = self._devices.refusal(host)
+        return respond(HTTPStatus.FORBIDDEN, f"{words}\n".encode()) if words else None
+
+    def _may_stay(self, host: str, request: Request) -> bool:
+        return self._devices.admits(host)
 
     def _answer(self, request: Request) -> Response | None:
         if "websocket" in ",".join(request.headers.get_all("Upgrade")).lower():

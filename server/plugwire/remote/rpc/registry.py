@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
+from plugwire.errors import PlugwireError
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import METHODS
@@ -31,14 +32,30 @@ HANDLERS: dict[str, Handler] = {}
 _PLAYING = ("edit.", "note.", "remote.")
 _ASKING = ("get", "get_preset", "list", "stats", "export")
 _THROUGH_PLUGIN = ("slot.set_bypass", "slot.set_program", "slot.set_preset")
+# Any other method is refused to a view-only remote.
+_VIEWING = (
+    *("remote.identify", "clock.get", "rig.get", "transport.get", "engine.stats", "plugins.list"),
+    *("automation.get", "automation.export", "slot.get_preset", "layout.export"),
+    *("surfaces.list", "surfaces.monitor"),
+)
+
+
+def _for_players(function: F) -> Callable[[Rig, Remote, Any], Any]:
+    def guarded(rig: Rig, remote: Remote, call: Any) -> Any:
+        if remote.view_only:
+            raise PlugwireError("this token is view-only; to change anything, use the full one")
+        return function(rig, remote, call)
+
+    return guarded
 
 
 def answers(method: str, *, slow: bool = False) -> Callable[[F], F]:
     def register(function: F) -> F:
         at_once = not inspect.iscoroutinefunction(function)
         saves = not (method.startswith(_PLAYING) or method.rpartition(".")[2] in _ASKING)
+        guarded = function if method in _VIEWING else _for_players(function)
         HANDLERS[method] = Handler(
-            METHODS[method].params, function, at_once, slow, saves, method in _THROUGH_PLUGIN
+            METHODS[method].params, guarded, at_once, slow, saves, method in _THROUGH_PLUGIN
         )
         return function
 

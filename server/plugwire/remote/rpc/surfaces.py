@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from plugwire.errors import PlugwireError
+from plugwire.remote.access.devices import Devices
 from plugwire.remote.osc.monitor import Heard
 from plugwire.remote.rpc.feed import Feeds, notification
 from plugwire.remote.rpc.registry import answers
@@ -51,7 +52,10 @@ class Digest:
 class Overview:
     """It listens to the ports only while a remote watches."""
 
-    def __init__(self, rig: Rig, feeds: Feeds, osc: "OscServer", midi: "MidiInputs") -> None:
+    def __init__(
+        self, rig: Rig, feeds: Feeds, osc: "OscServer", midi: "MidiInputs", devices: Devices
+    ) -> None:
+        self.devices = devices
         self._rig, self._feeds, self._osc, self._midi = rig, feeds, osc, midi
         self._watchers: set[Remote] = set()
         self._digest = digest = Digest()
@@ -70,6 +74,7 @@ class Overview:
         return {
             "osc_port": self._osc.port,
             "surfaces": [asdict(surface) for surface in self._osc.surfaces()],
+            "devices": self.devices.listed(),
             "midi_ports": [port._asdict() for port in self._midi.ports()],
         }
 
@@ -99,6 +104,11 @@ def _overview(rig: Rig) -> Overview:
 @answers("surfaces.list")
 def _list(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
     return _overview(rig).listing()
+
+
+@answers("surfaces.allow")
+def _allow(rig: Rig, remote: Remote, call: calls.Allow) -> None:
+    _overview(rig).devices.allow(call.host, call.allowed)
 
 
 @answers("surfaces.monitor")
