@@ -10,7 +10,8 @@ from websockets.frames import DATA_OPCODES, CloseCode, Frame
 from websockets.protocol import Event, State
 
 MOST_CONNECTIONS = 1024
-MOST_FRAGMENTS = 65_536
+MOST_FRAGMENTS = 4096
+"""Only the newest versions of the library have this limit themselves."""
 MOST_UNREAD_BYTES = 256 << 20
 """Of all of a port's connections together."""
 MOST_UNSENT_BYTES = 128 << 20
@@ -27,7 +28,8 @@ _FULL = (
 
 class Member(ServerConnection):
     def __init__(self, crowd: dict["Member", None], *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options | {"max_queue": (_QUEUED_FRAMES, 0)})
+        options["max_queue"] = (_QUEUED_FRAMES, 0)
+        super().__init__(*args, **options)
         self.heard_at = 0.0
         self._crowd = crowd
         self._taken_in = self._fragments = 0

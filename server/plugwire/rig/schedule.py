@@ -28,7 +28,7 @@ class Schedule:
 
     def __init__(self, outbox: Outbox) -> None:
         self._outbox = outbox
-        self._waiting: list[tuple[float, int, Hashable, Callable[[float], None]]] = []
+        self.waiting: list[tuple[float, int, Hashable, Callable[[float], None]]] = []
         self._order = itertools.count()
         self._latest: dict[Hashable, float] = {}
         self._ended: set[Hashable] = set()
@@ -56,7 +56,7 @@ class Schedule:
         if at > now + HORIZON_SECONDS:
             if (share := self._shares[owner]) >= MOST_OF_ONE_REMOTE:
                 raise PlugwireError(f"this remote has {share} edits scheduled; send the rest later")
-            if (total := len(self._waiting)) >= MOST_WAITING - RESERVED * (share >= SMALL_SHARE):
+            if (total := len(self.waiting)) >= MOST_WAITING - RESERVED * (share >= SMALL_SHARE):
                 raise PlugwireError(f"{total} edits are scheduled already; send the rest later")
         crowding, stretch = self._crowding, int(at / HORIZON_SECONDS)
         beside = max(crowding[owner, stretch - 1], crowding[owner, stretch + 1])
@@ -86,7 +86,7 @@ class Schedule:
         else:
             self._latest[subject] = max(at, self._latest.get(subject, at))
             self._shares[_owner(subject)] += 1
-            heapq.heappush(self._waiting, (at, next(self._order), subject, action))
+            heapq.heappush(self.waiting, (at, next(self._order), subject, action))
 
     def tick(self) -> None:
         with self._outbox.moment():
@@ -96,8 +96,8 @@ class Schedule:
             del self._crowding[owner, stretch]
 
     def _release(self, until: float) -> None:
-        while self._waiting and self._waiting[0][0] <= until:
-            at, _, subject, action = heapq.heappop(self._waiting)
+        while self.waiting and self.waiting[0][0] <= until:
+            at, _, subject, action = heapq.heappop(self.waiting)
             if self._latest.get(subject) == at:
                 del self._latest[subject]
                 self._ended.discard(subject)

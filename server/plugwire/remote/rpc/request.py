@@ -77,9 +77,8 @@ class Request:
                 self._error = (methods.INVALID_PARAMS, table)
                 return
         try:
-            self.call: Any = handler.params.model_validate(params)
-            if table is not None:
-                self.call.points = table
+            call = handler.params.model_validate(params)
+            self.call: Any = call if table is None else call.model_copy(update={"points": table})
             self.handler, self.asks = handler, methods.METHODS[method].result is not None
         except ValidationError as error:
             self._error = (methods.INVALID_PARAMS, _in_words(error))
