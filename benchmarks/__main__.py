@@ -5,8 +5,10 @@ A group is a module here with `run(options) -> Iterable[Row]`. It may import tes
 
 import argparse
 import importlib
+import os
 import signal
 import sys
+import tempfile
 import time
 import traceback
 from collections.abc import Iterator
@@ -25,12 +27,23 @@ def _give_up(*_: object) -> None:
     raise Overdue
 
 
-def measure(group: str, options: Options) -> Iterator[Row]:
+def _isolate(folder: str) -> None:
+    """Keeps away from the user's files and sound, and caches bytecode as an install does."""
+    for kind in ("CONFIG", "DATA", "STATE", "CACHE"):
+        os.environ[f"XDG_{kind}_HOME"] = f"{folder}/{kind.lower()}"
+    os.environ.update(JACK_NO_START_SERVER="1", JACK_DEFAULT_SERVER="plugwire-bench-absent")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def measure(group: str, seconds: float) -> Iterator[Row]:
     """A group that fails or hangs ends with a row that says so."""
     signal.signal(signal.SIGALRM, _give_up)
-    signal.alarm(round(120 + 5 * options.seconds))
+    signal.alarm(round(120 + 5 * seconds))
     try:
-        yield from importlib.import_module(f"benchmarks.{group}").run(options)
+        with tempfile.TemporaryDirectory(prefix="plugwire-bench-") as folder:
+            _isolate(folder)
+            module = importlib.import_module(f"benchmarks.{group}")
+            yield from module.run(Options(seconds, Path(folder)))
     except (Exception, Overdue) as error:
         traceback.print_exc()
         yield Row(f"`{group}` failed: {type(error).__name__}", None, None, "", "", False)
@@ -49,7 +62,7 @@ def main() -> int:
     rows = []
     for group in arguments.groups or GROUPS:
         start = time.monotonic()
-        for row in measure(group, Options(arguments.seconds)):
+        for row in measure(group, arguments.seconds):
             print(row, file=sys.stderr, flush=True)
             rows.append(row)
         print(f"{group} took {time.monotonic() - start:.0f} s", file=sys.stderr)

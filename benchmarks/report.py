@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,16 @@ from pathlib import Path
 class Options:
     seconds: float
     """The length of a sustained run. Shorter measurements may scale with it."""
+    folder: Path
+    """For the group's files. It is removed afterwards."""
+
+    def compiled(self, source: str, *flags: str) -> Path:
+        """Builds a C file that lies beside this one."""
+        path = Path(__file__).with_name(source)
+        target = self.folder / path.stem
+        warnings = ["-Wall", "-Wextra", "-Werror"]
+        subprocess.run(["cc", "-O2", *warnings, path, *flags, "-o", target], check=True)
+        return target
 
 
 @dataclass(frozen=True)
