@@ -1,11 +1,14 @@
 # make run [ARGS="--plugin ZamComp"]   serves the demo, or what ARGS says
 # make test [TESTS=tests/vst3]         installs what the tests need, lints and tests
 # make lint                            only lints, with the tools that `make test` installed
+# make docs                            rewrites the WebSocket reference and extends the public surface
 # make fuzz [ARGS="--seconds 600 csv"] fuzzes the parsers
 # make soak [ARGS="--minutes 2"]       plays a server at random, by default for 20 minutes
 # make bench [ARGS="block render"]     measures it beside its peers, on a quiet machine
 
 PYTHON ?= python3
+# Tests spend half their time waiting on real-time audio, so two workers share each core.
+JOBS ?= $(shell n=$$(nproc); echo $$((n < 4 ? 2 * n : 8)))
 BIN := .venv/bin
 NODE_BIN := node_modules/.bin
 # Files that record which steps are done. They go when .venv goes.
@@ -14,14 +17,14 @@ DONE := .venv/done
 C_FILES := $(shell find server -name '*.[ch]')
 NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -name build.py)
 
-.PHONY: run test lint fuzz soak bench packages-run packages-test
+.PHONY: run test lint docs fuzz soak bench packages-run packages-test
 .NOTPARALLEL:
 
 run: packages-run $(DONE)/build
 	exec $(BIN)/plugwire serve $(ARGS)
 
 test: packages-test $(DONE)/test-tools $(DONE)/strict-build node_modules/.package-lock.json lint
-	$(BIN)/pytest -n 2 $(TESTS)
+	$(BIN)/pytest -n $(JOBS) --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint:
 	$(BIN)/ruff check
@@ -30,6 +33,10 @@ lint:
 	$(BIN)/lint-imports
 	$(NODE_BIN)/biome ci --error-on-warnings
 	$(NODE_BIN)/tsc
+
+docs: $(DONE)/build
+	$(BIN)/python scripts/reference.py
+	$(BIN)/python scripts/surface.py
 
 fuzz: $(DONE)/fuzz-tools $(DONE)/build
 	nice $(BIN)/python fuzz/run.py $(ARGS)

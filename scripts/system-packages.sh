@@ -38,6 +38,15 @@ headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))' 
 packages libportaudio2
 if [ "$goal" = test ]; then
     packages zam-plugins jackd2 liblo-tools chromium puredata-core iproute2
+    # GCC brings nm and the sanitizers' runtimes. util-linux has setpriv, prlimit, setarch, unshare
+    # and nsenter, and bsdutils has script.
+    packages gcc util-linux bsdutils
+    has git || want git
+    has openssl || want openssl
+    # python-rtmidi has no wheels from Python 3.13 on, so pip compiles it, with ALSA and JACK.
+    if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 13))'; then
+        packages g++ pkgconf libasound2-dev libjack-jackd2-dev
+    fi
     has node || want nodejs
     has npm || want npm
 fi

@@ -1,6 +1,8 @@
 """Keeps tests away from the user's files and sound, and offers the running product."""
 
+import compileall
 import os
+import sys
 from contextlib import ExitStack
 
 import pytest
@@ -8,6 +10,33 @@ import pytest
 from support.browser import chromium
 from support.jack import private_jack
 from support.server import Server, run
+
+# These start first, so that no worker is left alone with one of them at the end.
+_LONGEST = [
+    *("test_remap", "test_saved_rigs", "test_installs", "test_null", "test_plugin_faults"),
+    *("test_sanitizers", "test_midi_ports", "test_remap_states", "test_lan", "test_reconfigure"),
+    *("test_render_command", "test_engine_loss", "test_live_takes", "test_device_loss"),
+]
+_LONG_AREAS = {"web", "limits", "access", "osc", "conformance"}
+
+
+def pytest_configure(config):
+    """Hundreds of processes start. None should compile our source, or spin up BLAS threads."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    sys.dont_write_bytecode = False
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        for folder in ("server", "client", "schemas"):
+            compileall.compile_dir(config.rootpath / folder, quiet=2)
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {name: rank for rank, name in enumerate(_LONGEST)}
+
+    def place(path):
+        return ranks.get(path.stem, len(ranks)), path.parent.name not in _LONG_AREAS
+
+    items.sort(key=lambda item: place(item.path))
 
 
 def _isolate(monkeypatch, home):

@@ -65,7 +65,7 @@ class Server:
     the choice to the server. `prefix` wraps the command, and other options go to Popen.
     """
 
-    def __init__(self, *args, env=None, device="virtual", prefix=(), **options):
+    def __init__(self, *args, env=None, device="virtual", prefix=(), command=COMMAND, **options):
         args = [str(arg) for arg in args]
         given = {arg.partition("=")[0] for arg in args}
         for flag, value in (_DEFAULTS | {"--device": device}).items():
@@ -73,7 +73,7 @@ class Server:
                 args += [flag, value]
         self._clients = ExitStack()
         self.process = subprocess.Popen(
-            [*prefix, COMMAND, "serve", *args],
+            [*prefix, command, "serve", *args],
             env=environment(env),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

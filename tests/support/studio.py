@@ -57,7 +57,7 @@ class Studio:
             return np.allclose(heard, levels, atol=1e-5)
 
         try:
-            wait_until(steady, timeout=10)
+            wait_until(steady)
         except AssertionError:
             raise AssertionError(f"heard {heard[-1:]}, and not {levels}") from None
 

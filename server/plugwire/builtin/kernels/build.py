@@ -4,7 +4,6 @@ Each header here is given to cffi without its # lines, so it must stand alone an
 declarations. cffi releases the GIL on every call, so make one call a block.
 """
 
-import os
 import re
 from pathlib import Path
 
@@ -24,7 +23,4 @@ ffi.set_source(
     depends=[str(header) for header in HEADERS],
     include_dirs=[str(FOLDER)],
     libraries=["m"],
-    extra_compile_args=["-std=gnu11", "-O3", "-flto", "-fvisibility=hidden", "-Wall", "-Wextra"]
-    + (["-Werror"] if os.environ.get("PLUGWIRE_WERROR") else []),
-    extra_link_args=["-O3", "-flto"],
 )

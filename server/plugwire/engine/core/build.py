@@ -1,6 +1,5 @@
 """Tells cffi how to build the core."""
 
-import os
 import re
 from pathlib import Path
 
@@ -18,7 +17,5 @@ ffi.set_source(
     sources=sorted(str(path) for path in FOLDER.glob("*.c")),
     depends=sorted(str(path) for path in FOLDER.glob("*.h")),
     include_dirs=[str(FOLDER)],
-    extra_compile_args=["-std=gnu11", "-O3", "-flto", "-fvisibility=hidden", "-Wall", "-Wextra"]
-    + (["-Werror"] if os.environ.get("PLUGWIRE_WERROR") else []),
-    extra_link_args=["-O3", "-flto", "-pthread"],
+    extra_link_args=["-pthread"],
 )
