@@ -66,7 +66,7 @@ class Span:
         self._draw_to(self.end - 1)
         self._line_to(self.end, self._line.last[1])
         self._line.keep_last()
-        times, values = np.array(self._line.times), np.array(self._line.values)
+        times, values = np.frombuffer(self._line.times), np.frombuffer(self._line.values)
         if lane is None:
             # What sounded before the span is all that is known of that time.
             lane = Lane(times[:0], values[:0])
@@ -74,20 +74,24 @@ class Span:
             arriving, leaving = self._before, values[-1]
         else:
             # The guards are measured on the curve as it plays, with its times on samples.
-            played = Lane(np.rint(lane.times * self.rate), lane.values)
-            head = int(np.searchsorted(played.times, self.start, "left"))
-            tail = int(np.searchsorted(played.times, self.end, "right"))
+            edges = np.array([self.start - 1, self.end + 1]) / self.rate
+            first, last = np.searchsorted(lane.times, edges).tolist()
+            near = slice(max(first - 1, 0), last + 1)
+            played = Lane(np.rint(lane.times[near] * self.rate), lane.values[near])
+            head = near.start + int(np.searchsorted(played.times, self.start, "left"))
+            tail = near.start + int(np.searchsorted(played.times, self.end, "right"))
             arriving = played.value_before(self.start, self.stepped)
             leaving = played.value_at(self.end, self.stepped)
         times = np.concatenate([[self.start], times, [self.end]])
         values = np.concatenate([[arriving], values, [leaving]])
-        keep = np.append(True, (np.diff(values) != 0) | (np.diff(times) != 0))
-        if self.stepped:
-            # Each value holds, so only changes need points.
-            keep = np.append(not head, np.diff(values) != 0)
+        times /= self.rate
+        # A stepped value holds, so only its changes need points.
+        keep = np.append(not (self.stepped and head), values[1:] != values[:-1])
+        if not self.stepped:
+            keep[1:] |= times[1:] != times[:-1]
         if self.start == 0:
             keep[:2] = False, True
         return Lane(
-            np.concatenate([lane.times[:head], times[keep] / self.rate, lane.times[tail:]]),
+            np.concatenate([lane.times[:head], times[keep], lane.times[tail:]]),
             np.concatenate([lane.values[:head], values[keep], lane.values[tail:]]),
         )

@@ -11,6 +11,8 @@ from plugwire_schemas.base import MAX_SECONDS
 # Two rows: times and values.
 _Points = Floats
 _NOTHING: _Points = np.empty((2, 0))
+# Enough to tell which of the points at a span's edges are silent.
+_NEIGHBOURS = 3
 
 
 def replace(
@@ -23,10 +25,11 @@ def replace(
         raise PlugwireError(f"the point at {stray:g} s is outside the span; widen the span")
     if lane is None or (start is None and end is None):
         return new
-    old = _points(lane)
-    head, tail = old[:, lane.times < low], old[:, lane.times > high]
-    if new is None and head.size + tail.size == old.size:
+    first, last = np.searchsorted(lane.times, low), np.searchsorted(lane.times, high, "right")
+    if new is None and first == last:
         return lane
+    before, after = max(first - _NEIGHBOURS, 0), last + _NEIGHBOURS
+    head, tail = _points(lane, slice(before, first)), _points(lane, slice(last, after))
     inside = _NOTHING if new is None else _points(new)
     leaving = _NOTHING if end is None else _point(end, lane.value_at(end, stepped))
     # There is no curve before 0 to keep, but a bridge still needs its first pier.
@@ -38,7 +41,11 @@ def replace(
     head = np.hstack([head, inside])
     if end is not None and _needs_guard(head[:, -1:], leaving[1, 0], tail[:, :1], stepped):
         head = np.hstack([head, leaving])
-    return _without_silent_points(np.hstack([head, tail]))
+    near = _without_silent_points(np.hstack([head, tail]))
+    return Lane(
+        np.concatenate([lane.times[:before], near.times, lane.times[after:]]),
+        np.concatenate([lane.values[:before], near.values, lane.values[after:]]),
+    )
 
 
 def move(lane: Lane, start: float | None, end: float | None, by: float, stepped: bool) -> Lane:
@@ -87,8 +94,8 @@ def _retime(
     return replace(rest, None if opens else first, None if closes else last, piece, stepped) or rest
 
 
-def _points(lane: Lane) -> _Points:
-    return np.stack([lane.times, lane.values])
+def _points(lane: Lane, part: slice = slice(None)) -> _Points:
+    return np.stack([lane.times[part], lane.values[part]])
 
 
 def _point(time: float, value: float) -> _Points:
