@@ -43,7 +43,7 @@ class _Commands:
         if param.is_program:
             param.slot.program_picked_at = at
         glide = self._outbox.frames(self._model.settings.glide)
-        if param.wraps and abs(value - param.value) > 0.5:
+        if abs(value - param.value) > 0.5 and param.wraps:
             glide = 1  # Across the seam, a glide would sweep the whole circle.
         self._outbox.put(lib.PW_SET, at, param.slot.number, param.index, glide, value)
 
@@ -85,7 +85,11 @@ class Edits:
     ) -> None:
         """`whole` makes it a gesture by itself, like a typed value."""
         _require_editable(param)
-        self._schedule.run(at, (remote, param), partial(self._move, remote, param, value, whole))
+        if at is None and not self._schedule.waiting:
+            self._move(remote, param, value, whole, self._outbox.now())
+        else:
+            action = partial(self._move, remote, param, value, whole)
+            self._schedule.run(at, (remote, param), action)
 
     def _move(self, remote: Remote, param: Param, value: float, whole: bool, at: float) -> None:
         if holder := self.gestures.blocker(param, remote):

@@ -21,6 +21,9 @@ MODES: tuple[Mode, ...] = ("off", "read", "touch", "latch", "write")
 
 PLUGIN, AUTOMATION = "plugin", "automation"
 
+# Every edit asks for these, and an enum's own operators are slow.
+_READ_ONLY, _PROGRAM = int(ParameterFlags.IS_READ_ONLY), int(ParameterFlags.IS_PROGRAM_CHANGE)
+
 _numbers = itertools.count(1)
 
 
@@ -86,7 +89,7 @@ class Param:
 
     @property
     def read_only(self) -> bool:
-        return ParameterFlags.IS_READ_ONLY in self.info.flags
+        return int(self.info.flags) & _READ_ONLY != 0
 
     @property
     def wraps(self) -> bool:
@@ -94,7 +97,7 @@ class Param:
 
     @property
     def is_program(self) -> bool:
-        return ParameterFlags.IS_PROGRAM_CHANGE in self.info.flags
+        return int(self.info.flags) & _PROGRAM != 0
 
     @property
     def automatable(self) -> bool:

@@ -1,8 +1,8 @@
 """Stamps commands with their frame and puts them on the ring to the audio thread."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from plugwire.engine import shared
@@ -25,6 +25,7 @@ class Outbox:
         self._clock = clock
         self._shared: Any = None
         self._moment: float | None = None
+        self._depth = 0
         self._group: list[Message] = []
         self._backlog: dict[Hashable, Message] = {}
         self._stamped = (math.nan, 0)
@@ -87,23 +88,29 @@ class Outbox:
         after: int = 0,
     ) -> int:
         """Returns its frame. Given that as `after`, a later command cannot overtake this one."""
-        frame = max(self.frame_at(at), min(after, self.last_frame))
-        self.last_frame = max(self.last_frame, frame)
+        frame = self.frame_at(at)
+        if frame > self.last_frame:
+            self.last_frame = frame
+        elif after > frame:
+            frame = min(after, self.last_frame)
         self._group.append(Message(frame, kind, slot, index, length, value, extra))
         if self._moment is None:
             self.flush()
         return frame
 
-    @contextmanager
-    def moment(self) -> Iterator[None]:
+    def moment(self) -> AbstractContextManager[None]:
         """Inside, the clock stands still, and the audio thread gets all commands or none yet."""
-        if self._moment is not None:
-            yield
-            return
-        self._moment = self._clock()
-        try:
-            yield
-        finally:
+        # Every edit passes here, and a generator would cost it more.
+        return self
+
+    def __enter__(self) -> None:
+        if not self._depth:
+            self._moment = self._clock()
+        self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+        if not self._depth:
             self._moment = None
             self.flush()
 
