@@ -26,11 +26,38 @@ def two_digits(plain: float) -> str:
     return tenths(plain) if plain < 9.95 else whole(plain)
 
 
+class Controls:
+    """Keeps a C array of pointers on the parameters' curves.
+
+    A curve is mostly the same object from block to block, and then its pointer stays.
+    """
+
+    def __init__(self, parameters: Sequence[Parameter], pointers: Any) -> None:
+        self._parameters = tuple(enumerate(parameters))
+        self._pointers = pointers
+        # This also keeps the curves alive.
+        self._curves: list[object] = [None] * len(parameters)
+        self._steady: object = None
+
+    def follow(self, block: Block) -> None:
+        if block.queues:
+            self._steady = None
+        elif (block.frames, block.normalized) == self._steady:
+            return
+        else:
+            self._steady = block.frames, block.normalized.copy()
+        curves = self._curves
+        for index, parameter in self._parameters:
+            curve = block.curve(parameter)
+            if curve is not curves[index]:
+                curves[index] = curve
+                self._pointers[index] = ffi.from_buffer(_DOUBLES, curve)
+
+
 class Kernel:
     """Runs one loop of kernels/effects.h, and sees to the bypass and the silence flag.
 
-    `controls` are in the order of the loop's enum. A block's buffers and steady curves are the
-    same objects from call to call, so a pointer is only made anew when its array is another.
+    `controls` are in the order of the loop's enum.
     """
 
     def __init__(
@@ -47,13 +74,12 @@ class Kernel:
         io.channels, io.rate = setup.output_channels, setup.rate
         io.fade_step = 1 / (FADE_SECONDS * setup.rate)
         self._keyed = setup.side_chain_fed
-        self._controls = tuple(enumerate(controls))
+        self._controls = Controls(controls, io.controls)
         self._fade = BypassFade(bypass, setup.rate)
         self._steady_shares = (np.zeros(setup.max_block), np.ones(setup.max_block))
         self._resting = True
         # These also keep alive what the C structures point to.
         self._memory: list[Any] = []
-        self._curves: list[object] = [None] * len(controls)
         self._shares: object = None
         self._output: object = None
 
@@ -65,17 +91,13 @@ class Kernel:
 
     def run(self, block: Block) -> float:
         """Fills the output. Returns the gain reduction in dB, if the loop measures one."""
-        io, curves = self._io, self._curves
+        io = self._io
         if block.output is not self._output:
             self._output = block.output
             _point(io.input, block.input)
             _point(io.key, block.side_chain if self._keyed else block.input)
             _point(io.output, block.output)
-        for index, parameter in self._controls:
-            curve = block.curve(parameter)
-            if curve is not curves[index]:
-                curves[index] = curve
-                io.controls[index] = ffi.from_buffer(_DOUBLES, curve)
+        self._controls.follow(block)
         dry = self._fade.dry_share(block)
         shares = dry if isinstance(dry, np.ndarray) else self._steady_shares[int(dry)]
         if shares is not self._shares:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plugwire.builtin._kernels import ffi, lib
-from plugwire.builtin.effect import tenths, two_digits, whole
+from plugwire.builtin.effect import Controls, tenths, two_digits, whole
 from plugwire.builtin.synth_patterns import PATTERNS, STEPS_PER_QUARTER, Cue, Hit, cues, score
 from plugwire.builtin.synth_programs import PROGRAMS
 from plugwire.builtin.synth_voices import Voices
@@ -78,10 +78,9 @@ class Synth(Processor):
         self._rate = setup.rate
         self._voices = Voices()
         fields = ffi.typeof("synth_controls").fields or ()
-        self._controls: list[Parameter] = [getattr(self, name) for name, _ in fields]
-        self._table = np.zeros((setup.max_block, len(self._controls)))
-        self._table_pointer = ffi.from_buffer("synth_controls[]", self._table)
-        self._filled: dict[Parameter, float] = {}
+        self._pointers = ffi.new("synth_controls *")
+        controls = [getattr(self, name) for name, _ in fields]
+        self._controls = Controls(controls, ffi.cast("const double **", self._pointers))
         self._output: object = None
         self._sounding = False
         self._hits: tuple[Hit, ...] = ()
@@ -96,7 +95,7 @@ class Synth(Processor):
         if not (events or self._sounding):
             block.output_silent = True
             return
-        self._fill_controls(block)
+        self._controls.follow(block)
         if block.output is not self._output:
             self._output = block.output
             self._sides = [ffi.from_buffer("float[]", side) for side in block.output]
@@ -113,21 +112,8 @@ class Synth(Processor):
         self._sounding = self._render(start, block.frames)
 
     def _render(self, start: int, stop: int) -> bool:
-        voices, controls = self._voices.array, self._table_pointer
+        voices, controls = self._voices.array, self._pointers
         return bool(lib.synth_render(voices, controls, self._rate, *self._sides, start, stop))
-
-    def _fill_controls(self, block: Block) -> None:
-        # One comparison of the raw values costs a tenth of asking the block for each.
-        values, filled = block._values, self._filled
-        if values == filled and not block.queues:
-            return
-        self._filled = values = values.copy()
-        for column, control in enumerate(self._controls):
-            if control in block.queues:
-                self._table[: block.frames, column] = block.curve(control)
-                del values[control]
-            elif values[control] != filled.get(control):
-                self._table[:, column] = control.to_plain(values[control])
 
     def _events(self, block: Block) -> Sequence[Cue | _Pedal | Note]:
         transport, rate, hits = block.transport, self._rate, self._hits

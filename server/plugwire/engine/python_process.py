@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from plugwire.engine._core import ffi, lib
+from plugwire.engine.python_queues import QueueReader
 from plugwire.hosting import Host
 from plugwire.sdk import Block, Note, Parameter, Processor, Setup, Transport
 from plugwire.sdk._block import Audio, Curve
@@ -23,12 +24,12 @@ class ProcessFunction:
     ) -> None:
         self.failed = failed
         self._processor = processor
-        self._by_id = processor._declaration.by_id
         self._selectors = tuple(processor._declaration.programs)
         self._values = values
         self._setup = setup
         self._host = host
         self._block = Block(values, self._transport, self._put)
+        self._queues = QueueReader(processor._declaration.by_id, self._block, setup.max_block)
         self._counts = np.arange(1.0, setup.max_block + 1)
         self._views: dict[int, tuple[Audio, Audio, Audio, Curve]] = {}
         self._notes: list[Note] = []
@@ -46,7 +47,10 @@ class ProcessFunction:
         try:
             self._data = data
             # Also after a failure, so that the saved state keeps up with the user's edits.
-            self._read_queues(data.input_changes)
+            self._queues.read(data.input_changes, data.frames)
+            for selector in self._selectors:
+                if selector in self._block.queues:
+                    self._load_program(selector)
             if self.failed:
                 return FAILED
             events = data.input_events
@@ -83,28 +87,6 @@ class ProcessFunction:
         if block.output_silent:
             output.fill(0)
         self._output_bus.silence = self._output_mask if block.output_silent else 0
-
-    def _read_queues(self, changes: Any) -> None:
-        queues, starts, values = self._block.queues, self._block._starts, self._values
-        queues.clear()
-        if not changes or not (queue_count := changes.count):
-            return
-        raw_queues, by_id = changes.queues, self._by_id
-        for index in range(queue_count):
-            queue = raw_queues[index]
-            parameter, count, raw = by_id.get(queue.id), queue.count, queue.points
-            if parameter is None or not count:
-                continue
-            if count == 1:
-                points = [(raw.offset, raw.value)]
-            else:
-                points = [(point.offset, point.value) for point in raw[0:count]]
-            queues[parameter] = points
-            starts[parameter] = values[parameter]
-            values[parameter] = points[-1][1]
-        for selector in self._selectors:
-            if selector in queues:
-                self._load_program(selector)
 
     def _load_program(self, selector: Parameter) -> None:
         """Makes a program's values jump on the selector's sample. Their own queues win."""

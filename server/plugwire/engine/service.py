@@ -2,7 +2,8 @@
 
 import asyncio
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -149,7 +150,20 @@ class Service:
     async def mirror(self) -> None:
         """Sends every change so far ahead of the reply."""
         await self.audio.applied()
-        self.attendant.mirror()
+        with self._unhindered():
+            self.attendant.mirror()
+
+    @contextmanager
+    def _unhindered(self) -> Iterator[None]:
+        """If this thread lost its core while it held the GIL, a Python processor would wait too."""
+        hurry = self.audio.running and any(s.info.kind == "python" for s in self._rack.placed)
+        if hurry:
+            lib.pw_hurry(True)
+        try:
+            yield
+        finally:
+            if hurry:
+                lib.pw_hurry(False)
 
     async def get_state(self, slot_id: int) -> State:
         await self.mirror()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -56,6 +57,7 @@ class Block:
     __slots__ = (
         "_constants",
         "_counts",
+        "_drawn",
         "_put",
         "_read_transport",
         "_starts",
@@ -63,6 +65,7 @@ class Block:
         "frames",
         "input",
         "input_silent",
+        "normalized",
         "notes",
         "output",
         "output_silent",
@@ -83,6 +86,8 @@ class Block:
     notes: Sequence[Note]
     queues: dict[Parameter, Points]
     """VST3's own view: (offset, normalized value) for each parameter that changes."""
+    normalized: MappingProxyType[Parameter, float]
+    """Every value at the last frame. Compare it with a `copy()` to see any change at once."""
     _counts: Curve
     """1, 2, ... frames: each frame's distance from the implicit point."""
 
@@ -94,7 +99,9 @@ class Block:
     ) -> None:
         self.queues = {}
         self._values = values
+        self.normalized = MappingProxyType(values)
         self._starts: dict[Parameter, float] = {}
+        self._drawn: dict[Parameter, Curve] = {}
         self._constants: dict[Parameter, tuple[float, int, Curve]] = {}
         self._read_transport = read_transport
         self._put = put
@@ -127,13 +134,9 @@ class Block:
             if cached and cached[0] == self._values[parameter] and cached[1] == self.frames:
                 return cached[2]
             return self._constant(parameter)
-        start = self._starts[parameter]
-        offset, end = points[0]
-        if offset + 1 == self.frames and not parameter.steps:
-            curve = self._counts * ((end - start) * parameter._span / self.frames)
-            curve += parameter._origin + start * parameter._span
-        else:
-            curve = self._through(parameter, start, points)
+        if (curve := self._drawn.get(parameter)) is not None:
+            return curve
+        curve = self._through(parameter, self._starts[parameter], points)
         return np.exp(curve, out=curve) if parameter.log else curve
 
     def report(self, parameter: Parameter, plain: float, offset: int = 0) -> None:

@@ -18,11 +18,12 @@
 /* The factor that falls by 60 dB when it is applied so many times. */
 static double synth_fall(double times) { return exp(-6.907755278982137 / times); }
 
-static void synth_tune(synth_voice *voice, const synth_controls *now, double rate) {
+static void synth_tune(synth_voice *voice, const synth_controls *controls, int at, double rate) {
     double vibrato = sin(2 * SYNTH_PI * SYNTH_VIBRATO_HZ * (double)voice->age / rate);
-    double pitch = voice->pitch + now->bend + now->punch * voice->sweep +
-                   vibrato * SYNTH_VIBRATO_SEMITONES * now->mod_wheel / 100;
-    double centre = 440 * exp2((pitch - 69) / 12) / rate, spread = exp2(now->detune / 1200);
+    double pitch = voice->pitch + controls->bend[at] + controls->punch[at] * voice->sweep +
+                   vibrato * SYNTH_VIBRATO_SEMITONES * controls->mod_wheel[at] / 100;
+    double centre = 440 * exp2((pitch - 69) / 12) / rate,
+           spread = exp2(controls->detune[at] / 1200);
     double cycles[3] = {centre, centre / spread, centre * spread};
     for (int i = 0; i < 3; i++) voice->steps[i] = (uint32_t)(fmin(cycles[i], 0.5) * SYNTH_CYCLE);
     /* The richest table whose top harmonic stays under half the rate. */
@@ -31,27 +32,29 @@ static void synth_tune(synth_voice *voice, const synth_controls *now, double rat
         voice->wave + (int)fmin(fmax(table, 0), SYNTH_TABLES - 1) * (SYNTH_TABLE_SIZE + 1);
 }
 
-static void synth_tick(synth_voice *voice, const synth_controls *now, double rate) {
-    double pressure = fmax(voice->pressure, now->pressure / 100);
+static void synth_tick(synth_voice *voice, const synth_controls *controls, int at, double rate) {
+    double pressure = fmax(voice->pressure, controls->pressure[at] / 100);
     double ease = synth_fall(SYNTH_PRESSURE_SECONDS * rate / SYNTH_TICK);
     voice->eased_pressure = pressure + (voice->eased_pressure - pressure) * ease;
     if (voice->eased_pressure < SYNTH_INAUDIBLE) voice->eased_pressure = 0;
-    voice->sweep = synth_fall(now->sweep_time / 1000 * rate / fmax((double)voice->age, 1e-9));
-    synth_tune(voice, now, rate);
+    voice->sweep =
+        synth_fall(controls->sweep_time[at] / 1000 * rate / fmax((double)voice->age, 1e-9));
+    synth_tune(voice, controls, at, rate);
 
-    double octaves = now->sweep * voice->sweep * voice->velocity + 2 * voice->eased_pressure;
-    double tuning = tan(SYNTH_PI * fmin(now->cutoff * exp2(octaves) / rate, 0.45));
-    double gain = SYNTH_HEADROOM * voice->velocity * pow(10, now->volume / 20);
+    double octaves =
+        controls->sweep[at] * voice->sweep * voice->velocity + 2 * voice->eased_pressure;
+    double tuning = tan(SYNTH_PI * fmin(controls->cutoff[at] * exp2(octaves) / rate, 0.45));
+    double gain = SYNTH_HEADROOM * voice->velocity * pow(10, controls->volume[at] / 20);
     if (!voice->age) {
         voice->tuning = tuning;
         voice->gain = gain;
     }
     voice->tuning_step = (tuning - voice->tuning) / SYNTH_TICK;
     voice->gain_step = (gain - voice->gain) / SYNTH_TICK;
-    voice->damping = sqrt(2) * exp2(-3.5 * now->resonance / 100);
-    voice->attack_step = 1000 / (now->attack * rate);
-    voice->decay_factor = synth_fall(now->decay / 1000 * rate);
-    voice->release_factor = synth_fall(now->release / 1000 * rate);
+    voice->damping = sqrt(2) * exp2(-3.5 * controls->resonance[at] / 100);
+    voice->attack_step = 1000 / (controls->attack[at] * rate);
+    voice->decay_factor = synth_fall(controls->decay[at] / 1000 * rate);
+    voice->release_factor = synth_fall(controls->release[at] / 1000 * rate);
 }
 
 static inline void synth_envelope(synth_voice *voice, double sustain, double steal_factor) {
@@ -91,23 +94,22 @@ static inline double synth_low_pass(synth_voice *voice, int side, double input, 
 static void synth_play(synth_voice *voice, const synth_controls *controls, double rate, float *left,
                        float *right, int start, int stop) {
     double steal_factor = synth_fall(SYNTH_STEAL_SECONDS * rate);
-    for (int i = start; i < stop && voice->stage != SYNTH_IDLE; i++, voice->age++) {
-        const synth_controls *now = controls + i;
-        if (voice->age % SYNTH_TICK == 0) synth_tick(voice, now, rate);
-        synth_envelope(voice, now->sustain * 0.01, steal_factor);
+    for (int at = start; at < stop && voice->stage != SYNTH_IDLE; at++, voice->age++) {
+        if (voice->age % SYNTH_TICK == 0) synth_tick(voice, controls, at, rate);
+        synth_envelope(voice, controls->sustain[at] * 0.01, steal_factor);
         voice->tuning += voice->tuning_step;
         voice->gain += voice->gain_step;
 
-        uint32_t shift = (uint32_t)(int64_t)(now->phase * (SYNTH_CYCLE / 360));
+        uint32_t shift = (uint32_t)(int64_t)(controls->phase[at] * (SYNTH_CYCLE / 360));
         double centre = synth_oscillator(voice, 0, 0);
         double flat = synth_oscillator(voice, 1, -shift), sharp = synth_oscillator(voice, 2, shift);
         double mid = 0.5 * centre + 0.25 * (flat + sharp);
-        double side = 0.25 * (flat - sharp) * now->width * 0.01;
+        double side = 0.25 * (flat - sharp) * controls->width[at] * 0.01;
 
         double scale = 1 / (1 + voice->tuning * (voice->tuning + voice->damping));
         double gain = voice->gain * voice->level;
-        left[i] += (float)(gain * synth_low_pass(voice, 0, mid + side, scale));
-        right[i] += (float)(gain * synth_low_pass(voice, 1, mid - side, scale));
+        left[at] += (float)(gain * synth_low_pass(voice, 0, mid + side, scale));
+        right[at] += (float)(gain * synth_low_pass(voice, 1, mid - side, scale));
     }
 }
 

@@ -7,12 +7,12 @@ enum { SYNTH_VOICES = 24, SYNTH_TABLE_SIZE = 2048, SYNTH_TABLES = 19 };
 
 enum { SYNTH_IDLE, SYNTH_ATTACK, SYNTH_DECAY, SYNTH_RELEASE, SYNTH_STOLEN };
 
-/* One frame's plain values, each named as its parameter is. */
+/* The plain values at each frame, named as their parameters are. */
 typedef struct {
-    double volume, detune, width, phase, punch;
-    double cutoff, resonance, sweep, sweep_time;
-    double attack, decay, sustain, release;
-    double bend, mod_wheel, pressure;
+    const double *volume, *detune, *width, *phase, *punch;
+    const double *cutoff, *resonance, *sweep, *sweep_time;
+    const double *attack, *decay, *sustain, *release;
+    const double *bend, *mod_wheel, *pressure;
 } synth_controls;
 
 /* All zeros but for the first five, when a note starts. */

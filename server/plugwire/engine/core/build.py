@@ -17,5 +17,5 @@ ffi.set_source(
     sources=sorted(str(path) for path in FOLDER.glob("*.c")),
     depends=sorted(str(path) for path in FOLDER.glob("*.h")),
     include_dirs=[str(FOLDER)],
-    extra_link_args=["-pthread"],
+    extra_link_args=["-pthread", "-lm"],
 )

@@ -161,6 +161,33 @@ typedef struct {
     int32_t keep_running;
 } pw_engine;
 
+/* A Python processor's parameter. Its plain value, or the logarithm, is origin + span * value. */
+typedef struct {
+    uint32_t id;
+    _Bool stepped, log;
+    double origin, span;
+    double value; /* where its last queue ended */
+} pw_scale;
+
+/* What one queue holds. */
+typedef struct {
+    double start, end;
+    int32_t end_offset;
+    uint32_t id;
+    int32_t queue; /* its index if it has earlier points, or -1 */
+    int32_t row;   /* that holds its curve from `start`, or -1 */
+} pw_trace;
+
+typedef struct {
+    int32_t scale_count, row_count, stride;
+    pw_scale *scales; /* sorted by ID */
+    pw_trace *traces; /* as many */
+    double *rows;
+} pw_tracer;
+
+/* Returns how many traces it made. */
+int32_t pw_trace_queues(pw_tracer *tracer, const pw_changes *changes, int32_t frames);
+
 void pw_plug_init(pw_plug *plug);
 void pw_slot_init(pw_slot *slot);
 
@@ -176,6 +203,8 @@ uint64_t pw_local_done(const pw_engine *engine);
 void pw_set_running(pw_engine *engine, int32_t running);
 /* Returns 0 or an errno. */
 int pw_ask_for_realtime(const pw_engine *engine);
+/* Puts the calling thread ahead of all ordinary ones, where that is allowed, or back among them. */
+void pw_hurry(_Bool on);
 void pw_note_crashes(pw_engine *engine);
 
 #endif

@@ -30,6 +30,16 @@ int pw_ask_for_realtime(const pw_engine *engine) {
     return pthread_setschedparam(thread, SCHED_FIFO, &wanted);
 }
 
+void pw_hurry(bool on) {
+#ifdef __linux__
+    /* Threads that a plug-in starts meanwhile do not inherit it. */
+    sched_setscheduler(0, (on ? SCHED_FIFO : SCHED_OTHER) | SCHED_RESET_ON_FORK,
+                       &(struct sched_param){.sched_priority = on});
+#else
+    (void)on;
+#endif
+}
+
 /* Only the first counts, since one crash often brings on another. */
 static bool note_thread(bool from_outside) {
     pthread_t self = pthread_self();
