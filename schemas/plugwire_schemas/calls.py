@@ -50,6 +50,8 @@ class Touch(OfParam):
 
 
 class Edit(Touch):
+    """Give one of `value`, `plain` and `text`."""
+
     value: Normalized | None = None
     plain: float | None = None
     """In real units."""
@@ -86,7 +88,7 @@ class Locate(Call):
 class SetRange(Call):
     start: Seconds = 0.0
     end: Seconds | None = None
-    """Null turns it off."""
+    """At least 0.01 s after `start`. Null turns it off."""
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -96,6 +98,8 @@ class SetRange(Call):
 
 
 class SetTempo(Call):
+    """What is left out stays as it is."""
+
     tempo: Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)] | None = None
     """Quarter notes a minute."""
     numerator: Annotated[int, Field(ge=1, le=64)] | None = None
@@ -240,7 +244,7 @@ class SetSplit(OfSlot):
 
 
 class SetSideChain(OfSlot):
-    """With neither `track` nor `inputs`, the side-chain is off."""
+    """Give `track` or `inputs`. With neither, the side-chain is off."""
 
     track: Name | None = None
     inputs: Channels = Field(default_factory=list)
