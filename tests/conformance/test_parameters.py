@@ -6,20 +6,8 @@ import soundfile
 
 from plugwire_client import ClientError
 from support import probe
-from support.probe_host import KINDS, added, changes, holders, probe_server, until
+from support.probe_host import added, changes, holders, probe_server, until
 from support.server import wait_until
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with probe_server(tmp_path_factory.mktemp("server")) as running:
-        yield running
-
-
-@pytest.fixture(params=KINDS)
-def slot(server, request):
-    with added(server, request.param) as played:
-        yield played
 
 
 def test_flags_are_honoured(slot):

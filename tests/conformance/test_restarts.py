@@ -15,18 +15,6 @@ from support.probe_host import KINDS, added, changes, probe_server, until
 from support.server import wait_until
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with probe_server(tmp_path_factory.mktemp("server")) as running:
-        yield running
-
-
-@pytest.fixture(params=KINDS)
-def slot(server, request):
-    with added(server, request.param) as played:
-        yield played
-
-
 def says_rig_changed(heard):
     return "rig.changed" in dict(heard)
 

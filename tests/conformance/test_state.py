@@ -7,7 +7,7 @@ import pytest
 
 from plugwire_client import ClientError
 from support import probe
-from support.probe_host import KINDS, added, changes, holders, probe_server, until
+from support.probe_host import added, changes, holders, until
 from support.server import wait_until
 
 # Run in a child, since loading a Zam plug-in turns denormals off for the whole process.
@@ -21,18 +21,6 @@ peer.threshold_db = -20
 peer.process(numpy.zeros((1, 64), numpy.float32), 48000)
 path.write_bytes(peer.preset_data)
 """
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with probe_server(tmp_path_factory.mktemp("server")) as running:
-        yield running
-
-
-@pytest.fixture(params=KINDS)
-def slot(server, request):
-    with added(server, request.param) as played:
-        yield played
 
 
 def test_a_state_is_restored_while_processing(slot):
