@@ -173,7 +173,7 @@ class Rig:
         if not self.rack.live:
             # Only a slot that has been placed has its true values and gives its state.
             await self._place_and_start()
-        self._saver = Saver(file, self.model, self.states, self.rack.lock, self.events)
+        self._saver = Saver(file, self.model, self.rack.lock, self.events)
         await self._saver.start()
 
     async def saved(self, *, fresh: bool = False) -> None:

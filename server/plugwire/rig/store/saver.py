@@ -8,8 +8,7 @@ from pathlib import Path
 
 from plugwire.errors import PlugwireError
 from plugwire.rig.events import BindingsChanged, Event, Events, HistoryChanged, SpanGrew
-from plugwire.rig.model import Model, Slot
-from plugwire.rig.states import States
+from plugwire.rig.model import Model
 from plugwire.rig.store.changes import Changes
 from plugwire.rig.store.file import RigFile, scratch_path
 
@@ -19,10 +18,6 @@ _RETRY_SECONDS = 1.0
 _log = logging.getLogger(__name__)
 
 
-def _identity(slot: Slot) -> tuple[str, str]:
-    return slot.plugin.class_id, slot.plugin.version
-
-
 def _put_aside(model: Model) -> Path:
     with RigFile(scratch_path(), create=True) as spare:
         spare.write(Changes(model).batch())
@@ -30,17 +25,14 @@ def _put_aside(model: Model) -> Path:
 
 
 class Saver:
-    def __init__(
-        self, file: RigFile, model: Model, states: States, loading: asyncio.Lock, events: Events
-    ) -> None:
+    def __init__(self, file: RigFile, model: Model, loading: asyncio.Lock, events: Events) -> None:
         """`loading` is held while slots are on their way into the engine."""
-        self._file, self._model, self._states = file, model, states
+        self._file, self._model = file, model
         self._loading, self._events = loading, events
         self._changes = Changes(model)
         self._thread = ThreadPoolExecutor(1, "rig-file")
         self._writing = asyncio.Lock()
         self._fault: str | None = None
-        self._state_owners: dict[Slot, tuple[str, str]] = {}
         self._regular: asyncio.Task[None] | None = None
         events.listen(self._note)
 
@@ -72,7 +64,7 @@ class Saver:
             if not self._changes.pending:
                 return
             try:
-                await self._settle()
+                await self._await_arrivals()
                 loop, batch = asyncio.get_running_loop(), self._changes.batch()
                 await loop.run_in_executor(self._thread, self._file.write, batch)
             except Exception as error:
@@ -84,22 +76,11 @@ class Saver:
                     self._fault = None
                     self._events.notice("info", f"{self._file.path} is being saved again")
 
-    async def _settle(self) -> None:
-        """After an update or a remap, new IDs may be stored only with the new plug-in's state."""
-        owners = self._state_owners
-        while slot := next(filter(self._unsettled, self._model.slots.values()), None):
-            if slot.placed:
-                owners[slot] = _identity(slot)
-                await self._states.snapshot(slot)
-            else:
-                async with self._loading:
-                    if not slot.placed:
-                        break
-        self._state_owners = {s: owner for s, owner in owners.items() if self._model.has(s)}
-
-    def _unsettled(self, slot: Slot) -> bool:
-        settled = slot.placed and self._state_owners.get(slot) == _identity(slot)
-        return bool(slot.number) and not settled
+    async def _await_arrivals(self) -> None:
+        """A slot that will not start is taken out again, so it must not be stored meanwhile."""
+        if any(slot.number and not slot.placed for slot in self._model.slots.values()):
+            async with self._loading:
+                pass
 
     def _failed(self, error: Exception) -> None:
         first, expected = self._fault is None, isinstance(error, PlugwireError)
