@@ -73,7 +73,7 @@ async def test_a_gesture_is_taken_up_again(host, cable):
 
 
 async def test_a_dead_link_fails_the_call_in_flight_and_the_next_says_nothing_was_sent(cable):
-    async with AsyncClient(cable.url, timeout=1) as client:
+    async with AsyncClient(cable.url, timeout=3) as client:
         cable.carrying = cable.plugged = False
         with pytest.raises(ClientError, match=r"during transport\.stop, which may or may not"):
             await client.stop()

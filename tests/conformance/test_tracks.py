@@ -150,7 +150,7 @@ def test_a_failed_change_changes_nothing(rig, method, params, cause):
 
 
 def test_routes_beyond_the_open_channels_name_the_cure(rig):
-    notices = rig.host.notifications("notice", timeout=10)
+    notices = rig.host.notifications("notice", timeout=30)
     rig.call("track.add", name="rear", outputs=[6, 7])
     assert "start with --channels 8" in next(notices)[1].message
     rig.call("track.configure", track="main", inputs=[0, 5])

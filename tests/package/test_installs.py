@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import sysconfig
-import tarfile
 import venv
 from contextlib import closing
 from http.client import HTTPConnection
@@ -154,8 +153,7 @@ def test_the_smoke_test_of_released_wheels_passes(installed):
 
 @pytest.mark.parametrize("lacking", ["compiler", "headers"])
 def test_a_build_says_what_to_install(sdist, tmp_path, lacking):
-    with tarfile.open(sdist) as archive:
-        archive.extractall(tmp_path, filter="data")
+    succeed("tar", "xf", sdist, cwd=tmp_path)
     (source,) = tmp_path.iterdir()
     cc = tmp_path / "cc"
     if lacking == "headers":

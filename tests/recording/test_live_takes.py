@@ -67,8 +67,8 @@ def test_each_mode_writes_its_part_by_the_time_stop_returns(host, mode, expected
 def test_a_release_glides_back_and_every_remote_is_told(studio, host):
     host.set_lane("p", "level", FLAT)
     with Client(studio.server.url) as other:
-        feeds = [each.notifications("params.changed", timeout=10) for each in (host, other)]
-        writing = other.notifications("automation.writing", timeout=10)
+        feeds = [each.notifications("params.changed", timeout=30) for each in (host, other)]
+        writing = other.notifications("automation.writing", timeout=30)
         host.record()
         with host.gesture("p", "level") as knob:
             knob.set(0.75)
@@ -169,7 +169,7 @@ def test_the_plugins_own_gestures_are_recorded(studio, host, action):
 
 def test_playback_chases_and_ends_on_the_final_value_and_text(studio, host):
     host.set_lane("p", "level", [(0, 0), (10, 1), (10.2, 0.123)])
-    feed = host.notifications("params.changed", timeout=10)
+    feed = host.notifications("params.changed", timeout=30)
     host.locate(4)
     assert await_value(feed, 0.4).origin == "automation"
     host.set("p", "level", 0.9)

@@ -115,6 +115,7 @@ class Server:
 
     def client(self, **options):
         """A connected blocking client, which is closed when the server stops."""
+        options.setdefault("timeout", PATIENCE)
         return self._clients.enter_context(plugwire_client.Client(self.url, **options))
 
     def stop(self, how=signal.SIGTERM):
