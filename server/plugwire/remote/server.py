@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import os
 from collections.abc import Awaitable
 from dataclasses import dataclass
@@ -77,6 +78,8 @@ class Remotes:
 
     async def bind(self) -> None:
         """Takes the ports. Nothing is answered until `start`."""
+        # Or each full collection would walk every module, and stall the remotes for 40 ms.
+        gc.freeze()
         options = self._options
         await self._midi.check()
         host = _EVERY_INTERFACE if options.lan else _LOOPBACK

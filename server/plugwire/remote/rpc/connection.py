@@ -23,13 +23,14 @@ class SocketWire:
     def __init__(self, socket: ServerConnection) -> None:
         self._socket = socket
 
-    def write(self, message: bytes) -> bool:
+    def write(self, *messages: bytes) -> bool:
         socket = self._socket
         if socket.transport.get_write_buffer_size():
             return False
         if socket.protocol.state is State.OPEN and not socket.transport.is_closing():
-            socket.protocol.send_text(message)
-            socket.send_data()
+            for message in messages:
+                socket.protocol.send_text(message)
+            socket.transport.write(b"".join(socket.protocol.data_to_send()))
         return True
 
     async def send(self, message: bytes) -> None:

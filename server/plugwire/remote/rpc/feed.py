@@ -2,7 +2,7 @@
 
 import asyncio
 import itertools
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Protocol
 
 from pydantic_core import to_json
@@ -19,7 +19,7 @@ _MOST_MERGED = 50_000
 
 
 class Wire(Protocol):
-    def write(self, message: bytes) -> bool:
+    def write(self, *messages: bytes) -> bool:
         """Returns False, having written nothing, while earlier messages wait to go out."""
 
     async def send(self, message: bytes) -> None: ...
@@ -44,11 +44,16 @@ class Feed:
 
     def offer(self, key: Hashable, message: bytes) -> None:
         """A later message with the same key replaces it."""
-        if self._behind.is_set() or not self._wire.write(message):
-            self._others.pop(key, None)
-            self._others[key] = message
-            if len(self._others) > _MOST_MERGED:
-                del self._others[next(iter(self._others))]
+        self.offer_all({key: message})
+
+    def offer_all(self, messages: Mapping[Hashable, bytes]) -> None:
+        """In one write, since with many remotes the system calls are most of the cost."""
+        if self._behind.is_set() or not self._wire.write(*messages.values()):
+            for key, message in messages.items():
+                self._others.pop(key, None)
+                self._others[key] = message
+                if len(self._others) > _MOST_MERGED:
+                    del self._others[next(iter(self._others))]
             self._behind.set()
 
     def offer_values(self, params: list[Param], message: bytes) -> None:
@@ -91,26 +96,25 @@ class Feeds:
                 for feed in self.by_remote.values():
                     feed.offer_values(listed, message)
         elif isinstance(event, events.Notice):
-            self._tell(event, next(self._notice_keys))
+            self._tell({next(self._notice_keys): event})
         elif isinstance(event, events.Restarted):
             self._flush()
-            self._tell(event, event)
+            self._tell({event: event})
         elif isinstance(event, events.SpanGrew):
-            self._tell(event, (events.SpanGrew, event.param))
+            self._tell({(events.SpanGrew, event.param): event})
         elif not isinstance(event, events.SpanClosed | events.SlotChanged):
             # A flood of these from one remote must not become a flood to every other.
             self._due[event] = None
 
     def _flush(self) -> None:
         due, self._due = self._due, {}
-        for event in due:
-            self._tell(event, event)
+        self._tell({event: event for event in due})
 
-    def _tell(self, event: events.Event, key: Hashable) -> None:
-        if described := self._describe(event):
-            message = notification(*described)
+    def _tell(self, news: Mapping[Hashable, events.Event]) -> None:
+        described = {key: self._describe(event) for key, event in news.items()}
+        if messages := {key: notification(*each) for key, each in described.items() if each}:
             for feed in self.by_remote.values():
-                feed.offer(key, message)
+                feed.offer_all(messages)
 
     def _describe(self, event: events.Event) -> tuple[str, Json] | None:
         match event:

@@ -15,7 +15,7 @@ from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
 from plugwire_schemas import calls, methods
-from plugwire_schemas.base import MAX_MESSAGE
+from plugwire_schemas.limits import MAX_MESSAGE
 
 MOST_CALLS_IN_A_BATCH = 10_000
 MOST_QUESTIONS_IN_A_BATCH = 1_000
@@ -28,6 +28,13 @@ _ENVELOPE_BYTES = 512
 
 def _acts_at_once(request: Request) -> bool:
     return request.handler is None or request.handler.at_once
+
+
+def _is_streamed_value(request: Request) -> bool:
+    """Most calls are, and they wait for nothing."""
+    if request.handler is None or request.wants_reply:
+        return False
+    return type(request.call) is calls.Edit and request.call.value is not None
 
 
 class Session:
@@ -52,6 +59,8 @@ class Session:
             request = Request(message, tables)
             if request.handler and request.handler.slow and len(self._slow) < _MOST_SLOW_CALLS:
                 self._slow.start(self._answer(request))
+            elif _is_streamed_value(request):
+                self._act(iter([request]))
             else:
                 await self._answer(request)
         elif 0 < len(message) <= MOST_CALLS_IN_A_BATCH:
