@@ -117,12 +117,14 @@ export class Slider extends Control {
   }
 }
 
+/** A whole circle from the lower left. A turned one would cost each knob time in every frame. */
+const RING = "M-14.5 14.5A20.5 20.5 0 0 1 14.5 -14.5A20.5 20.5 0 0 1 -14.5 14.5";
 const dial = document.createElementNS("http://www.w3.org/2000/svg", "svg");
 dial.setAttribute("viewBox", "-24 -24 48 48");
 dial.setAttribute("aria-hidden", "true");
 for (const [tag, attributes] of /** @type {const} */ ([
-  ["circle", { class: "knob-track", r: 20.5, pathLength: 360 }],
-  ["circle", { class: "knob-arc", r: 20.5, pathLength: 360 }],
+  ["path", { class: "knob-track", d: RING, pathLength: 360 }],
+  ["path", { class: "knob-arc", d: RING, pathLength: 360 }],
   ["circle", { class: "knob-cap", r: 15 }],
   ["path", { class: "knob-pointer", d: "M0 -5.5V-12.5" }],
 ])) {
