@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
-from benchmarks.remotes_rig import FEW_PARAMETERS, served
+from benchmarks.remotes_rig import served
 from benchmarks.report import Options, Row
 from playwright.sync_api import Browser, Page
 
@@ -107,7 +107,7 @@ def _lane(browser: Browser, points: int) -> dict[str, Frames]:
 def run(options: Options) -> Iterator[Row]:
     with chromium() as browser:
         for job, few, many, measure in [
-            ("{:,} parameters", FEW_PARAMETERS, 2000, _controls),
+            ("{:,} parameters", 200, 2000, _controls),
             ("a lane of {:,} points", 100, 100_000, _lane),
         ]:
             small, large = measure(browser, few), measure(browser, many)

@@ -21,8 +21,7 @@ from support.server import Server, wait_until
 _ROUNDS = 5
 _ROUND_TRIPS = 2000
 _FLOOD = 20_000
-# Two of these are under way at a time, and fit in the smallest usual socket buffer.
-_WINDOW = 100
+_OSC_SECONDS = 0.5
 _LAST_VALUE = 0.75
 
 
@@ -49,30 +48,32 @@ def _websocket_intake(port: int) -> float:
         return _FLOOD / (time.perf_counter() - start)
 
 
-def _dropped(port: int) -> int:
-    """The datagrams that the system has had no room for."""
+def _udp_queue(port: int) -> tuple[int, int]:
+    """The bytes that wait there, and the datagrams that the system has had no room for."""
     sockets = (line.split() for line in Path("/proc/net/udp").read_text().splitlines())
-    return sum(int(facts[-1]) for facts in sockets if facts[1].endswith(f":{port:04X}"))
+    facts = next(each for each in sockets if each[1].endswith(f":{port:04X}"))
+    return int(facts[4].partition(":")[2], 16), int(facts[-1])
 
 
 def _osc_intake(port: int) -> float:
-    """A question follows each window of edits, and its answer shows that they are done with."""
-    values = np.linspace(0, _LAST_VALUE, _WINDOW).tolist()
-    window = [build_msg(OSC_ADDRESS, value).dgram for value in values]
-    window.append(build_msg(OSC_ADDRESS, []).dgram)
+    """More is sent than either can take. What was dropped does not count, and a refusal raises."""
+    sweep = [build_msg(OSC_ADDRESS, n / 100).dgram for n in range(100)]
     with socket.socket(type=socket.SOCK_DGRAM) as udp:
         udp.connect((LOOPBACK, port))
         udp.settimeout(PATIENCE)
-        windows, lost, start = _FLOOD // _WINDOW, _dropped(port), time.perf_counter()
-        for number in range(windows + 1):
-            for datagram in window if number < windows else ():
+        sent, dropped, start = 0, _udp_queue(port)[1], time.perf_counter()
+        while time.perf_counter() < start + _OSC_SECONDS:
+            for datagram in sweep:
                 udp.send(datagram)
-            if number:
-                answer = OscPacket(udp.recv(1 << 16)).messages[0].message
-                if answer.address != OSC_ADDRESS:
-                    raise RuntimeError(f"{answer.address} {answer.params}")
-        seconds = time.perf_counter() - start
-    return (_FLOOD - (_dropped(port) - lost)) / seconds
+            sent += len(sweep)
+        wait_until(lambda: not _udp_queue(port)[0], interval=0.001)
+        rate = (sent - (_udp_queue(port)[1] - dropped)) / (time.perf_counter() - start)
+        udp.send(build_msg(OSC_ADDRESS, _LAST_VALUE).dgram)
+        udp.send(build_msg(OSC_ADDRESS, []).dgram)
+        answer = OscPacket(udp.recv(1 << 16)).messages[0].message
+    if answer.address != OSC_ADDRESS:
+        raise RuntimeError(f"{answer.address} {answer.params}")
+    return rate
 
 
 def _in_turns(measure: Callable[[int], float], *ports: int) -> list[float]:

@@ -12,7 +12,7 @@ from support import probe
 from support.server import Server
 
 PLUGIN = "Probe Many"
-FEW_PARAMETERS = 100
+_FEW_PARAMETERS = 100
 
 
 @contextmanager
@@ -21,13 +21,13 @@ def new_rig() -> Iterator[Path]:
         yield Path(folder, "rig.plugwire")
 
 
-def start(rig: Path, parameters: int = FEW_PARAMETERS, plugin: str = PLUGIN) -> Server:
+def start(rig: Path, parameters: int = _FEW_PARAMETERS, plugin: str = PLUGIN) -> Server:
     arguments = ["--plugin-path", probe.build().parent, "--plugin", f"p={plugin}"]
     return Server(rig, *arguments, env={"PROBE_PARAMETERS": parameters})
 
 
 @contextmanager
-def served(parameters: int = FEW_PARAMETERS, plugin: str = PLUGIN) -> Iterator[Server]:
+def served(parameters: int = _FEW_PARAMETERS, plugin: str = PLUGIN) -> Iterator[Server]:
     with new_rig() as rig, start(rig, parameters, plugin) as server:
         yield server
 
