@@ -14,7 +14,7 @@ from plugwire.remote.osc import decoder, patterns
 from plugwire.remote.osc.framing import Framing
 from plugwire.remote.osc.names import is_pattern
 from plugwire.vst3 import preset
-from plugwire_schemas.base import MAX_SECONDS
+from plugwire_schemas.limits import MAX_SECONDS
 
 _CLASS_ID = "0123456789ABCDEF" * 2
 

@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from plugwire_client._address import Address
 from plugwire_client._error import ClientError
-from plugwire_schemas.base import MAX_MESSAGE
+from plugwire_schemas.limits import MAX_MESSAGE
 
 _PING_INTERVAL = 2
 _CLOSE_TIMEOUT = 1

@@ -4,11 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-MAX_SECONDS = 1_000_000
-MIN_TEMPO, MAX_TEMPO = 10, 999
-MAX_CHANNELS = 64
-MAX_POINTS = 2_000_000
-MAX_MESSAGE = 64 * 2**20
+from plugwire_schemas.limits import MAX_CHANNELS, MAX_POINTS, MAX_SECONDS
 
 
 class Call(BaseModel):

@@ -6,10 +6,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from plugwire_schemas.base import (
-    MAX_CHANNELS,
-    MAX_SECONDS,
-    MAX_TEMPO,
-    MIN_TEMPO,
     Call,
     Channels,
     Index,
@@ -20,6 +16,7 @@ from plugwire_schemas.base import (
     Points,
     Seconds,
 )
+from plugwire_schemas.limits import MAX_CHANNELS, MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 
 _At = Annotated[
     float | None, Field(description="When it sounds, on the server's clock. The default is now.")

@@ -18,7 +18,7 @@ from plugwire.rig import history, lanes, schedule
 from plugwire.rig.events import Events
 from plugwire.rig.model import Param, Slot
 from plugwire.rig.outbox import Outbox
-from plugwire_schemas.base import MAX_MESSAGE, MAX_POINTS
+from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS
 
 STATED = {
     "Message": [MAX_MESSAGE >> 20, crowd.MOST_FRAGMENTS],

@@ -18,7 +18,7 @@ from plugwire.remote import crowd
 from plugwire.remote.osc import tcp
 from plugwire.remote.rpc.files import LARGEST_FILE
 from plugwire_client import ClientError
-from plugwire_schemas.base import MAX_MESSAGE, MAX_POINTS
+from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS
 from support import probe
 from support.osc import HOST, Surface
 from support.server import Server

@@ -6,7 +6,7 @@ import numpy as np
 
 from plugwire.automation.lane import Floats, Lane
 from plugwire.errors import PlugwireError
-from plugwire_schemas.base import MAX_SECONDS
+from plugwire_schemas.limits import MAX_SECONDS
 
 # Two rows: times and values.
 _Points = Floats

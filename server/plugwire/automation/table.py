@@ -15,7 +15,7 @@ from plugwire.automation.table_json import write_json
 from plugwire.automation.table_numbers import Numbers
 from plugwire.automation.table_rows import Row, TableError, decode
 from plugwire.errors import PlugwireError
-from plugwire_schemas.base import MAX_POINTS, MAX_SECONDS
+from plugwire_schemas.limits import MAX_POINTS, MAX_SECONDS
 
 __all__ = ["Column", "read", "write_csv", "write_json"]
 

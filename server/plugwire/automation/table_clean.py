@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from plugwire.automation.lane import Floats
-from plugwire_schemas.base import MAX_SECONDS
+from plugwire_schemas.limits import MAX_SECONDS
 
 _HEADER = re.compile(r"time,slot,param,value\r?\n")
 _NUMBER = r"[0-9]++(?:\.[0-9]++)?+(?:e-[0-9]++)?+"

@@ -5,6 +5,7 @@ and the engine process boots while the rest of this one loads.
 """
 
 import contextlib
+import gc
 import sys
 from typing import NoReturn
 
@@ -16,6 +17,8 @@ _ENGINE_COMMANDS = {"serve", "render", "inspect", "devices"}
 def main() -> NoReturn:
     signals.catch()
     if _ENGINE_COMMANDS.intersection(sys.argv[1:2]) and "--help" not in sys.argv:
+        # Imports leave next to no garbage. `rigs.run` turns it on again.
+        gc.disable()
         from plugwire.cli import rigs
 
         # It boots while typer loads. If it fails, the command tries again and says why.

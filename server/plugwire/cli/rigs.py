@@ -2,6 +2,7 @@
 
 import atexit
 import functools
+import gc
 from collections.abc import Callable, Coroutine, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -88,6 +89,8 @@ def run(
         finally:
             await rig.close()
 
+    gc.freeze()
+    gc.enable()
     try:
         return signals.run(session())
     finally:

@@ -43,7 +43,8 @@ class Attendant:
         self._records: WeakKeyDictionary[Slot, _Record] = WeakKeyDictionary()
         self._restarting: asyncio.Task[None] | None = None
 
-    def mirror(self) -> None:
+    def mirror(self, *, read: bool = True) -> None:
+        """Without `read`, only the controllers hear of the values."""
         # Until then the audio thread shows values that the controllers have left behind.
         if not self._audio.caught_up:
             return
@@ -51,7 +52,7 @@ class Attendant:
         new_programs = []
         for slot in self._working():
             with self._contained(slot):
-                readings, program_changed = slot.mirror()
+                readings, program_changed = slot.mirror(read=read)
                 if readings:
                     changes[slot.id] = readings
                 if program_changed:

@@ -52,9 +52,10 @@ class InputFile:
         yield resampler.resample_chunk(np.zeros((0, self.channels), np.float32), last=True)
 
     def _decoded(self) -> Iterator[Frames]:
+        frames = CHUNK * max(8 // self.channels, 1)
         with self._open() as file:
             try:
-                while len(chunk := file.read(CHUNK, "float32", always_2d=True)):
+                while len(chunk := file.read(frames, "float32", always_2d=True)):
                     if not np.isfinite(chunk).all():
                         np.nan_to_num(chunk, copy=False, posinf=0, neginf=0)
                     yield chunk

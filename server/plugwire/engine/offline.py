@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Awaitable, Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import soundfile
@@ -87,20 +87,25 @@ class Render:
         await self._rack.start_afresh()
         audio.send(Message(0, lib.PW_PLAY))
         # Files are read and written beside the rendering, one chunk ahead and one behind.
+        rendered = np.empty((0, self._channels), np.float32)
+
+        def exchange(finished: Frames) -> Frames:
+            file.write(finished)
+            return next(inputs)
+
         with ThreadPoolExecutor(1) as disk:
             reading = disk.submit(next, inputs)
-            writing: Future[None] = disk.submit(lambda: None)
             while done < self._most:
-                chunk, reading = reading.result(), disk.submit(next, inputs)
+                chunk, reading = reading.result(), disk.submit(exchange, rendered)
                 rendered = self._render(chunk[: self._most - done + skip])
                 rendered, skip = rendered[skip:], max(skip - len(rendered), 0)
                 if done >= self._least and np.abs(rendered).max(initial=0) < _SILENCE:
                     break
-                writing.result()
-                writing = disk.submit(file.write, rendered)
                 done += len(rendered)
                 await attend(done / self._rate, max(done, self._least) / self._rate)
-            writing.result()
+            else:
+                disk.submit(file.write, rendered).result()
+            reading.result()
 
     def _render(self, chunk: Frames) -> Frames:
         rendered = np.empty((len(chunk), self._channels), np.float32)

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
     from plugwire.engine.files import InputFile
 
 _FIRST_BLOCK_SECONDS = 5
+
+_PROGRESS_SECONDS = 0.05
 
 
 class Service:
@@ -202,16 +205,22 @@ class Service:
         """Raises PlugwireError if a plug-in stops, since the file would be missing its work."""
         from plugwire.engine.offline import Render
 
+        next_progress = 0.0
+
         async def attend(done: float, total: float) -> None:
-            await self.mirror()
+            await self.audio.applied()
+            self.attendant.mirror(read=False)
             if restarting := self.attendant.start_restarts():
                 await restarting
             for slot in self._rack.placed:
                 if slot.fault:
                     cause = slot.fault.strip().rpartition("\n")[2]
                     raise PlugwireError(f"{slot.info.name} stopped the render: {cause}")
-            self._emit(Progress(done, total))
-            await asyncio.sleep(0)
+            nonlocal next_progress
+            if done >= total or time.monotonic() > next_progress:
+                next_progress = time.monotonic() + _PROGRESS_SECONDS
+                self._emit(Progress(done, total))
+                await asyncio.sleep(0)
 
         self.audio.flush()
         # Tails are read, and smoothers reset, on activation: only now do they know the values.

@@ -170,7 +170,7 @@ class Slot:
         if (index := self.controller.index_of.get(param_id)) is not None:
             self._doubted[index] = time.monotonic() + _EDIT_ROUND_TRIP
 
-    def mirror(self) -> tuple[list[Reading], bool]:
+    def mirror(self, *, read: bool) -> tuple[list[Reading], bool]:
         """Tells the controller what moved. Also returns whether a program was among it."""
         values = self._values.copy()
         moved: list[int] = np.flatnonzero(values != self.controller.shown).tolist()
@@ -184,7 +184,7 @@ class Slot:
             # A program goes alone: the values read back after it are what counts.
             for index in programs or moved:
                 self.controller.show(index, float(values[index]))
-            return self.controller.readings(programs or moved), bool(programs)
+            return self.controller.readings(programs or moved) if read else [], bool(programs)
 
     def reread(self, *, everything: bool = False) -> list[Reading]:
         with self.calling():

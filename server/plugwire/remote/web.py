@@ -16,7 +16,7 @@ from plugwire.remote.port import Port
 from plugwire.remote.rpc.connection import serve_rpc
 from plugwire.remote.rpc.feed import Feeds
 from plugwire.rig.rig import Rig
-from plugwire_schemas.base import MAX_MESSAGE
+from plugwire_schemas.limits import MAX_MESSAGE
 
 _ROLE_PATH = "/access"
 """A browser hides why a WebSocket was refused, so the console asks here."""

@@ -9,7 +9,7 @@ from plugwire.automation.lane import Floats, Lane
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Param
 from plugwire.rig.rig import Rig
-from plugwire_schemas.base import MAX_POINTS
+from plugwire_schemas.limits import MAX_POINTS
 
 _Mapping = Callable[[Floats], Awaitable[Floats]]
 

@@ -14,7 +14,7 @@ from plugwire.rig.model import MODES, Mode, Param
 from plugwire.rig.names import unique
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.tasks import Tasks
-from plugwire_schemas.base import MAX_POINTS
+from plugwire_schemas.limits import MAX_POINTS
 
 MOST_POINTS_IN_A_SLOT = 20_000_000
 

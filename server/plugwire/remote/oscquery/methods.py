@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plugwire.remote.views import Json, finite
 from plugwire.rig.model import MODES, Param, Slot
 from plugwire.rig.rig import Rig
-from plugwire_schemas.base import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
+from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 
 READ, WRITE, BOTH = 1, 2, 3
 

@@ -13,7 +13,8 @@ from pydantic_core import from_json, to_json
 from plugwire.automation.lane import Floats, Lane
 from plugwire.errors import PlugwireError
 from plugwire.remote.rpc.turn import Turn
-from plugwire_schemas.base import MAX_POINTS, Call, Points
+from plugwire_schemas.base import Call, Points
+from plugwire_schemas.limits import MAX_POINTS
 
 SLICE_BYTES = 1 << 15
 MOST_VALUES = 250_000

@@ -13,7 +13,7 @@ from plugwire.remote.rpc.registry import HANDLERS, Handler
 from plugwire.remote.rpc.turn import Turn
 from plugwire.remote.views import Json
 from plugwire_schemas import methods
-from plugwire_schemas.base import MAX_MESSAGE
+from plugwire_schemas.limits import MAX_MESSAGE
 
 _NO_ID = object()
 _MOST_PARAMS = 64
