@@ -57,7 +57,7 @@ export function setRange(name, range) {
  * The range as it is or last was. The first one starts at the playhead's bar.
  * @param {RangeName} name
  */
-export function usualRange(name) {
+function usualRange(name) {
   const bar = rig.state ? barSeconds(rig.state.transport) : 1;
   const start = Math.floor(rig.position() / bar) * bar;
   return lastRanges[name] ?? { start, end: start + NEW_RANGE_BARS * bar };

@@ -1,11 +1,10 @@
-import { h, setText } from "../core/dom.js";
+import { h, iconButton, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Lane } from "./lane.js";
 import { Plot } from "./plot.js";
 import { editByKeys, editByPointer } from "./points.js";
 import { clockText } from "./time.js";
-import { tool } from "./tool.js";
 import { view } from "./view.js";
 
 /** @import {Address, Mode, Parameter} from "../core/types.js" */
@@ -45,7 +44,7 @@ export class Row {
     { onchange: () => this.#setMode() },
     ...Object.entries(MODES).map(([value, [name, title]]) => h("option", { value, title }, name)),
   );
-  #clear = tool("Clear", CLEAR, () => server.ask("automation.clear", this.lane.address));
+  #clear = iconButton("Clear", CLEAR, () => server.ask("automation.clear", this.lane.address));
   /** @type {Mode | undefined} */
   #knownMode;
   #identity = "";

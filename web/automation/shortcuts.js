@@ -1,8 +1,7 @@
+import { takesKeys } from "../core/dom.js";
 import { server } from "../core/server.js";
 import { locate, togglePlay, toggleRecord } from "./commands.js";
 
-const TYPING = `textarea, select, [contenteditable], dialog *, [role=menu] *,
-  input:not([type=checkbox], [type=radio], [type=range])`;
 const PRESSABLE = "button, summary, input, [role=button], [role=switch], [role=tab]";
 
 /** @type {Record<string, () => void>} */
@@ -23,7 +22,7 @@ export function listenForShortcuts() {
     const action = ACTIONS[key?.toLowerCase()];
     if (!action || !server.connected || !(target instanceof Element)) return;
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (target.matches(TYPING)) return;
+    if (takesKeys(target)) return;
     if (key === " " && target.matches(PRESSABLE) && target !== clicked) return;
     event.preventDefault();
     if (!event.repeat) action();

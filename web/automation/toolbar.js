@@ -1,10 +1,9 @@
-import { h, icon } from "../core/dom.js";
+import { h, icon, iconButton } from "../core/dom.js";
 import { download, upload } from "../core/files.js";
 import { menuButton } from "../core/menu.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { toggleRange } from "./commands.js";
-import { tool } from "./tool.js";
 import { view } from "./view.js";
 
 const LENS = "M10.5 4a6.5 6.5 0 1 0 0 13a6.5 6.5 0 1 0 0-13M15.5 15.5L20 20M8 10.5h5";
@@ -50,7 +49,7 @@ function fileMenu() {
 
 /** @param {() => void} fit */
 export function toolbar(fit) {
-  const punch = tool("Punch", PUNCH, () => toggleRange("punch"), { kind: "quiet punch" });
+  const punch = iconButton("Punch", PUNCH, () => toggleRange("punch"), { kind: "quiet punch" });
   punch.title = "Punch: record only inside a range";
   rig.on("transport", () => {
     punch.ariaPressed = String(Boolean(rig.state?.transport.punch));
@@ -58,9 +57,9 @@ export function toolbar(fit) {
   return h(
     "div",
     { class: "tools" },
-    tool("Zoom out", LENS, () => view.zoom(1 / 2), { key: "-" }),
-    tool("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), { key: "=" }),
-    tool("Zoom to fit", FIT, fit, { key: "0" }),
+    iconButton("Zoom out", LENS, () => view.zoom(1 / 2), { key: "-" }),
+    iconButton("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), { key: "=" }),
+    iconButton("Zoom to fit", FIT, fit, { key: "0" }),
     punch,
     fileMenu(),
   );

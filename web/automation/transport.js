@@ -1,10 +1,9 @@
-import { h, icon, setText } from "../core/dom.js";
+import { h, icon, iconButton, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { locate, togglePlay, toggleRange, toggleRecord } from "./commands.js";
 import { listenForShortcuts } from "./shortcuts.js";
 import { barAndBeat, clockText } from "./time.js";
-import { tool } from "./tool.js";
 
 const TO_START = "M6 6v12M18 6.5v11L10 12z";
 const PLAY = "M8 5.5v13L18.5 12z";
@@ -28,9 +27,9 @@ function readSignature(text) {
 }
 
 class TransportBar extends HTMLElement {
-  #play = tool("Play", PLAY, togglePlay, { kind: "play", key: "Space", filled: true });
-  #record = tool("Record", RECORD, toggleRecord, { kind: "record", key: "R", filled: true });
-  #loop = tool("Loop", LOOP, () => toggleRange("loop"), { kind: "loop" });
+  #play = iconButton("Play", PLAY, togglePlay, { kind: "play", key: "Space", filled: true });
+  #record = iconButton("Record", RECORD, toggleRecord, { kind: "record", key: "R", filled: true });
+  #loop = iconButton("Loop", LOOP, () => toggleRange("loop"), { kind: "loop" });
   #clock = h("span", { class: "clock" }, "0:00.00");
   #bars = h("span", { class: "bars" });
   #tempo = this.#field("Tempo", "decimal", readTempo);
@@ -44,7 +43,7 @@ class TransportBar extends HTMLElement {
     this.role = "group";
     this.ariaLabel = "Transport";
     this.append(
-      tool("To start", TO_START, () => locate(0), { kind: "", key: "Home", filled: true }),
+      iconButton("To start", TO_START, () => locate(0), { kind: "", key: "Home", filled: true }),
       this.#play,
       this.#record,
       this.#loop,

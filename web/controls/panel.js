@@ -1,4 +1,4 @@
-import { h, setText } from "../core/dom.js";
+import { arrange, h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Menu, Switch } from "./choices.js";
@@ -10,21 +10,6 @@ import { Fader, Knob } from "./slider.js";
 /** @import {Cell, Group} from "./layout.js" */
 
 const CLASSES = { knob: Knob, fader: Fader, switch: Switch, menu: Menu, meter: Meter };
-
-/**
- * Moves no child that is in order already, since a move would end its drag.
- * @param {Element} parent
- * @param {Element[]} children
- */
-function arrange(parent, children) {
-  const wanted = new Set(children);
-  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
-  let next = parent.firstElementChild;
-  for (const child of children) {
-    if (child === next) next = child.nextElementSibling;
-    else parent.insertBefore(child, next);
-  }
-}
 
 /** @param {Event} event From a group that the browser begins or ceases to skip. */
 function markSkipped(event) {

@@ -62,14 +62,24 @@ export function arrange(parent, children) {
 }
 
 /**
- * A quiet button that shows only an icon.
+ * A button that shows only an icon.
  * @param {string} label
  * @param {string} path
  * @param {(event: any) => unknown} onclick
+ * @param {{kind?: string, key?: string, filled?: boolean}} options
  */
-export function iconButton(label, path, onclick) {
-  const attributes = { type: "button", class: "quiet", "aria-label": label, title: label, onclick };
-  return h("button", attributes, icon(path));
+export function iconButton(label, path, onclick, { kind = "quiet", key, filled } = {}) {
+  const title = key ? `${label} (${key})` : label;
+  const names = { title, "aria-label": label, "aria-keyshortcuts": key ?? null };
+  return h("button", { type: "button", class: kind, ...names, onclick }, icon(path, filled));
+}
+
+/**
+ * Whether plain keys have a use here, as in a field, a dialog or a menu.
+ * @param {Element} target
+ */
+export function takesKeys(target) {
+  return isTextField(target) || target.closest("select, dialog, [role=menu]") !== null;
 }
 
 /**

@@ -1,10 +1,11 @@
+import { takesKeys } from "../core/dom.js";
+
 /** By place, not by letter, so that the shape is a piano's on any layout. */
 const CODES = [..."AWSEDFTGYHUJKOLP"].map((letter) => `Key${letter}`).concat("Semicolon");
 const OCTAVE_STEPS = new Map([
   ["KeyZ", -1],
   ["KeyX", 1],
 ]);
-const TEXT_TAKERS = "input, textarea, select, [contenteditable], dialog, [role=menu]";
 
 /** What a key press that has no height plays with. */
 export const PLAIN_VELOCITY = 0.8;
@@ -24,7 +25,7 @@ export function playByTyping(instrument, lowestPitch, shiftOctave) {
     if (event.key === "Meta") for (const code of CODES) instrument.release(code);
     if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
     const target = /** @type {Element} */ (event.target);
-    if (target.closest(TEXT_TAKERS) && !target.closest("pw-keyboard")) return;
+    if (takesKeys(target) && !target.closest("pw-keyboard")) return;
     // Some layouts put the transport's R among these keys.
     if (!instrument.slot || event.key.toLowerCase() === "r") return;
     const [semitone, step] = [CODES.indexOf(event.code), OCTAVE_STEPS.get(event.code)];
