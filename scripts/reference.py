@@ -1,6 +1,5 @@
 """Writes the tables of docs/websocket.md from the schemas. The text above them is kept."""
 
-import itertools
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -88,16 +87,6 @@ def _table(titles: list[str], rows: Iterable[Iterable[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _methods() -> Iterable[str]:
-    for area, names in itertools.groupby(METHODS, lambda name: name.partition(".")[0]):
-        yield f"### `{area}.*`"
-        rows = ((name, METHODS[name]) for name in names)
-        yield _table(
-            ["Method", "What it does", "Parameters", "Result"],
-            ([f"`{name}`", m.summary, _cell(m.params), _link(m.result)] for name, m in rows),
-        )
-
-
 def _types() -> Iterable[str]:
     """The results, and whatever any message holds."""
     results = [method.result for method in METHODS.values() if method.result]
@@ -114,13 +103,16 @@ def _types() -> Iterable[str]:
 
 def page() -> str:
     errors = ([str(code), meaning] for code, meaning in ERRORS.items())
+    calls = (
+        [f"`{name}`", m.summary, _cell(m.params), _link(m.result)] for name, m in METHODS.items()
+    )
     notifications = ([f"`{name}`", n.summary, _cell(n.params)] for name, n in NOTIFICATIONS.items())
     parts = [
         PAGE.read_text().partition(MARK)[0] + MARK.strip(),
         "## Errors",
         _table(["Code", "Meaning"], errors),
         "## Methods",
-        *_methods(),
+        _table(["Method", "What it does", "Parameters", "Result"], calls),
         "## Notifications",
         _table(["Notification", "What it tells", "Parameters"], notifications),
         "## Types",
