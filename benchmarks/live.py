@@ -11,11 +11,12 @@ import math
 import statistics
 import time
 from collections.abc import Iterator
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 
 from benchmarks.live_jack import Witness, serve, stage_jack, zam_rig
 from benchmarks.report import Options, Row
 from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed
 
 from plugwire_client import Client
 
@@ -46,8 +47,10 @@ def _message(method: str, **params: object) -> str:
 
 
 async def _drain(link: ClientConnection) -> None:
-    async for _ in link:
-        pass
+    # A remote that is dropped fails when it next sends.
+    with suppress(ConnectionClosed):
+        while True:
+            await link.recv(decode=False)
 
 
 async def _edit(port: int, targets: list[_Target], seconds: float) -> float:
@@ -66,7 +69,9 @@ async def _edit(port: int, targets: list[_Target], seconds: float) -> float:
             edit = _message("edit.perform", **targets[number], value=_wander(3 * due, number))
             await links[number].send(edit)
         await asyncio.gather(*[await link.ping() for link in links])
-        return total / (time.monotonic() - start)
+        rate = total / (time.monotonic() - start)
+        await asyncio.gather(*(link.close() for link in links))
+        return rate
 
 
 async def _play(

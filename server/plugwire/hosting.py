@@ -7,7 +7,6 @@ from typing import Literal, Protocol
 
 INFINITE_TAIL = 0xFFFFFFFF
 MAX_PARAMETER_ID = 0x7FFFFFFF
-CHANNEL_PRESSURE = 128
 PITCH_BEND = 129
 
 

@@ -58,9 +58,14 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def sdist(repository, tmp_path_factory):
-    clone = tmp_path_factory.mktemp("clone")
-    succeed("git", "clone", repository, clone)
+def clone(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clone")
+    succeed("git", "clone", repository, folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def sdist(clone):
     build = "from setuptools import build_meta; build_meta.build_sdist('dist')"
     succeed(sys.executable, "-c", build, cwd=clone)
     (archive,) = clone.glob("dist/*.tar.gz")
@@ -122,12 +127,12 @@ def test_it_imports_its_own_typed_and_licensed_packages(installed):
     assert licence.read_text().startswith("MIT License")
 
 
-def test_the_demo_sounds_and_the_whole_console_is_served(play, tmp_path):
+def test_the_demo_sounds_and_the_whole_console_is_served(play, clone, tmp_path):
     server = play()
     server.client().play()
     await_peak(tmp_path, 0.02, 1)
-    web = ROOT / "web"
-    files = [p for p in web.rglob("*") if p.is_file() and p.suffix not in {".py", ".pyc"}]
+    web = clone / "web"
+    files = [p for p in web.rglob("*") if p.is_file() and p.suffix != ".py"]
     pages = {"/": web / "index.html"} | {f"/{p.relative_to(web)}": p for p in files}
     for path, file in pages.items():
         with closing(HTTPConnection("127.0.0.1", server.port)) as connection:

@@ -17,7 +17,6 @@ _SAFETY = 1 << 19
 
 class Tap:
     def __init__(self) -> None:
-        self.lost_frames = 0
         self.rate = 0
         """Of the frames that listeners get, which may be from before a change."""
         self._listeners: list[Listener] = []
@@ -56,7 +55,6 @@ class Tap:
         lost = lib.pw_tap_written(self._shared) + _SAFETY - lib.PW_TAP_SIZE - start
         frames = samples.reshape(-1, self._channels)
         if lost > 0:
-            frames[: (count := min(lost // self._channels + 1, len(frames)))] = 0
-            self.lost_frames += count
+            frames[: lost // self._channels + 1] = 0
         for listener in list(self._listeners):
             listener(frames)

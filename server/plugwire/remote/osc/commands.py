@@ -12,9 +12,8 @@ from plugwire.remote.osc.status import BUTTONS, TEMPO
 from plugwire.remote.osc.surfaces import Surfaces
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
-from plugwire_schemas.base import MAX_SECONDS
+from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 
-_TEMPO_RANGE = (10.0, 999.0)
 _MOST_UNDOS = 32
 
 
@@ -45,7 +44,7 @@ class Commands:
 
     def _tempo(self, source: End, arguments: Arguments, at: float | None) -> None:
         if arguments:
-            self._rig.transport.set_tempo(tempo := read.number(arguments, *_TEMPO_RANGE))
+            self._rig.transport.set_tempo(tempo := read.number(arguments, MIN_TEMPO, MAX_TEMPO))
             if tempo != arguments[0]:
                 self._feedback.repeat(source, TEMPO)
         else:
