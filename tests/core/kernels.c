@@ -5,7 +5,7 @@
 #include "effects.h"
 #include "synth.h"
 
-enum { BLOCKS = 300, CONTROLS = 6 };
+enum { BLOCKS = 300, CONTROLS = 6, SYNTH_CONTROLS = 16 };
 enum { FILTER, DELAY, COMPRESSOR, LIMITER, EFFECTS };
 
 static const double RANGES[EFFECTS][CONTROLS][2] = {
@@ -13,6 +13,10 @@ static const double RANGES[EFFECTS][CONTROLS][2] = {
     {{0, 2}, {0, 95}, {200, 20000}, {0, 1}, {0, 100}},
     {{-60, 0}, {1, 20}, {0, 24}, {0.1, 200}, {5, 2000}, {0, 24}},
     {{0, 24}, {-24, 0}, {1, 1000}},
+};
+static const double SYNTH_RANGES[SYNTH_CONTROLS][2] = {
+    {-60, 6},  {0, 100},    {0, 100},  {-360, 360}, {0, 48},   {20, 20000}, {0, 100}, {-8, 8},
+    {1, 5000}, {0.1, 5000}, {1, 5000}, {0, 100},    {1, 5000}, {-24, 24},   {0, 100}, {0, 100},
 };
 
 _Thread_local uint64_t seed;
@@ -27,6 +31,12 @@ static double within(double low, double high) {
     return low + (high - low) * (below(2) ? below(2) : fraction());
 }
 
+static double *curve(const double range[2], int frames) {
+    double *values = NEW(double, frames);
+    for (int n = 0; n < frames; n++) values[n] = within(range[0], range[1]);
+    return values;
+}
+
 static void run_effect(int effect, int frames) {
     static const float odd[] = {NAN, INFINITY, 1e30f, 1e9f, 1e-40f, 0};
     fx_io io = {.channels = channels, .rate = rate, .fade_step = 0.01};
@@ -35,11 +45,7 @@ static void run_effect(int effect, int frames) {
     io.bypass = NEW(double, frames);
     for (int i = 0; i < channels * frames; i++)
         io.input.samples[i] = below(200) ? (float)within(-2, 2) : odd[below(6)];
-    for (int k = 0; k < CONTROLS; k++) {
-        io.controls[k] = NEW(double, frames);
-        for (int n = 0; n < frames; n++)
-            io.controls[k][n] = within(RANGES[effect][k][0], RANGES[effect][k][1]);
-    }
+    for (int k = 0; k < CONTROLS; k++) io.controls[k] = curve(RANGES[effect][k], frames);
     if (effect == FILTER) fx_filter_run(&filter, &io, frames);
     if (effect == DELAY) fx_delay_run(&delay, &io, frames);
     if (effect == COMPRESSOR) fx_compressor_run(&compressor, &io, frames);
@@ -56,17 +62,15 @@ static void run_synth(synth_voice *voices, const float *wave, int frames) {
     voices[below(SYNTH_VOICES)].stage *= 2;
     for (int i = 0; i < SYNTH_VOICES; i++)
         if (voices[i].stage > SYNTH_STOLEN) voices[i].stage = SYNTH_STOLEN;
-    synth_controls *controls = NEW(synth_controls, frames);
+    double *c[SYNTH_CONTROLS];
+    for (int k = 0; k < SYNTH_CONTROLS; k++) c[k] = curve(SYNTH_RANGES[k], frames);
+    synth_controls controls = {c[0], c[1], c[2],  c[3],  c[4],  c[5],  c[6],  c[7],
+                               c[8], c[9], c[10], c[11], c[12], c[13], c[14], c[15]};
     float *left = NEW(float, frames), *right = NEW(float, frames);
-    for (int n = 0; n < frames; n++)
-        controls[n] =
-            (synth_controls){within(-60, 6),  within(0, 100),    within(0, 100),  within(-360, 360),
-                             within(0, 48),   within(20, 20000), within(0, 100),  within(-8, 8),
-                             within(1, 5000), within(0.1, 5000), within(1, 5000), within(0, 100),
-                             within(1, 5000), within(-24, 24),   within(0, 100),  within(0, 100)};
-    CHECK(synth_render(voices, controls, rate, left, right, below(frames), frames) > 0);
+    CHECK(synth_render(voices, &controls, rate, left, right, below(frames), frames) > 0);
     for (int n = 0; n < frames; n++) CHECK(isfinite(left[n]) && isfinite(right[n]));
-    free(controls), free(left), free(right);
+    for (int k = 0; k < SYNTH_CONTROLS; k++) free(c[k]);
+    free(left), free(right);
 }
 
 int main(int count, char **arguments) {

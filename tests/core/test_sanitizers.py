@@ -57,4 +57,4 @@ def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
     maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
     clock = {"clock_gettime", "nanosleep", "gettid", "pthread_self"}
     assert imported
-    assert imported <= memory | (clock if folder == CORE else maths | {"tan"})
+    assert imported <= memory | (clock | {"exp"} if folder == CORE else maths | {"tan"})
