@@ -121,6 +121,22 @@ def test_a_reflecting_surface_records_nothing(server, host):
     host.set_lane("p", "level", [])
 
 
+@pytest.mark.parametrize(("first", "then"), [("stop", "play"), ("play", "stop")])
+def test_a_first_dump_that_is_reflected_late_leaves_the_transport(server, host, first, then):
+    host.call(f"transport.{first}")
+    with Surface(server) as surface:
+        surface.send("/subscribe")
+        dump = surface.expect(LEVEL)
+        host.call(f"transport.{then}")
+        state = host.call("transport.get")["state"]
+        surface.expect(f"/transport/{then}", 1)
+        for echo in dump:
+            surface.send(*echo)
+        surface.ask(f"{LEVEL}/mode")
+        assert host.call("transport.get")["state"] == state
+    host.stop()
+
+
 def test_a_feedback_port_serves_a_sender_that_never_subscribed(serve):
     with socket.socket(type=socket.SOCK_DGRAM) as listener:
         listener.bind((HOST, 0))

@@ -2,13 +2,14 @@
 
 A value that went to that address a moment ago is not proof: a player may switch a thing on, off
 and on again. So it is an echo only if it would change nothing, or no hand could have hit it, or
-the surface has shown that it reflects.
+the surface has shown that it reflects, or it follows another echo as it did on the way out.
 """
 
 import math
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from plugwire.remote.osc.arguments import Arguments
 from plugwire.remote.osc.decoder import Argument
@@ -22,15 +23,22 @@ EVERYTHING = "everything"
 _RUN_AS_PROOF = 3
 
 
+class _Sent(NamedTuple):
+    value: float | str
+    at: float
+    place: int
+    """Among all that went out at that time."""
+
+
 @dataclass(slots=True)
 class _Trail:
-    """What went to one address and has not come back, with the times."""
+    """What went to one address and has not come back."""
 
-    sent: deque[tuple[float | str, float]] = field(default_factory=deque)
+    sent: deque[_Sent] = field(default_factory=deque)
     reflected: bool = False
 
     def expire(self, now: float) -> None:
-        while self.sent and self.sent[0][1] < now - ECHO_SECONDS:
+        while self.sent and self.sent[0].at < now - ECHO_SECONDS:
             self.sent.popleft()
             self.reflected = False
 
@@ -52,29 +60,34 @@ class Echoes:
         self._trails: dict[str, _Trail] = {}
         self._run: deque[_Trail] = deque(maxlen=_RUN_AS_PROOF)
         """The latest echoes, since the player last did anything."""
+        self._next: tuple[float, int] | None = None
+        """The time and place of what went out straight after the latest of those."""
         self._played_at: dict[Hashable, float] = {}
 
     def sent(self, facts: list[Fact], now: float) -> None:
-        for address, value in facts:
+        for place, (address, value) in enumerate(facts):
             if (trail := self._trails.get(address)) is None:
                 trail = self._trails[address] = _Trail()
             trail.expire(now)
-            trail.sent.append((value, now))
+            trail.sent.append(_Sent(value, now, place))
 
     def is_echo(self, address: str, arguments: Arguments, subject: Hashable, now: float) -> bool:
         """`subject` is the same for all the addresses that change one thing."""
         trail = self._trails.get(address)
         if trail and trail.sent and len(arguments) == 1:
             trail.expire(now)
-            for index, (value, _) in enumerate(trail.sent):
+            for index, (value, at, place) in enumerate(trail.sent):
                 if _same(value, arguments[0]):
-                    if not self._is_credible(trail, subject, arguments[0]):
+                    in_turn = (at, place) == self._next
+                    if not (in_turn or self._is_credible(trail, subject, arguments[0])):
                         break
                     del trail.sent[index]
+                    self._next = at, place + 1
                     self._count(trail)
                     return True
             trail.reflected &= not trail.sent
         self._run.clear()
+        self._next = None
         self._played_at[subject] = now
         return False
 
@@ -85,7 +98,7 @@ class Echoes:
     def _is_credible(self, trail: _Trail, subject: Hashable, value: Argument) -> bool:
         if trail.reflected or len(self._run) == _RUN_AS_PROOF or _is_unlikely(subject, value):
             return True
-        latest, sent_at = trail.sent[-1]
+        latest, sent_at, _ = trail.sent[-1]
         played_at = max(self._played_at.get(each, -math.inf) for each in (subject, EVERYTHING))
         return sent_at > played_at and _same(latest, value)
 

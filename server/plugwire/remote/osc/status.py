@@ -17,8 +17,9 @@ _SHOWN = ParameterFlags.IS_BYPASS | ParameterFlags.IS_PROGRAM_CHANGE
 
 def status(rig: Rig) -> dict[str, float]:
     """By address."""
-    facts = {button: float(rig.transport.state == state) for button, state in BUTTONS.items()}
-    facts[TEMPO] = rig.model.settings.tempo
+    # The tempo leads, so a surface that reflects has shown it before it presses a stale button.
+    facts = {TEMPO: rig.model.settings.tempo}
+    facts |= {button: float(rig.transport.state == state) for button, state in BUTTONS.items()}
     for name, slot in rig.model.slots.items():
         facts[f"/slot/{name}/bypass"] = float(slot.bypassed)
         if (program := slot.program) is not None:
