@@ -1,6 +1,7 @@
 /* A JACK client that answers each line on stdin with JACK's count of late blocks.
  * With no argument its callback is empty. Given a port, it listens there and prints the time of
- * each sample that ends a steady stretch, such as a silence. */
+ * each sample that ends a steady stretch. Steady means as in the block before, since a monitor
+ * port repeats its last block while nothing plays. */
 #include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -19,7 +20,7 @@ int jack_connect(void *client, const char *from, const char *to);
 int jack_activate(void *client);
 int jack_client_close(void *client);
 
-enum { NO_START_SERVER = 1, INPUT_PORT = 1, STEADY_FRAMES = 64 };
+enum { NO_START_SERVER = 1, INPUT_PORT = 1, STEADY_FRAMES = 64, MOST_FRAMES = 8192 };
 
 static atomic_long late_blocks;
 static double rate;
@@ -31,16 +32,16 @@ static int count_late(void *unused) {
 }
 
 static int process(uint32_t frames, void *port) {
-    static float last;
+    static float last[MOST_FRAMES];
     static long steady;
     if (!port) return 0;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     const float *samples = jack_port_get_buffer(port, frames);
-    for (uint32_t i = 0; i < frames; last = samples[i++]) {
-        if (samples[i] != last && steady >= STEADY_FRAMES)
+    for (uint32_t i = 0; i < frames; last[i] = samples[i], i++) {
+        if (samples[i] != last[i] && steady >= STEADY_FRAMES)
             dprintf(1, "%.6f\n", now.tv_sec + now.tv_nsec * 1e-9 + i / rate);
-        steady = samples[i] == last ? steady + 1 : 0;
+        steady = samples[i] == last[i] ? steady + 1 : 0;
     }
     return 0;
 }
