@@ -4,6 +4,7 @@ import asyncio
 import errno
 import gc
 import os
+import sys
 from collections.abc import Awaitable
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +25,7 @@ from plugwire.remote.web import WebServer
 from plugwire.rig.rig import Rig
 from plugwire.rig.tasks import Tasks
 
+_SWITCH_SECONDS = 0.0005
 _LOOPBACK = "127.0.0.1"
 _EVERY_INTERFACE = "0.0.0.0"
 _RECHECK_SECONDS = 0.5
@@ -80,6 +82,8 @@ class Remotes:
         """Takes the ports. Nothing is answered until `start`."""
         # Or each full collection would walk every module, and stall the remotes for 40 ms.
         gc.freeze()
+        # How long an edit may wait for the GIL while the rig file is written.
+        sys.setswitchinterval(_SWITCH_SECONDS)
         options = self._options
         await self._midi.check()
         host = _EVERY_INTERFACE if options.lan else _LOOPBACK
