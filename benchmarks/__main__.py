@@ -1,6 +1,7 @@
 """Measures Plugwire beside its peers: python -m benchmarks [GROUP...] [--seconds N].
 
-A group is a module here with `run(options) -> Iterable[Row]`. It may import tests/support.
+A group is a module here with `run(options) -> Iterable[Row]`, or with a list of such functions as
+`PARTS`. It may import tests/support.
 """
 
 import argparse
@@ -11,12 +12,16 @@ import sys
 import tempfile
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from benchmarks.report import Options, Row, table
+from benchmarks.report import Options, Row, stolen_seconds, table
 
 GROUPS = "live block render latency remotes start recovery scaling console".split()  # noqa: SIM905
+_MOST_STOLEN = 0.005
+_TRIES = 4
+
+Part = Callable[[Options], Iterable[Row]]
 
 
 class Overdue(BaseException):
@@ -35,20 +40,35 @@ def _isolate(folder: str) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
-def measure(group: str, seconds: float) -> Iterator[Row]:
-    """A group that fails or hangs ends with a row that says so."""
+def _attempt(group: str, part: Part, seconds: float) -> Iterator[Row]:
+    """One that fails or hangs ends with a row that says so."""
     signal.signal(signal.SIGALRM, _give_up)
     signal.alarm(round(120 + 5 * seconds))
     try:
         with tempfile.TemporaryDirectory(prefix="plugwire-bench-") as folder:
             _isolate(folder)
-            module = importlib.import_module(f"benchmarks.{group}")
-            yield from module.run(Options(seconds, Path(folder)))
+            yield from part(Options(seconds, Path(folder)))
     except (Exception, Overdue) as error:
         traceback.print_exc()
         yield Row(f"`{group}` failed: {type(error).__name__}", None, None, "", "", False)
     finally:
         signal.alarm(0)
+
+
+def measure(group: str, seconds: float) -> Iterator[Row]:
+    """Repeats a part during which a hypervisor held the machine up, whatever its figures were."""
+    module = importlib.import_module(f"benchmarks.{group}")
+    for part in getattr(module, "PARTS", None) or [module.run]:
+        for _ in range(_TRIES):
+            start, stolen = time.monotonic(), stolen_seconds()
+            rows = list(_attempt(group, part, seconds))
+            share = (stolen_seconds() - stolen) / (time.monotonic() - start) / (os.cpu_count() or 1)
+            if share <= _MOST_STOLEN or any(row.ours is None for row in rows):
+                break
+            print(f"{group}: a hypervisor took {share:.1%} of the time", file=sys.stderr)
+        else:
+            rows.append(Row.noted(f"`{group}`, above: taken by a hypervisor", 100 * share, "%"))
+        yield from rows
 
 
 def main() -> int:

@@ -12,6 +12,7 @@ import statistics
 import time
 from collections.abc import Iterator
 from contextlib import AsyncExitStack, suppress
+from functools import partial
 
 from benchmarks.live_jack import Witness, serve, stage_jack, zam_rig
 from benchmarks.report import Options, Row
@@ -119,7 +120,12 @@ def _measure(options: Options, name: str, block: int, rig: list[object]) -> Iter
     yield Row.noted(work, 100 * load, "%") if rig else Row.under(work, 100 * load, 25, "%")
 
 
-def run(options: Options) -> Iterator[Row]:
-    for block in 128, 64:
-        yield from _measure(options, "8 Zam plug-ins", block, zam_rig(options))
-    yield from _measure(options, "The demo", 128, [])
+def _zam(block: int, options: Options) -> Iterator[Row]:
+    return _measure(options, "8 Zam plug-ins", block, zam_rig(options))
+
+
+def _demo(options: Options) -> Iterator[Row]:
+    return _measure(options, "The demo", 128, [])
+
+
+PARTS = [partial(_zam, 128), partial(_zam, 64), _demo]

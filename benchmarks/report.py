@@ -64,6 +64,11 @@ def _amount(value: float | None, unit: str) -> str:
     return f"{value:{',.0f' if abs(value) >= 100 else '.3g'}} {unit}".strip()
 
 
+def stolen_seconds() -> float:
+    """For how long a hypervisor has kept this machine's cores from running."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def _machine() -> str:
     facts = Path("/proc/cpuinfo")
     lines = facts.read_text().splitlines() if facts.exists() else []

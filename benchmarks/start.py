@@ -28,7 +28,15 @@ def peak_megabytes(pid: int) -> float:
     return int(found[1]) * 1024 / 1e6 if found else 0
 
 
-def _once(options: Options, jack: Jack) -> tuple[float, float, float]:
+def _jack_megabytes(pid: int) -> float:
+    """The JACK server's own shared memory, which its library locks into every client."""
+    maps = Path(f"/proc/{pid}/smaps").read_text()
+    return (
+        sum(map(int, re.findall(r"/dev/shm/jack.*?\nRss:\s*(\d+)", maps, re.DOTALL))) * 1024 / 1e6
+    )
+
+
+def _once(options: Options, jack: Jack) -> tuple[float, ...]:
     start = time.monotonic()
     subprocess.run([sys.executable, "-c", _IMPORTS], env=environment(jack.env), check=True)
     imports = time.monotonic() - start
@@ -40,13 +48,15 @@ def _once(options: Options, jack: Jack) -> tuple[float, float, float]:
             seconds = witness.next_change() - start
             faults.await_blocks(host, 200)
             pids = server.process.pid, faults.engine_pid(server)
-            return seconds, imports, sum(map(peak_megabytes, pids))
+            return seconds, imports, sum(map(peak_megabytes, pids)), _jack_megabytes(pids[1])
 
 
 def run(options: Options) -> Iterator[Row]:
     with stage_jack(128) as jack:
         # The first run fills the caches.
         runs = [_once(options, jack) for _ in range(1 + _RUNS)][1:]
-    seconds, imports, megabytes = map(statistics.median, zip(*runs, strict=True))
+    seconds, imports, megabytes, jacks = map(statistics.median, zip(*runs, strict=True))
     yield Row.at_most(f"Start to the demo's first sound; `{_IMPORTS}`", seconds, imports, "s", 4)
-    yield Row.under("The demo's two processes, peak memory", megabytes, 200, "MB")
+    work = "The demo's two processes, peak memory"
+    yield Row.under(f"{work} of their own", megabytes - jacks, 200, "MB")
+    yield Row.noted(f"{work} with the JACK server's shared memory", megabytes, "MB")
