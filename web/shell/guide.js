@@ -7,6 +7,7 @@ import { server } from "../core/server.js";
 const FAREWELL_MS = 8000;
 const WORDS = {
   play: ["1/3", "Press play. The headphones button brings the sound to this browser."],
+  playHere: ["1/3", "Press play. The server has no sound card, so this browser will sound."],
   record: ["2/3", "Now press record, and turn any knob."],
   turn: ["2/3", "Recording. Turn any knob."],
   replay: ["3/3", "Got it. Press play, and watch the knob as your move comes round."],
@@ -48,7 +49,8 @@ class Guide extends HTMLElement {
   }
 
   #advise() {
-    const steps = /** @type {const} */ ({ stopped: "play", playing: "record", recording: "turn" });
+    const stopped = rig.state?.audio.device === "virtual" ? "playHere" : "play";
+    const steps = /** @type {const} */ ({ stopped, playing: "record", recording: "turn" });
     this.hidden = !rig.slots.length;
     const replay = rig.state?.transport.loop ? "replay" : "rewind";
     this.#say(this.#recorded.size ? replay : steps[rig.state?.transport.state ?? "stopped"]);
