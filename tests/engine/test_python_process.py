@@ -116,6 +116,8 @@ def test_buses_latency_and_tail_are_as_declared(tmp_path):
     [
         ("1 / 0", "ZeroDivisionError"),
         ("raise SystemExit", "SystemExit"),
+        ("raise ValueError('two' + chr(10) + 'lines')", "ValueError: two lines"),
+        ("yield block.input", "block.output[:] ="),
         ("block.output = block.input", "block.output[:] ="),
         ("return block.input * 2", "block.output[:] ="),
         ("block.input[:] = 0", "read-only"),
@@ -129,4 +131,5 @@ def test_a_failure_is_reported_once(tmp_path, line, message):
         assert bench.result == FAILED
     ((call, details),) = bench.host.calls
     assert call == "fail"
-    assert message in details
+    assert message in details.splitlines()[-1]
+    assert "python_process.py" not in details

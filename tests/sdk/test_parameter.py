@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from plugwire.errors import PlugwireError
@@ -19,6 +20,7 @@ SHAPE = Parameter.choice(["Sine", "Saw", "Square"])
         (CUTOFF, "1.5 kHz", "1500"),
         (CUTOFF, "0", "20.00"),
         (SHAPE, "SAW", "Saw"),
+        (Parameter(np.float32(0), np.int64(8), np.int64(1)), "2", "2.000"),
         (Parameter.switch(), "yes", "On"),
         (Parameter(-12, 12, steps=24), "7", "7"),
         (Parameter(format="{:.0%}".format, parse=lambda t: float(t[:-1]) / 100), "40%", "40%"),
@@ -67,6 +69,7 @@ def test_flags_agree_with_vst3(parameter, flags):
         (lambda: {"a": Parameter(1, 0)}, "below the maximum"),
         (lambda: {"a": Parameter(0, 1, 2)}, "outside the range"),
         (lambda: {"a": Parameter("Gain")}, "finite numbers"),
+        (lambda: {"a": Parameter(format="%.1f")}, "are functions"),
         (lambda: {"a": Parameter(log=True)}, "above 0"),
         (lambda: {"a": Parameter(0, 4, 1.5, steps=4)}, "between two steps"),
         (lambda: {"a": Parameter(id=2**31)}, "2147483647"),
@@ -83,6 +86,7 @@ def test_flags_agree_with_vst3(parameter, flags):
         (lambda: {"remap": {1: 2}}, "remap is written"),
         (lambda: {"cut": Parameter(), "p": Parameter.program({"A": {"cot": 1}, "B": {}})}, "cut"),
         (lambda: {"a": Parameter(), "p": Parameter.program({"A": {"a": 2}, "B": {}})}, "cannot"),
+        (lambda: {"a": Parameter(), "p": Parameter.program({"A": {"a": None}, "B": {}})}, "None"),
     ],
 )
 def test_a_mistaken_declaration_is_explained(body, message):

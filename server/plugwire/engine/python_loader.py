@@ -23,25 +23,41 @@ def explained(location: str) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        place, cause = _place_of(error, location), str(error)
-        if isinstance(error, SyntaxError) and error.filename:
-            place, cause = f"{error.filename}, line {error.lineno}", error.msg
-        if not isinstance(error, PlugwireError):
-            cause = f"{type(error).__name__}: {cause}".removesuffix(": ")
-        raise PlugwireError(" ".join(f"{place}: {cause}".splitlines())) from error
+        raise PlugwireError(f"{_place_of(error, location)}: {_cause_of(error)}") from error
 
 
-def _place_of(error: BaseException, location: str) -> str:
-    """The deepest line of the processor's own file, or else of any code that is not the host's."""
-    source = location.rpartition(":")[0]
-    own_files = (source, getattr(sys.modules.get(source), "__file__", None))
-    frames = [
+def traceback_of(error: BaseException) -> str:
+    """Without the host's frames, and with the cause as its last line."""
+    # As tuples they get no carets, which make no sense once a notice has joined the lines.
+    frames = [(f.filename, f.lineno or 0, f.name, f.line) for f in _foreign_frames(error)]
+    heading = "Traceback (most recent call last):\n" if frames else ""
+    return "".join([heading, *traceback.format_list(frames), _cause_of(error)])
+
+
+def _cause_of(error: BaseException) -> str:
+    cause = error.msg if isinstance(error, SyntaxError) and error.filename else str(error)
+    if not isinstance(error, PlugwireError):
+        cause = f"{type(error).__name__}: {cause}".removesuffix(": ")
+    return " ".join(cause.splitlines())
+
+
+def _foreign_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    return [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
         if Path(frame.filename).parent not in _HOST_FOLDERS
         and frame.filename != importlib.__file__
         and not frame.filename.startswith("<")
     ]
+
+
+def _place_of(error: BaseException, location: str) -> str:
+    """The deepest line of the processor's own file, or else of any code that is not the host's."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{error.filename}, line {error.lineno}"
+    source = location.rpartition(":")[0]
+    own_files = (source, getattr(sys.modules.get(source), "__file__", None))
+    frames = _foreign_frames(error)
     frames = [frame for frame in frames if frame.filename in own_files] or frames
     return f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else location
 

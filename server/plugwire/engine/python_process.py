@@ -1,19 +1,22 @@
 """The process function that the core calls for a Python processor, on the audio thread."""
 
-import traceback
+from types import CoroutineType, GeneratorType
 from typing import Any
 
 import numpy as np
 
 from plugwire.engine._core import ffi, lib
+from plugwire.engine.python_loader import traceback_of
 from plugwire.engine.python_queues import QueueReader
 from plugwire.hosting import Host
 from plugwire.sdk import Block, Note, Parameter, Processor, Setup, Transport
 from plugwire.sdk._block import Audio, Curve
 from plugwire.sdk._declaration import Values
 
-FAILED = 0x7FFF0001
+FAILED: int = lib.PW_PROCESS_FAILED
 """Tells the core to pass the slot through."""
+# What a `process` gives that returns or yields its audio, or that is `async`.
+_MISTAKEN_RESULTS = (np.ndarray, GeneratorType, CoroutineType)
 
 
 class ProcessFunction:
@@ -58,10 +61,10 @@ class ProcessFunction:
                 self._read_notes(events, data.frames)
             if data.frames:
                 self._process(data.frames)
-        except BaseException:
+        except BaseException as error:
             if not self.failed:
                 self.failed = True
-                self._host.fail(traceback.format_exc())
+                self._host.fail(traceback_of(error))
             return FAILED
         return 0
 
@@ -82,8 +85,8 @@ class ProcessFunction:
             block.notes = ()
         output.fill(0)
         result = self._processor.process(block)  # type: ignore[func-returns-value]
-        if block.output is not output or isinstance(result, np.ndarray):
-            raise TypeError("process must write into its output: block.output[:] = ...")
+        if block.output is not output or isinstance(result, _MISTAKEN_RESULTS):
+            raise TypeError("process must be a plain def that writes: block.output[:] = ...")
         if block.output_silent:
             output.fill(0)
         self._output_bus.silence = self._output_mask if block.output_silent else 0

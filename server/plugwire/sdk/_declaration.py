@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import ParameterFlags, step_of
@@ -131,5 +132,5 @@ def _programs(selector: Parameter, by_name: Mapping[str, Parameter]) -> list[Val
 def _value_of(parameter: Parameter, setting: float | str) -> float | None:
     if isinstance(setting, str):
         return parameter.from_text(setting)
-    in_range = parameter.minimum <= setting <= parameter.maximum
+    in_range = isinstance(setting, Real) and parameter.minimum <= setting <= parameter.maximum
     return parameter.from_plain(setting) if in_range else None

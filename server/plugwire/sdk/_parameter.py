@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 from typing import Self, TypedDict, Unpack
 
 from plugwire.errors import PlugwireError, UnknownNameError
@@ -76,8 +77,11 @@ class Parameter:
     ) -> None:
         default = minimum if default is None else default
         for number in (minimum, maximum, default):
-            finite = isinstance(number, int | float) and math.isfinite(number)
+            finite = isinstance(number, Real) and math.isfinite(number)
             require(finite, f"a range and a default are finite numbers, not {number!r}")
+        for function in (format, parse):
+            usable = function is None or callable(function)
+            require(usable, f"format and parse are functions, not {function!r}")
         for text in (units, title, group):
             require(isinstance(text, str), f"units, title and group are text, not {text!r}")
         require(minimum < maximum, f"the minimum {minimum} must be below the maximum {maximum}")
@@ -113,7 +117,7 @@ class Parameter:
         # The plain value, or its logarithm, is `_origin + _span * normalized`.
         self._origin = math.log(minimum) if log else self.minimum
         self._span = (math.log(maximum) if log else self.maximum) - self._origin
-        self._default_value = self.from_plain(default)
+        self._default_value = self.from_plain(self.default)
         if steps:
             nearest = self._scaled(self._default_value)
             require(
