@@ -1,9 +1,12 @@
+import os
+
 import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 from plugwire.engine._core import lib
 
+from plugwire.engine.files import CHUNK
 from plugwire.engine.messages import Progress
 from plugwire.errors import PlugwireError
 from support import probe
@@ -45,6 +48,58 @@ async def test_a_lane_behind_a_latency_stays_with_the_audio(engine, song, output
     await engine.add(probe_info(), THROUGH, lanes={LEVEL: lane})
     expected = NOISE * 2 * ideal(lane, np.arange(len(NOISE)))[:, None]
     assert_allclose(await engine.render_file(output), expected, atol=1e-6)
+
+
+LAGGING = """
+class P(Processor):
+    lag = latency = {before}
+
+    def prepare(self, setup):
+        self.latency = self.lag
+        self.line = np.zeros((2, self.lag), np.float32)
+
+    def process(self, block):
+        if block.transport.position >= {at} and self.lag != {after}:
+            self.lag = {after}
+            self.restart(Restart.LATENCY_CHANGED)
+        line = np.hstack([self.line, block.input])
+        block.output[:], self.line = line[:, : block.frames], line[:, block.frames :]
+"""
+
+
+async def test_a_latency_that_is_told_late_is_removed(engine, song, output, tmp_path):
+    await engine.open(input_file=song())
+    await engine.add(python_info(tmp_path, LAGGING.format(before=0, after=300, at=0)))
+    await engine.add(probe_info(), THROUGH, lanes={LEVEL: (lane := [(0, 0.0), (40000, 1.0)])})
+    expected = NOISE * 2 * ideal(lane, np.arange(len(NOISE)))[:, None]
+    assert_allclose(await engine.render_file(output), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("after", [0, 900])
+async def test_a_render_lines_up_again_after_a_new_latency(engine, song, output, tmp_path, after):
+    await engine.open(input_file=song())
+    await engine.add(python_info(tmp_path, LAGGING.format(before=300, after=after, at=40000)))
+    expected = NOISE.copy()
+    expected[2 * CHUNK - 300 : 2 * CHUNK] = 0  # What the plug-in held when it was restarted.
+    assert_array_equal(await engine.render_file(output), expected)
+
+
+async def test_a_plugins_own_edits_sound_in_a_render(engine, song, output, tmp_path):
+    source = """
+    class P(Processor):
+        macro = Parameter(0, 1, 1)
+        level = Parameter(0, 1, 1)
+
+        def on_value(self, parameter, plain):
+            if parameter is self.macro:
+                self.edit({self.level: plain})
+
+        def process(self, block):
+            block.output[:] = block.input * block.curve(self.level)
+    """
+    await engine.open(input_file=song())
+    await engine.add(python_info(tmp_path, source), lanes={"Macro": [(0, 0.5)]})
+    assert_array_equal((await engine.render_file(output))[CHUNK:], NOISE[CHUNK:] / 2)
 
 
 async def test_a_declared_tail_is_added(engine, song, output):
@@ -137,10 +192,36 @@ async def test_an_unreadable_input_is_named(engine, tmp_path, content, cause):
         await engine.open(input_file=path)
 
 
+async def test_a_name_need_not_be_utf_8(engine, song, tmp_path):
+    path = song().rename(tmp_path / os.fsdecode(b"caf\xe9.wav"))
+    assert (await engine.open(input_file=path)).inputs == 2
+
+
+async def test_an_input_of_unknown_length_is_refused(engine, tmp_path):
+    soundfile.write(path := tmp_path / "piped.flac", NOISE[:100], RATE)
+    content = path.read_bytes()
+    path.write_bytes(content[:22] + bytes(4) + content[26:])
+    with pytest.raises(PlugwireError, match="does not say how long"):
+        await engine.open(input_file=path, offline=False, device="virtual")
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "channels"),
+    [("out.flac", RATE, 10), ("out.mp3", 96000, 2), ("out.ogg", 384000, 2)],
+)
+async def test_a_format_that_cannot_hold_the_sound_says_so(engine, output, name, rate, channels):
+    await engine.open(rate=rate)
+    await engine.arrange(track(channels=channels))
+    with pytest.raises(PlugwireError, match=f"cannot hold {channels} channels at {rate} Hz"):
+        await engine.render_file(output.parent / name, seconds=0.1)
+    assert not list(output.parent.iterdir())
+
+
 @pytest.mark.parametrize(
     ("name", "subtype", "cause"),
     [
         ("out.txt", None, "end it in .wav"),
+        ("out.sd2", None, "end it in .wav"),
         ("out.flac", "FLOAT", "cannot hold"),
         ("missing/out.wav", None, "no such folder"),
     ],
@@ -163,7 +244,7 @@ async def test_an_input_that_breaks_half_way_leaves_the_old_output(engine, tmp_p
     output.write_text("an earlier render")
     await engine.open(input_file=path)
     await engine.add(probe_info(), THROUGH)
-    with pytest.raises(PlugwireError, match="cannot read"):
+    with pytest.raises(PlugwireError, match=r"cannot read .*damaged"):
         await engine.render_file(output)
     assert [file.read_text() for file in output.parent.iterdir()] == ["an earlier render"]
 
@@ -176,7 +257,7 @@ async def test_a_processor_that_fails_leaves_no_file(engine, song, output, tmp_p
             pass
 
         def {method}(self, argument):
-            raise ValueError("out of cheese")
+            raise ValueError("out of\\ncheese")
     """
     await engine.open(input_file=song())
     await engine.add(python_info(tmp_path, source))

@@ -43,8 +43,8 @@ class Attendant:
         self._records: WeakKeyDictionary[Slot, _Record] = WeakKeyDictionary()
         self._restarting: asyncio.Task[None] | None = None
 
-    def mirror(self, *, read: bool = True) -> None:
-        """Without `read`, only the controllers hear of the values."""
+    def mirror(self, *, rendering: bool = False) -> None:
+        """A render has no remotes to tell of values, and no ring to bring edits back."""
         # Until then the audio thread shows values that the controllers have left behind.
         if not self._audio.caught_up:
             return
@@ -52,7 +52,7 @@ class Attendant:
         new_programs = []
         for slot in self._working():
             with self._contained(slot):
-                readings, program_changed = slot.mirror(read=read)
+                readings, program_changed = slot.mirror(read=not rendering)
                 if readings:
                     changes[slot.id] = readings
                 if program_changed:
@@ -63,7 +63,7 @@ class Attendant:
             with self._contained(slot):
                 self.reread(slot)
         for slot in self._rack.placed:
-            self._pass_on(slot)
+            self._pass_on(slot, rendering)
 
     def _working(self) -> list[Slot]:
         return [slot for slot in self._rack.placed if slot.fault is None]
@@ -81,12 +81,14 @@ class Attendant:
             self._emit(ValuesChanged({slot.id: readings}, by_plugin=True))
             slot.handler.dirty = True
 
-    def _pass_on(self, slot: Slot) -> None:
+    def _pass_on(self, slot: Slot, rendering: bool) -> None:
         handler, record = slot.handler, self._records.setdefault(slot, _Record())
         for edits in handler.take_edits():
             for edit in edits:
                 if edit.phase == "perform":
                     slot.doubt(edit.param)
+                    if rendering and edit.param != edit.answers:
+                        slot.adopt(edit.param, edit.value)
             self._emit(PluginEdited(slot.id, edits, slot.controller.unreported(edits)))
         if handler.dirty:
             handler.dirty = False

@@ -23,6 +23,10 @@ _SILENCE = 1e-6
 _WAV_LIMIT = 0xFFFF0000
 
 
+class RestartedEarlyError(Exception):
+    """Many plug-ins tell their latency only once they have run, so a second try comes out whole."""
+
+
 def _regroup(chunks: Iterator[Frames], channels: int, size: int) -> Iterator[Frames]:
     """Pieces of one size, so that blocks do not depend on the decoder. Silence follows."""
     rest = np.zeros((0, channels), np.float32)
@@ -50,7 +54,15 @@ def _channels(rack: Rack) -> int:
 
 
 class Render:
-    def __init__(self, audio: AudioThread, rack: Rack, source: InputFile | None, job: RenderJob):
+    def __init__(
+        self,
+        audio: AudioThread,
+        rack: Rack,
+        source: InputFile | None,
+        job: RenderJob,
+        last_try: bool,
+    ) -> None:
+        self._may_start_over = not last_try
         self._audio, self._rack, self._source, self._job = audio, rack, source, job
         self._rate = rate = round(audio.rate)
         self._channels = _channels(rack)
@@ -102,7 +114,15 @@ class Render:
                 if done >= self._least and np.abs(rendered).max(initial=0) < _SILENCE:
                     break
                 done += len(rendered)
+                graph = self._rack.graph
                 await attend(done / self._rate, max(done, self._least) / self._rate)
+                if self._may_start_over and self._rack.graph is not graph:
+                    raise RestartedEarlyError
+                self._may_start_over = False
+                skip += self._rack.graph.latency - graph.latency
+                if skip < 0:
+                    gap = min(-skip, self._most - done)
+                    rendered, done, skip = np.pad(rendered, [(0, gap), (0, 0)]), done + gap, 0
             else:
                 disk.submit(file.write, rendered).result()
             reading.result()

@@ -203,13 +203,13 @@ class Service:
 
     async def render(self, job: RenderJob) -> None:
         """Raises PlugwireError if a plug-in stops, since the file would be missing its work."""
-        from plugwire.engine.offline import Render
+        from plugwire.engine.offline import Render, RestartedEarlyError
 
         next_progress = 0.0
 
         async def attend(done: float, total: float) -> None:
             await self.audio.applied()
-            self.attendant.mirror(read=False)
+            self.attendant.mirror(rendering=True)
             if restarting := self.attendant.start_restarts():
                 await restarting
             for slot in self._rack.placed:
@@ -222,9 +222,16 @@ class Service:
                 self._emit(Progress(done, total))
                 await asyncio.sleep(0)
 
-        self.audio.flush()
-        # Tails are read, and smoothers reset, on activation: only now do they know the values.
-        async with self._rack.lock:
-            await self._rack.reactivate_all()
-        await attend(0, 0)
-        await Render(self.audio, self._rack, self._input, job).run(attend)
+        async def attempt(*, last: bool) -> None:
+            self.audio.flush()
+            # Tails are read, and smoothers reset, on activation: only now do they know the values.
+            async with self._rack.lock:
+                await self._rack.reactivate_all()
+            await attend(0, 0)
+            await Render(self.audio, self._rack, self._input, job, last).run(attend)
+
+        try:
+            await attempt(last=False)
+        except RestartedEarlyError:
+            self.audio.send(Message(0, lib.PW_STOP), Message(0, lib.PW_LOCATE))
+            await attempt(last=True)

@@ -170,6 +170,13 @@ class Slot:
         if (index := self.controller.index_of.get(param_id)) is not None:
             self._doubted[index] = time.monotonic() + _EDIT_ROUND_TRIP
 
+    def adopt(self, param_id: int, value: float) -> None:
+        """Gives the processor a value that the controller took by itself, unless a lane plays."""
+        if (index := self.controller.index_of.get(param_id)) is not None:
+            value = snap(value, self.controller.infos[index].step_count)
+            tell = self.controller.is_setting(index)
+            self._audio.send(Message(0, lib.PW_ADOPT, self.id, index, tell, value))
+
     def mirror(self, *, read: bool) -> tuple[list[Reading], bool]:
         """Tells the controller what moved. Also returns whether a program was among it."""
         values = self._values.copy()
