@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 
 INFINITE_TAIL = 0xFFFFFFFF
 MAX_PARAMETER_ID = 0x7FFFFFFF
+MIDI_CHANNELS = 16
 PITCH_BEND = 129
 
 
@@ -105,6 +106,11 @@ class Setup:
     side_chain: bool = False
     """Whether the first input that is not a main bus is fed, and so must be activated."""
     offline: bool = False
+
+    @property
+    def process_mode(self) -> int:
+        """VST3's kOffline or kRealtime."""
+        return 2 if self.offline else 0
 
 
 @dataclass(frozen=True)

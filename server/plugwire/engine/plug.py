@@ -14,7 +14,6 @@ _DENSE_QUEUES = 256
 _OUTPUT_POINTS = 4
 # A processor may report on parameters that no controller lists.
 _SPARE_QUEUES = 16
-_REALTIME, _OFFLINE = 0, 2
 
 
 def main_bus(buses: tuple[Bus, ...]) -> Bus | None:
@@ -36,7 +35,7 @@ class Plug:
         c.instance = ffi.cast("void *", activation.instance_address)
         c.latency = self.latency
         c.tail = 1 << 62 if activation.tail == INFINITE_TAIL else activation.tail + self.latency
-        c.data.mode = _OFFLINE if setup.offline else _REALTIME
+        c.data.mode = setup.process_mode
         self._add_buses()
         self._add_queues(param_count)
         c.events.events = self._arena.new("pw_event", MAX_NOTES)

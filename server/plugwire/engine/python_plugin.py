@@ -9,6 +9,7 @@ from plugwire.engine.python_process import ProcessFunction
 from plugwire.errors import PlugwireError
 from plugwire.hosting import (
     INFINITE_TAIL,
+    MIDI_CHANNELS,
     Activation,
     Bus,
     Host,
@@ -23,8 +24,6 @@ from plugwire.hosting import (
 from plugwire.sdk._declaration import check_layout, group_path
 from plugwire.sdk._parameter import derived_id
 from plugwire.sdk._processor import Controller
-
-MIDI_CHANNELS = 16
 
 
 def load(info: PluginInfo, host: Host) -> Plugin:

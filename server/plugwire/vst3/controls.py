@@ -5,7 +5,14 @@ from contextlib import ExitStack
 from ctypes import byref, c_double, c_uint32
 from functools import partial
 
-from plugwire.hosting import MAX_PARAMETER_ID, PITCH_BEND, ParameterFlags, ParameterInfo, UnitInfo
+from plugwire.hosting import (
+    MAX_PARAMETER_ID,
+    MIDI_CHANNELS,
+    PITCH_BEND,
+    ParameterFlags,
+    ParameterInfo,
+    UnitInfo,
+)
 from plugwire.vst3 import interfaces, structs, typed
 from plugwire.vst3.module import query_into
 from plugwire.vst3.objects import Reference
@@ -13,7 +20,6 @@ from plugwire.vst3.structs import String128, normalized, wide_text
 from plugwire.vst3.system import OK, uid_bytes
 
 _NO_PARAMETER = 0xFFFFFFFF
-_MIDI_CHANNELS = 16
 _KNOWN_FLAGS = sum(ParameterFlags)
 _NO_HOST_EDITING = (
     ParameterFlags.CAN_AUTOMATE | ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_HIDDEN
@@ -79,7 +85,7 @@ class Controls:
         if not self._midi:
             return {}
         assigned = {}
-        for channel in range(_MIDI_CHANNELS):
+        for channel in range(MIDI_CHANNELS):
             for number in range(PITCH_BEND + 1):
                 param = c_uint32(_NO_PARAMETER)
                 result = self._midi.get_assignment(0, channel, number, byref(param))

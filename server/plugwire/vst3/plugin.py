@@ -29,7 +29,6 @@ from plugwire.vst3.system import FAILURES, OK, result_text, uid_text
 
 log = logging.getLogger(__name__)
 
-_REALTIME, _OFFLINE = 0, 2
 _FLOAT_32 = 0
 _ACCEPTED = (OK, FAILURES.not_implemented)
 _UPDATE = "reinstall or update the plug-in"
@@ -154,8 +153,7 @@ class _Instance(Controls):
     def activate(self, setup: Setup) -> Activation:
         self.deactivate()
         self._buses.negotiate(setup.channels)
-        mode = _OFFLINE if setup.offline else _REALTIME
-        record = SetupRecord(mode, _FLOAT_32, setup.max_block, setup.rate)
+        record = SetupRecord(setup.process_mode, _FLOAT_32, setup.max_block, setup.rate)
         action = f"run at {setup.rate:g} Hz in blocks of {setup.max_block}"
         cure = "try another rate or block size"
         self._check(self._processor.setup_processing(byref(record)), action, cure)
