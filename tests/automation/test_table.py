@@ -74,12 +74,19 @@ def test_rows_are_sorted_stably_and_keep_their_lines_and_units():
 @pytest.mark.parametrize(
     ("time", "plain", "number"),
     [
-        *(("0,5", "1,250", 1.25), ("0", "1.250", 1.25), ("0", "1.250,5", 1250.5)),
+        *(("0,5", "1,250", 1.25), ("0.5", "1.250", 1.25), ("0", "1.250,5", 1250.5)),
         *(("0", "1,250.5", 1250.5), ("0", "12\u202f500", 12500), ("0", "1,5E+3", 1500)),
     ],
 )
 def test_decimal_marks_and_thousands_are_told_apart(time, plain, number):
     assert read(f"time;param;plain\n{time};a;{plain}")[0].values.tolist() == [number]
+
+
+def test_beside_semicolons_a_lone_point_is_not_taken_for_a_decimal_one():
+    with pytest.raises(PlugwireError, match=r"line 2: '1\.200' could mean 1200"):
+        read("time;param;plain\n0;a;1.200\n1;a;800")
+    assert read("time,param,plain\n0,a,1.200")[0].values.tolist() == [1.2]
+    assert read("time;param;value\n1.200;a;1.000")[0].times.tolist() == [1.2]
 
 
 @pytest.mark.parametrize(

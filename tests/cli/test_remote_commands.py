@@ -7,6 +7,7 @@ import socket
 
 import pytest
 
+from plugwire.cli import remote
 from support import probe
 from support.server import PATIENCE, Server, wait_until
 
@@ -66,6 +67,13 @@ def test_a_mistake_is_one_line(in_process, host, command, hint):
     status, printed, errors = in_process(*command.split())
     assert (status in (1, 2), printed, errors.count("\n")) == (True, "", 1)
     assert hint in errors
+
+
+def test_a_title_wins_over_another_parameters_key(host):
+    rig = host.rig()
+    gain, pan, *_ = rig.tracks[0].slots[0].parameters
+    pan.title = "Gain #"
+    assert [remote.select(rig, "gain", name)[0].param for name in ("gain #", "Gain")] == [pan, gain]
 
 
 def test_with_no_server_it_names_the_cure(in_process, host):

@@ -46,14 +46,17 @@ def read(data: bytes, name: str) -> list[Column]:
         clean = table_clean.tables(text)
         if clean and max(map(len, clean.values())) <= MAX_POINTS:
             return [_column(*names, table) for names, table in clean.items()]
-        return _columns(table_json.rows(text) if _JSON_START.match(text) else table_csv.rows(text))
+        if _JSON_START.match(text):
+            return _columns(table_json.rows(text), Numbers())
+        # Spreadsheets save with semicolons where a point may group thousands.
+        numbers = Numbers(trust_points=table_csv.delimiter_of(text) != ";")
+        return _columns(table_csv.rows(text), numbers)
     except TableError as error:
         place = name if error.line is None else f"{name}, line {error.line}"
         raise PlugwireError(f"{place}: {error}") from None
 
 
-def _columns(rows: Iterable[Row]) -> list[Column]:
-    numbers = Numbers()
+def _columns(rows: Iterable[Row], numbers: Numbers) -> list[Column]:
     # For each name: line, time, value and whether it is plain, row after row.
     tables: dict[tuple[str, str], array[float]] = {}
     for line, (time_cell, slot, param, value_cell, plain_cell) in rows:

@@ -38,6 +38,10 @@ def write_csv(lanes: NamedLanes) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
+def delimiter_of(text: str) -> str:
+    return _find_header(text)[1]
+
+
 def rows(text: str) -> Iterator[Row]:
     line, delimiter, headings = _find_header(text)
     pick, width = picker(headings, line), len(headings)

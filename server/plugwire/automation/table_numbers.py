@@ -14,7 +14,8 @@ _EXAMPLES = {"time": "seconds, such as 2.5", "value": "0 to 1", "plain": "a numb
 class Numbers:
     """Reads one file's numbers. The mark in 1,250 or 1.250 is judged by the file's other ones."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, trust_points: bool = True) -> None:
+        self._assumed_marks = {"."} if trust_points else set()
         self._decimal_marks: set[str] = set()
         self._doubts: dict[str, tuple[int, str]] = {}
 
@@ -25,7 +26,7 @@ class Numbers:
             number = self._respelled(cell, column, line)
         else:
             if "." in cell and "." not in self._decimal_marks:
-                self._note_mark(cell, line)
+                self._note_mark(cell, column, line)
         if not math.isfinite(number):
             raise _not_a_number(cell, column, line)
         return number
@@ -33,7 +34,7 @@ class Numbers:
     def refuse_doubts(self) -> None:
         """Call after the last row."""
         for mark, (line, cell) in self._doubts.items():
-            if mark not in (self._decimal_marks or {"."}):
+            if mark not in (self._decimal_marks or self._assumed_marks):
                 whole, fraction = cell.replace(mark, ""), cell.replace(",", ".")
                 cure = f"write {whole} or {cell}0"
                 raise TableError(line, f"{cell!r} could mean {whole} or {fraction}; {cure}")
@@ -50,14 +51,15 @@ class Numbers:
             number = float(text.replace(",", ".") + exponent)
         except ValueError:
             raise _not_a_number(cell, column, line) from None
-        self._note_mark(text, line)
+        self._note_mark(text, column, line)
         return number
 
-    def _note_mark(self, text: str, line: int) -> None:
+    def _note_mark(self, text: str, column: str, line: int) -> None:
         mark = "," if "," in text else "."
         if mark in self._decimal_marks or mark not in text:
             return
-        if _DOUBTFUL.fullmatch(text):
+        # A value has no thousands.
+        if column != "value" and _DOUBTFUL.fullmatch(text):
             self._doubts.setdefault(mark, (line, text))
         else:
             self._decimal_marks.add(mark)

@@ -102,6 +102,7 @@ def select(rig: "Rig", slot: str | None = None, param: str | None = None) -> lis
         return found
     by_key = {each.param.key: each for each in found}
     by_id = {str(each.param.id): each for each in found}
-    if match := by_id.get(param) or by_key.get(param) or by_key.get(slug(param)):
+    titled = next((each for each in found if each.param.title.casefold() == param.casefold()), None)
+    if match := by_id.get(param) or by_key.get(param) or titled or by_key.get(slug(param)):
         return [match]
     raise UnknownNameError(f"parameter of {slot}", param, by_key)

@@ -189,7 +189,7 @@ class Slot:
         return step_of(param.value, param.info.step_count) if param else None
 
     def find(self, name: int | str) -> Param | None:
-        """By key, ID or title."""
+        """By key or ID, or by a name whose slug is the key."""
         if isinstance(name, int) or (name.isascii() and name.isdigit() and len(name) < 12):
             found = self.by_id.get(int(name))
         else:
@@ -197,7 +197,12 @@ class Slot:
         return found if found and found.listed else None
 
     def param(self, name: int | str) -> Param:
-        if found := self.find(name):
+        """By key, ID or title. Titles such as C and C# share a slug, so the exact one wins."""
+        found = self.find(name)
+        if found and (name == found.key or str(name) == str(found.info.id)):
+            return found
+        title = str(name).casefold()
+        if found := next((p for p in self.listed if p.info.title.casefold() == title), found):
             return found
         keys = [param.key for param in self.listed]
         raise UnknownNameError(f"parameter of {self.name}", name, keys)
