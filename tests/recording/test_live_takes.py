@@ -214,6 +214,10 @@ def test_a_slot_removed_in_a_take_comes_back_with_its_part(studio, host):
     host.stop()
     studio.call("history.undo")
     assert curve(host, 0, 1000) == [0.5, 0.75]
+    studio.call("history.undo")
+    assert host.lane("p", "level").points == []
+    studio.call("history.redo")
+    assert curve(host, 0, 1000) == [0.5, 0.75]
 
 
 @pytest.mark.parametrize("mode", ["touch", "latch"])
@@ -247,3 +251,34 @@ def test_sigterm_finishes_the_take(serve, tmp_path):
     assert server.stop() == 0
     lane = serve(rig).client().lane("p", "gain")
     assert (lane.mode, lane.points[-1][1]) == ("touch", 0.125)
+
+
+def test_a_lane_edit_in_a_take_is_undone_in_its_turn(studio, host):
+    host.set_lane("p", "level", FLAT)
+    host.record()
+    host.set("p", "level", 0.75)
+    studio.hears(0.75)
+    host.locate(100)
+    host.set_lane("p", "level", [(50, 1)], start=50, end=50.5)
+    host.set("p", "level", 0.5)
+    studio.hears(0.5)
+    host.stop()
+    whole = host.lane("p", "level").points
+    for expected in [{0.25, 0.75, 1}, {0.25, 0.75}, {0.25}]:
+        studio.call("history.undo")
+        assert {0.25, 0.5, 0.75, 1} & set(dict(host.lane("p", "level").points).values()) == expected
+    for _ in range(3):
+        studio.call("history.redo")
+    assert host.lane("p", "level").points == whole
+
+
+def test_a_take_is_not_left_behind_in_a_slot_that_is_replaced_by_its_like(studio, host):
+    host.record()
+    host.set("p", "level", 0.75)
+    with pytest.raises(ClientError, match="take is running"):
+        studio.call("slot.replace", slot="p", plugin="Probe")
+    studio.hears(0.75)
+    studio.call("slot.replace", slot="p", plugin="builtin:gain")
+    host.stop()
+    studio.call("history.undo")
+    assert curve(host, 1000) == [0.75]

@@ -172,3 +172,15 @@ async def test_a_stopped_edit_holds_until_the_transport_moves_however_soon(engin
             bench.transport.set_state("playing")
         assert (await bench.run(10))[-1] == 0.25
         await bench.stop()
+
+
+@pytest.mark.parametrize("old", [[], [(0, 0.25), (9, 0.25)]])
+async def test_a_locate_back_into_an_open_span_plays_what_it_wrote(engine, old):
+    bench = await Bench().open(engine)
+    bench.lanes.put({bench.param: Lane.of(old)})
+    bench.transport.set_state("recording")
+    for at, value in [(0.05, 0.1), (0.2, 0.9)]:
+        bench.edits.perform(HAND, bench.param, value, bench.now + at, whole=True)
+    first = await bench.run(LENGTH)
+    bench.transport.locate(9000 / RATE)
+    assert_allclose(await bench.run(TICK), first[9000 : 9000 + TICK], atol=1e-6)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from plugwire.errors import PlugwireError
 from plugwire.rig.events import Events, HistoryChanged
+from plugwire.rig.model import Slot
 
 MOST_STEPS = 100
 MOST_POINTS = 10_000_000
@@ -19,21 +20,26 @@ class Step:
     redo: Callable[[], Awaitable[None]]
     points: int = 0
     """How many it keeps alive."""
+    removed: frozenset[Slot] = frozenset()
 
 
 class History:
     def __init__(self, events: Events) -> None:
-        self.done: deque[Step] = deque(maxlen=MOST_STEPS)
-        self.undone: deque[Step] = deque(maxlen=MOST_STEPS)
+        self.done: deque[Step] = deque()
+        self.undone: deque[Step] = deque()
         self._events = events
         self.lock = asyncio.Lock()
         """Held while a step is undone or redone, and while a slow one is made."""
 
-    def add(self, step: Step) -> None:
-        self.done.append(step)
+    def add(self, step: Step, slot: Slot | None = None) -> None:
+        """A step on a `slot` that has been removed since goes before that removal."""
+        done = self.done
+        done.insert(next((n for n, old in enumerate(done) if slot in old.removed), len(done)), step)
         self.undone.clear()
-        while len(self.done) > 1 and sum(each.points for each in self.done) > MOST_POINTS:
-            self.done.popleft()
+        while len(done) > MOST_STEPS or (
+            len(done) > 1 and sum(each.points for each in done) > MOST_POINTS
+        ):
+            done.popleft()
         self._events.emit(HistoryChanged())
 
     async def undo(self) -> None:

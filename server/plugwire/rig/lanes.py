@@ -10,7 +10,7 @@ from plugwire.errors import PlugwireError
 from plugwire.rig.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged
 from plugwire.rig.history import History, Step
 from plugwire.rig.link import Link
-from plugwire.rig.model import MODES, Mode, Param
+from plugwire.rig.model import MODES, Mode, Param, Slot
 from plugwire.rig.names import unique
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.tasks import Tasks
@@ -48,6 +48,8 @@ class Lanes:
     def __init__(self, link: Link, outbox: Outbox, history: History, events: Events) -> None:
         self._link, self._outbox, self._history, self._events = link, outbox, history, events
         self._sending = Tasks()
+        self._overwritten: dict[Param, Lane | None] = {}
+        """What a take has written over, until that is in the history."""
 
     async def edit(self, label: str, lanes: Changes) -> None:
         """One step of the history. Returns once the audio thread has the lanes."""
@@ -55,12 +57,24 @@ class Lanes:
             if lane and not param.lane:
                 require_automatable(param)
         _require_room(lanes)
+        # Or undoing the take would undo this edit too, and undoing the edit would redo the take.
+        self.remember_take(lanes)
         before = {param: param.lane for param in lanes}
         self.put(lanes)
-        self.remember(label, before)
+        self._remember(label, before)
         await self.delivered()
 
-    def remember(self, label: str, before: Changes) -> None:
+    def write(self, param: Param, lane: Lane) -> None:
+        """For a take, which calls `remember_take` at its end."""
+        self._overwritten.setdefault(param, param.lane)
+        self.put({param: lane})
+
+    def remember_take(self, params: Iterable[Param], removed: Slot | None = None) -> None:
+        """Makes a step of the history out of what has been written to these so far."""
+        before = {p: self._overwritten.pop(p) for p in params if p in self._overwritten}
+        self._remember("Take", before, removed)
+
+    def _remember(self, label: str, before: Changes, removed: Slot | None = None) -> None:
         """Makes a step of the history out of changes that have been made."""
         after = {param: param.lane for param in before}
         if any(after[param] is not lane for param, lane in before.items()):
@@ -69,7 +83,7 @@ class Lanes:
             # Neighbouring steps share a lane: one's after is the next one's before.
             points = max(_points(before.values()), _points(after.values()))
             undo, redo = partial(restore, before), partial(restore, after)
-            self._history.add(Step(label, undo, redo, points))
+            self._history.add(Step(label, undo, redo, points), removed)
 
     async def _restore(
         self, steps: Mapping[Param, tuple[int, tuple[str, ...]]], lanes: Changes

@@ -64,7 +64,8 @@ class Rack:
             await self._reach(after, strict=True)
             if label and after != before:
                 undo, redo = partial(self._restore, before), partial(self._restore, after)
-                self._history.add(Step(label, undo, redo))
+                removed = frozenset(slots_of(before)).difference(slots_of(after))
+                self._history.add(Step(label, undo, redo, removed=removed))
 
     async def _restore(self, tracks: Tracks) -> None:
         async with self.lock:

@@ -69,9 +69,9 @@ class Rig:
         self.states = states = States(link, outbox.now, events)
         self.loader = Loader(link, outbox, finder, edits, lanes, self.transport, events)
         self.rack = rack = Rack(model, link, self.loader, states, self.history, events)
-        self.slots = Slots(model, link, outbox, rack, edits, states, events)
         self.audio = Audio(model, link, outbox, rack, self.transport, events)
         self.takes = Takes(model, link, outbox, self.transport, lanes, events)
+        self.slots = Slots(model, link, outbox, rack, edits, states, self.takes, events)
         self._follower = Follower(model, outbox, edits, lanes, self.loader, rack, states, events)
 
         self.remotes: dict[str, Remote] = {}

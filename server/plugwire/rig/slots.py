@@ -18,6 +18,7 @@ from plugwire.rig.names import check_slot_name, slug, unique
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.rack import Rack
 from plugwire.rig.states import States
+from plugwire.rig.takes import Takes
 from plugwire.vst3 import preset
 
 FIRST_TRACK = "main"
@@ -44,10 +45,11 @@ class Slots:
         rack: Rack,
         edits: Edits,
         states: States,
+        takes: Takes,
         events: Events,
     ) -> None:
         self._model, self._link, self._outbox, self._rack = model, link, outbox, rack
-        self._edits, self._states, self._events = edits, states, events
+        self._edits, self._states, self._takes, self._events = edits, states, takes, events
 
     async def add_track(self, name: str | None, index: int | None = None, **fields: Any) -> str:
         def rearrange(tracks: Tracks) -> Tracks:
@@ -110,6 +112,9 @@ class Slots:
         def successor(place: Place) -> Place:
             slot = Slot(name, plugin, source=plugin)
             if place.slot.plugin.class_id in (plugin.class_id, *plugin.replaces):
+                if self._takes.running:
+                    # The spans that are still open would stay behind with the old slot.
+                    raise PlugwireError("a take is running; stop it first, or reload the slot")
                 slot.plugin, slot.state = place.slot.plugin, place.slot.state
                 slot.params = {key: replace(p, slot=slot) for key, p in place.slot.params.items()}
                 slot.reindex()

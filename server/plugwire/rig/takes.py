@@ -3,7 +3,6 @@
 import copy
 from dataclasses import dataclass, field
 
-from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.engine import shared
 from plugwire.engine._core import lib
@@ -41,14 +40,15 @@ class Takes:
         self._transport, self._lanes, self._events = transport, lanes, events
         self._open: dict[tuple[int, int], _Writing] = {}
         """By the slot's number and the parameter's index."""
-        self._before: dict[Param, Lane | None] = {}
+        self._written: set[Param] = set()
         self._keys: dict[Param, tuple[int, int]] = {}
         self._loads: dict[int, dict[int, Param]] = {}
         """Each load's parameters, kept for the reports that outlive it."""
+        transport.before_locate = self._prepare_locate
 
     @property
     def running(self) -> bool:
-        return self._transport.state == "recording" or bool(self._open or self._before)
+        return self._transport.state == "recording" or bool(self._open or self._written)
 
     def tick(self) -> None:
         # Read first, so that the reports up to this frame are among those that follow.
@@ -70,10 +70,19 @@ class Takes:
 
     def _prepare_seam(self, param: Param, span: Span) -> None:
         """The loop's end will close the span, too late for the start of the next pass."""
-        if loop := self._transport.loop:
-            near_end = 0 <= loop[1] - span.end / span.rate < _SEAM_SECONDS
-            if near_end and (not param.lane or span.start / span.rate < loop[0] + _SEAM_SECONDS):
-                self._lanes.send(param, copy.deepcopy(span).finish(param.lane))
+        if (loop := self._transport.loop) and 0 <= loop[1] - span.end / span.rate < _SEAM_SECONDS:
+            self._sketch(param, span, loop[0])
+
+    def _prepare_locate(self, position: float) -> None:
+        """The other modes go on writing after a locate, and play no lane."""
+        for writing in self._open.values():
+            if writing.param.mode == "touch" and position < writing.span.end / writing.span.rate:
+                self._sketch(writing.param, writing.span, position)
+
+    def _sketch(self, param: Param, span: Span, position: float) -> None:
+        """Lets an open span sound, if a jump to that position would miss it."""
+        if not param.lane or span.start / span.rate < position + _SEAM_SECONDS:
+            self._lanes.send(param, copy.deepcopy(span).finish(param.lane))
 
     def engine_lost(self) -> None:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
@@ -124,18 +133,18 @@ class Takes:
         writing = self._open.pop(key)
         param = writing.param
         del self._keys[param]
-        self._before.setdefault(param, param.lane)
-        self._lanes.put({param: writing.span.finish(param.lane)})
+        self._written.add(param)
+        self._lanes.write(param, writing.span.finish(param.lane))
         self._events.emit(SpanClosed(param, writing.serial))
 
     def _finish(self) -> None:
-        before, self._before = self._before, {}
+        written, self._written = self._written, set()
         self._loads.clear()
-        for param in before:
+        for param in written:
             param.being_written = False
             if param.mode == "write":
                 self._lanes.set_mode(param, "touch")
         # A removed slot keeps its part, so that undoing the removal brings both back.
-        self._lanes.remember(
-            "Take", {p: old for p, old in before.items() if self._model.has(p.slot)}
-        )
+        for slot in {param.slot for param in written if not self._model.has(param.slot)}:
+            self._lanes.remember_take([param for param in written if param.slot is slot], slot)
+        self._lanes.remember_take(written)

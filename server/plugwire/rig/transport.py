@@ -1,5 +1,6 @@
 """The transport as the control process knows it: a little ahead of the audio thread."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from plugwire.engine._core import lib
@@ -25,6 +26,7 @@ class Transport:
         """Where the latest command lands."""
         self.input_loop: Range | None = None
         """An input file's loop, which is no part of the rig and stands in for its own."""
+        self.before_locate: Callable[[float], None] = lambda position: None
         self._model, self._link, self._outbox = model, link, outbox
         self._edits, self._events = edits, events
         self._position = 0.0
@@ -68,6 +70,7 @@ class Transport:
         self._events.emit(TransportChanged())
 
     def locate(self, position: float) -> None:
+        self.before_locate(position)
         self._end_stopped_edits()
         self._send(Message(0, lib.PW_LOCATE, value=self._outbox.frames(position)))
         self._position = position
