@@ -193,4 +193,5 @@ def test_what_the_file_cannot_take_at_the_end_is_saved_elsewhere(serve, rig, use
     assert server.stop() != 0
     (spare,) = user_folders.rglob("*.plugwire")
     assert str(spare) in server.errors
+    assert "moved, deleted or replaced; put it back" in server.errors
     assert store.read(spare).param("gain", "pan").lane.points() == [(1, 0.25)]

@@ -35,11 +35,13 @@ def record(
         if start is not None:
             await host.locate(start)
         news = host.notifications("transport.changed", "notice")
+        # From the call, since its reply waits for the disk while the take runs.
+        end = None if seconds is None else asyncio.get_running_loop().time() + seconds
         # A signal ends the take in good order, as the time does.
         with contextlib.suppress(asyncio.CancelledError, TimeoutError):
             await host.record()
             output.warn("Recording; Ctrl-C stops.")
-            async with asyncio.timeout(seconds):
+            async with asyncio.timeout_at(end):
                 async for method, params in news:
                     if method == "notice":
                         output.warn(params.model_dump()["message"])

@@ -21,6 +21,7 @@ from plugwire.rig.store.encoding import Batch
 # On the first byte, which SQLite never locks. It belongs to the open file, so it holds
 # under any name, outlasts SQLite's own unlocking, and ends with the process.
 _CLAIM = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 1, 0)
+_MOVED = "it was moved, deleted or replaced; put it back"
 
 
 class InUseError(PlugwireError):
@@ -96,12 +97,20 @@ class RigFile:
         except (OSError, sqlite3.Error) as error:
             self._disconnect()
             reason = error.strerror if isinstance(error, OSError) else error
-            raise PlugwireError(f"cannot save {self.path}: {reason}") from None
+            moved = self.exists and not self._in_place()
+            cause = _MOVED if moved else f"{reason}; check the disk's free space and the rights"
+            raise PlugwireError(f"cannot save {self.path}: {cause}") from None
+
+    def _in_place(self) -> bool:
+        assert self._claim is not None
+        try:
+            return os.path.samestat(os.fstat(self._claim), self._real.stat())
+        except OSError:
+            return False
 
     def _connection(self) -> sqlite3.Connection:
-        assert self._claim is not None
-        if not os.path.samestat(os.fstat(self._claim), self._real.stat()):
-            raise OSError(errno.ESTALE, "another file has taken its place")
+        if not self._in_place():
+            raise OSError
         if self._db is None:
             self._db = sqlite3.connect(
                 f"{self._real.as_uri()}?mode=rw",

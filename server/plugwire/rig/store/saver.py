@@ -88,8 +88,8 @@ class Saver:
         if first and not expected:
             _log.error("Saving failed", exc_info=error)
         if first and self._file.exists:
-            cure = "check the disk's free space. Changes are kept in memory until saving works"
-            self._events.notice("error", f"{self._fault}; {cure}")
+            kept = "Changes are kept in memory until saving works"
+            self._events.notice("error", f"{self._fault}. {kept}")
 
     async def close(self) -> None:
         """If the file cannot take the last changes, it raises, and says where they went."""
@@ -100,11 +100,11 @@ class Saver:
         await self.saved()
         self._thread.shutdown()
         if self._fault and self._file.exists and not self._file.scratch:
-            raise PlugwireError(f"{self._fault}; {self._rescue()}")
+            raise PlugwireError(f"{self._fault}. {self._rescue()}")
 
     def _rescue(self) -> str:
         try:
             spare = _put_aside(self._model)
         except PlugwireError:
-            return "the changes since it was last saved are lost; free some space"
-        return f"the whole rig was saved as {spare} instead"
+            return "The changes since it was last saved are lost"
+        return f"The whole rig was saved as {spare} instead"
