@@ -6,6 +6,7 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 from plugwire.engine._core import lib
 
+from plugwire.builtin import BUILTINS
 from plugwire.engine.files import CHUNK
 from plugwire.engine.messages import Progress
 from plugwire.errors import PlugwireError
@@ -121,6 +122,14 @@ async def test_an_endless_tail_ends_with_the_sound(engine, song, output, tmp_pat
     rendered = await engine.render_file(output)
     assert rendered[:, 0].sum() == 150000
     assert len(rendered) < 150000 + RATE
+
+
+async def test_an_instruments_pattern_ends_with_the_lanes_and_rings_out(engine, output):
+    await engine.add(BUILTINS["builtin:synth"], {"Pattern": 0.5})
+    rendered = await engine.render_file(output, least_seconds=1)
+    assert len(rendered) < 3 * RATE
+    assert np.abs(rendered[RATE : RATE + 1000]).max() > 0.001
+    assert not rendered[-100:].any()
 
 
 @pytest.mark.parametrize("frames", [4800, 96000])

@@ -1,6 +1,7 @@
 """Renders to a file: the same engine, asked for blocks as fast as it gives them."""
 
 import itertools
+import math
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +13,7 @@ from plugwire.engine._core import ffi, lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.files import Frames, InputFile
 from plugwire.engine.messages import RenderJob
+from plugwire.engine.plug import main_bus
 from plugwire.engine.rack import Rack
 from plugwire.engine.shared import Message
 from plugwire.errors import PlugwireError
@@ -47,6 +49,11 @@ def _tail(rack: Rack, longest: int) -> tuple[int, bool]:
     return min(known, longest), any(INFINITE_TAIL in chain for chain in chains)
 
 
+def _has_instrument(rack: Rack) -> bool:
+    activations = [slot.plug.activation for slot in rack.placed if slot.plug]
+    return any(each.takes_notes and not main_bus(each.inputs) for each in activations)
+
+
 def _channels(rack: Rack) -> int:
     widths = rack.graph.widths
     needs = [max(t.outputs) + 1 if t.outputs else widths[t.id] for t in rack.layout]
@@ -71,6 +78,9 @@ class Render:
         body = source.frames_at(rate) if source else round(job.least_seconds * rate)
         self._least = body + tail if job.seconds is None else round(job.seconds * rate)
         self._most = body + longest if endless and job.seconds is None else self._least
+        # An instrument that follows the transport would play on through the whole tail.
+        stops = job.seconds is None and _has_instrument(rack)
+        self._until_stop = max(body, round(job.least_seconds * rate)) if stops else math.inf
 
     async def run(self, attend: Callable[[float, float], Awaitable[None]]) -> None:
         """`attend` gets the seconds done and due. A render that fails leaves no file."""
@@ -128,6 +138,13 @@ class Render:
             reading.result()
 
     def _render(self, chunk: Frames) -> Frames:
+        if self._until_stop < len(chunk):
+            playing, stopped = np.split(chunk, [int(self._until_stop)])
+            before = self._render(playing)
+            self._audio.send(Message(0, lib.PW_STOP))
+            self._until_stop = math.inf
+            return np.concatenate([before, self._render(stopped)])
+        self._until_stop -= len(chunk)
         rendered = np.empty((len(chunk), self._channels), np.float32)
         source, target = ffi.from_buffer("float[]", chunk), ffi.from_buffer("float[]", rendered)
         lib.pw_render(self._audio.c, source, target, len(chunk))
