@@ -83,11 +83,9 @@ class Slots:
         name: str | None = None,
         track: str | None = None,
         index: int | None = None,
-        *,
-        undoable: bool = True,
     ) -> Slot:
         slot = Slot((name and check_slot_name(name)) or "", plugin, source=plugin)
-        return await self.insert(slot, track, index, undoable=undoable)
+        return await self.insert(slot, track, index, undoable=True)
 
     async def insert(
         self, slot: Slot, track: str | None = None, index: int | None = None, *, undoable: bool
