@@ -26,11 +26,11 @@ def browse(address):
         sys.stdin.read()
 
 
-def get(host, port, path):
+def get(host, port, path, name="localhost"):
     """It gives a Host that the server takes, so only its own address can get it refused."""
     connection = http.client.HTTPConnection(host, int(port), timeout=30)
     try:
-        connection.request("GET", path, headers={"Host": "localhost"})
+        connection.request("GET", path, headers={"Host": name})
     except ConnectionRefusedError:
         print("closed")
     else:

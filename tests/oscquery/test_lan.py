@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from support.netns import lone_machine, network
+from support.netns import network
 from support.server import wait_until
 
 VISITOR = (sys.executable, Path(__file__).with_name("lan_visitor.py"))
@@ -72,11 +72,22 @@ def test_two_servers_are_announced_apart_and_withdrawn(machines, serve):
     assert servers[0].errors == ""
 
 
-def test_no_network_is_only_a_notice(serve):
-    with lone_machine() as machine:
-        server = serve(*GAIN, "--lan", prefix=machine.prefix)
-        wait_until(lambda: "on no network" in server.errors)
-        assert server.stop() == 0
+def test_a_network_that_comes_later_is_served_and_announced(machines, serve):
+    stage, tablet = machines
+    stage.run("ip", "address", "flush", "dev", "lan")
+    server = serve(*GAIN, "--lan", prefix=stage.prefix)
+    wait_until(lambda: "on no network" in server.errors)
+    command = [*tablet.prefix, *VISITOR, "browse", tablet.address]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as browser:
+        stage.run("ip", "address", "add", f"{stage.address}/24", "dev", "lan")
+        wait_until(lambda: f"http://{stage.address}:{server.port}/" in server.errors)
+        _, (address, _) = json.loads(browser.stdout.readline())
+    assert address == stage.address
+    lowest = min(server.port, server.osc_port, query_port(server))
+    name = f"plugwire-{stage.address.replace('.', '-')}-{lowest}.local"
+    assert tablet.run(*VISITOR, "get", stage.address, server.port, "/", name).startswith("200")
+    assert server.stop() == 0
+    assert server.url.partition("token=")[2] not in server.errors
 
 
 def test_a_failure_to_announce_is_only_a_notice(machines, serve, tmp_path):

@@ -11,6 +11,8 @@ import ifaddr
 if TYPE_CHECKING:
     from plugwire.rig.events import Events
 
+_RECHECK_SECONDS = 1
+
 _log = logging.getLogger(__name__)
 
 
@@ -19,6 +21,13 @@ def lan_addresses() -> list[str]:
     ips = (ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.is_IPv4)
     found = (address for address in map(IPv4Address, ips) if not address.is_loopback)
     return [str(address) for address in sorted(found, key=lambda each: each.is_link_local)]
+
+
+async def addresses_changed(known: list[str]) -> list[str]:
+    """Waits until this machine joins a network, leaves one or is given another address."""
+    while set(found := lan_addresses()) == set(known):
+        await asyncio.sleep(_RECHECK_SECONDS)
+    return found
 
 
 def server_name(console_port: int) -> str:
@@ -36,9 +45,6 @@ async def announce(
     name: str, ports: dict[str, int], addresses: list[str], events: "Events"
 ) -> None:
     """`ports` is by service type. They are withdrawn when this is cancelled."""
-    if not addresses:
-        events.notice("warning", "this machine is on no network; join one and start again")
-        return
     try:
         await _announce(name, ports, addresses)
     except Exception as error:

@@ -98,18 +98,19 @@ class Remotes:
             "_osc._tcp": osc,
             "_oscjson._tcp": query,
         }
-        self.addresses["Console"] = self._console(_LOOPBACK, web)
+        token = self._keys.tokens.get("full")
+        login = f"?token={token}" if token else ""
+        self.addresses["Console"] = self._console(_LOOPBACK) + login
         self.addresses["OSC"] = f"udp://{_LOOPBACK}:{osc}"
         self.addresses["OSCQuery"] = f"http://{_LOOPBACK}:{query}/"
         if self._lan:
-            self._sites.names.add(announce.host_name(self._ports, self._lan))
             # A certificate is for a name, so that comes first.
             hosts = [*(options.allow_hosts if options.tls_cert else ()), *self._lan]
-            self.addresses["LAN"] = " ".join(self._console(each, web) for each in hosts)
+            self.addresses["LAN"] = " ".join(self._console(each) + login for each in hosts)
 
-    def _console(self, host: str, port: int) -> str:
-        token = self._keys.tokens.get("full")
-        return f"{self._web.scheme}://{host}:{port}/" + (f"?token={token}" if token else "")
+    def _console(self, host: str) -> str:
+        scheme = self._web.scheme
+        return f"{scheme}://{host}:{self._ports[f'_{scheme}._tcp']}/"
 
     async def start(self) -> None:
         await self._midi.start()
@@ -122,8 +123,26 @@ class Remotes:
         if self._keys.tokens:
             self._tasks.start(self._expel_the_revoked())
         if self._options.lan:
-            name = self._oscquery.name
-            self._tasks.start(announce.announce(name, self._ports, self._lan, self._events))
+            self._tasks.start(self._follow_the_network())
+
+    async def _follow_the_network(self) -> None:
+        """A box on stage may be up before its router, and nobody is there to start it again."""
+        name, ports, lan, announcing = self._oscquery.name, self._ports, self._lan, Tasks()
+        try:
+            while True:
+                if lan:
+                    self._sites.names.add(announce.host_name(ports, lan))
+                    announcing.start(announce.announce(name, ports, lan, self._events))
+                else:
+                    self._events.notice("warning", "this machine is on no network; waiting for one")
+                lan = await announce.addresses_changed(lan)
+                await announcing.cancel()
+                if lan:
+                    urls = " ".join(map(self._console, lan))
+                    hint = "`plugwire token` prints its token"
+                    self._events.notice("info", f"the console is now at {urls} ({hint})")
+        finally:
+            await announcing.cancel()
 
     async def _expel_the_revoked(self) -> None:
         while True:
