@@ -40,6 +40,7 @@ def test_learn_binds_the_next_fader_which_can_be_found_and_removed(server, conso
     expect(page.locator(".sf-waiting")).to_be_empty()
     press(page, "Learn")
     expect(page.locator(".sf-waiting")).to_contain_text("Attack")
+    expect(show(console(server)).locator(".sf-waiting")).to_contain_text("Attack")
     oscsend(server, "/1/fader3", "f", "0.5")
     expect(page.locator(".sf-bindings code")).to_have_text("/1/fader3")
     expect(page.locator(".sf-waiting")).to_be_empty()

@@ -88,7 +88,7 @@ async def serve_rpc(socket: ServerConnection, rig: Rig, feeds: Feeds, view_only:
     wire, remote = SocketWire(socket), rig.join("remote")
     remote.view_only = view_only
     feed, session = Feed(wire), Session(rig, remote, wire.send)
-    feeds.by_remote[remote] = feed
+    feeds.add(remote, feed)
     catching_up = asyncio.create_task(feed.catch_up())
     watching = asyncio.create_task(drop_when_dead(socket))
     try:

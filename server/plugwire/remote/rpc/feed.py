@@ -87,6 +87,16 @@ class Feeds:
         rig.events.listen(self._hear)
         rig.tickers.append(self._flush)
 
+    def add(self, remote: Remote, feed: Feed) -> None:
+        """`rig.get` does not tell of a Learn that is waiting, so a newcomer hears of it here."""
+        self.by_remote[remote] = feed
+        if self._rig.bindings.learning:
+            feed.offer(events.LearnChanged(), notification(*self._learning()))
+
+    def _learning(self) -> tuple[str, Json]:
+        waiting = self._rig.bindings.learning
+        return "learn.changed", _naming(waiting) if waiting else {"slot": None, "param": None}
+
     def _hear(self, event: events.Event) -> None:
         if not self.by_remote:
             return
@@ -131,11 +141,7 @@ class Feeds:
             case events.BindingsChanged(param):
                 return "bindings.changed", {**_naming(param), "bindings": views.bindings(param)}
             case events.LearnChanged():
-                waiting = self._rig.bindings.learning
-                return "learn.changed", _naming(waiting) if waiting else {
-                    "slot": None,
-                    "param": None,
-                }
+                return self._learning()
             case events.HolderChanged(param) if param.listed:
                 holder = views.holder(self._rig, param)
                 return "gesture.changed", {**_naming(param), "holder": holder}
