@@ -24,11 +24,32 @@ READING = {
     *("automation.get", "automation.export", "slot.get_preset", "layout.export"),
     *("surfaces.list", "surfaces.monitor"),
 }
+TRY_EVERYTHING = """async () => {
+  const { server } = await import("./core/server.js");
+  const sent = [];
+  server.call = (method) => new Promise(() => sent.push(method));
+  const offered = (part) => part.checkVisibility() && !part.matches(":disabled, [inert] *");
+  const keys = [" ", "r", "a", "Home", "ArrowRight", "ArrowUp", "Enter", "Delete"];
+  for (const tab of document.querySelectorAll("pw-dock [role=tab]")) {
+    tab.click();
+    for (const part of document.querySelectorAll("button, select, input, [tabindex]")) {
+      if (!offered(part) || part.matches("[role=tab], .dock-fold, pw-listen *, .sf-copy")) continue;
+      for (const key of keys) {
+        const init = { key, code: `Key${key.toUpperCase()}`, bubbles: true };
+        for (const type of ["keydown", "keyup"]) part.dispatchEvent(new KeyboardEvent(type, init));
+      }
+      part.dispatchEvent(new Event("change"));
+      part.click();
+      for (const item of document.querySelectorAll("[role=menuitem]")) item.click();
+    }
+  }
+  return [...sent, ...[...document.querySelectorAll("dialog")].map((dialog) => dialog.innerText)];
+}"""
 
 
-def status(port, **headers):
+def status(port, path="/", **headers):
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
-    connection.request("GET", "/", headers=headers)
+    connection.request("GET", path, headers=headers)
     with connection.getresponse() as response:
         return response.status
 
@@ -46,6 +67,13 @@ def test_every_socket_needs_a_token_and_every_request_a_known_site(serve):
             pass
         with connect(url, additional_headers=bearer, proxy=None) as socket:
             assert socket.response.status_code == 101
+    text = "/text?slot=gain&param=pan&value="
+    assert (status(server.port, f"{text}1"), status(server.port, f"{text}1", **bearer)) == (
+        401,
+        200,
+    )
+    for wrong in ("/text", text, f"{text}nan", f"{text}2", f"{text}1&slot=none"):
+        assert status(server.port, wrong, **bearer) == 400
     for port in (server.port, urlsplit(server.printed("OSCQuery")).port):
         assert status(port, Host="stage.example", Origin="https://stage.example") == 200
         assert status(port, Host="rebound.example", Origin="http://rebound.example") == 403
@@ -70,6 +98,20 @@ def test_view_only_is_refused_every_method_that_does_not_just_read():
             HANDLERS[method].function(None, Remote("viewer", view_only=True), None)
 
 
+def what_a_viewer_can_send(server, page):
+    """Tries every control that is on offer, and gives the methods that the page then called."""
+    host = server.client()
+    host.call("slot.add", plugin="builtin:synth")
+    host.call("transport.set_loop", end=8)
+    host.set_lane("gain", "pan", [(0, 0), (4, 1)])
+    host.call(
+        "bindings.set", slot="gain", param="pan", bindings=[{"kind": "midi", "source": "cc7"}]
+    )
+    page.locator(".row .name").click()
+    page.locator(".sf-bindings li").wait_for(state="attached")
+    return set(page.evaluate(TRY_EVERYTHING))
+
+
 def test_the_console_keeps_its_token_and_says_what_is_the_matter(serve, browser):
     server = serve(*GUARDED)
     bare = server.url.partition("?")[0]
@@ -77,6 +119,7 @@ def test_the_console_keeps_its_token_and_says_what_is_the_matter(serve, browser)
         assert page.url == bare
         page.reload()
         page.get_by_text("View only").wait_for()
+        assert what_a_viewer_can_send(server, page) <= READING
         tokens.renew("view")
         page.get_by_text("The token is wrong").wait_for()
         page.evaluate("localStorage.clear()")

@@ -31,12 +31,19 @@ def dock_tabs(page):
 
 
 @pytest.mark.parametrize("width", [390, 820, 1440])
-def test_nothing_overflows_sideways(console, demo, width):
+def test_nothing_overflows_or_overlaps(console, demo, width):
     page = console(demo, width=width, has_touch=width < 1000)
     for tab in [page.get_by_role("tab", name="input"), *dock_tabs(page)]:
         assert page.evaluate(TOO_WIDE) == []
         tab.click()
     assert page.evaluate(TOO_WIDE) == []
+    for _ in range(16):
+        page.get_by_role("separator", name="Dock height").press("ArrowUp")
+    bar, guide, dock = (
+        page.locator(part).bounding_box() for part in (".rack-bar", "pw-guide", "pw-dock")
+    )
+    assert bar["y"] + bar["height"] <= guide["y"]
+    assert dock["y"] + dock["height"] <= page.viewport_size["height"]
 
 
 def test_axe_finds_no_serious_fault(console, demo):

@@ -228,3 +228,18 @@ def test_exported_lanes_import_again(desk, tmp_path):
         desk.page.get_by_text("Import CSV or JSON").click()
     chooser.value.set_files(tmp_path / "CSV")
     desk.has(POINTS)
+
+
+def test_a_point_reads_in_its_parameters_own_units(desk):
+    cutoff = {"slot": "filter", "param": "cutoff"}
+    desk.call("edit.set", **cutoff, plain=1000)
+    parameters = desk.call("rig.get")["tracks"][0]["slots"][1]["parameters"]
+    value = next(each["value"] for each in parameters if each["key"] == "cutoff")
+    desk.call("automation.set", **cutoff, points=[[0, value], [4, 1]])
+    plot = desk.page.get_by_role("application", name="Points of filter Cutoff")
+    wait_until(lambda: plot.locator("canvas").evaluate(INK, "--lane"))
+    plot.press("ArrowRight")
+    expect(plot).to_have_text("Point 1 of 2: 1000 Hz at 0:00.000")
+    plot.press("ArrowRight")
+    expect(plot).to_have_text("Point 2 of 2: 20000 Hz at 0:04.000")
+    desk.call("automation.clear", **cutoff)

@@ -39,10 +39,11 @@ export function toggleRecord() {
 
 /** @param {number} seconds */
 export function locate(seconds) {
+  if (!server.mayEdit) return;
   const position = clamp(seconds, 0, MAX_SECONDS);
   const recording = rig.state?.transport.state === "recording";
   takeStart = recording ? Math.min(takeStart ?? position, position) : null;
-  return server.ask("transport.locate", { position });
+  server.ask("transport.locate", { position });
 }
 
 /**

@@ -36,7 +36,7 @@ export class Lane extends Curve {
 
   /** An edit of points that have not arrived would wipe them. */
   get editable() {
-    return this.#loaded && server.connected && !this.take.length;
+    return this.#loaded && server.mayEdit && !this.take.length;
   }
 
   /** @param {boolean} distrust Whether it may be so old that it must not be edited. */

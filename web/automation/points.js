@@ -90,7 +90,8 @@ export function editByPointer(surface, plot) {
     if (event.buttons) return;
     const spot = { x: event.offsetX, y: event.offsetY, event };
     const onPoint = plot.pointAt(spot.x, spot.y, REACH.mouse) >= 0;
-    surface.style.cursor = onPoint ? "grab" : onLine(spot) ? "copy" : "";
+    const cursor = onPoint ? "grab" : onLine(spot) ? "copy" : "";
+    surface.style.cursor = lane.editable ? cursor : "";
   });
 }
 

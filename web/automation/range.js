@@ -1,5 +1,6 @@
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
+import { server } from "../core/server.js";
 import { lastRanges, setRange } from "./commands.js";
 import { navigable } from "./pointers.js";
 import { clamp, clockText, MAX_SECONDS } from "./time.js";
@@ -57,6 +58,7 @@ export class RangeStrip {
     const range = this.#range;
     const on = Boolean(this.#draft ?? rig.state?.transport[this.#name]);
     this.element.classList.toggle("on", on);
+    this.element.inert = server.viewOnly;
     this.shade.hidden = !on;
     for (const part of [this.#bar, ...this.#handles]) part.hidden = !range;
     if (!range) return;

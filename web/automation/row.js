@@ -1,6 +1,8 @@
+import { stepOf } from "../controls/scale.js";
+import { withUnits } from "../controls/text.js";
 import { h, iconButton, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
-import { server } from "../core/server.js";
+import { fetchText, server } from "../core/server.js";
 import { Lane } from "./lane.js";
 import { Plot } from "./plot.js";
 import { editByKeys, editByPointer } from "./points.js";
@@ -10,6 +12,7 @@ import { view } from "./view.js";
 /** @import {Address, Mode, Parameter} from "../core/types.js" */
 
 const CLEAR = "M5 7h14M10 7V4.5h4V7M7 7l1 12.5h8L17 7";
+const HINT = "Record a move, or double-tap to add a point";
 const MODES = {
   off: ["Off", "Neither plays nor records"],
   read: ["Read", "Plays, and never records"],
@@ -44,10 +47,15 @@ export class Row {
     { onchange: () => this.#setMode() },
     ...Object.entries(MODES).map(([value, [name, title]]) => h("option", { value, title }, name)),
   );
-  #clear = iconButton("Clear", CLEAR, () => server.ask("automation.clear", this.lane.address));
+  #clear = iconButton("Clear", CLEAR, () => server.ask("automation.clear", this.lane.address), {
+    kind: "quiet edits",
+  });
   /** @type {Mode | undefined} */
   #knownMode;
   #identity = "";
+  /** @type {{value: number, text: string} | null} The chosen point's, in the plug-in's words. */
+  #worded = null;
+  #asking = false;
   #plot;
   #schedule;
 
@@ -79,7 +87,7 @@ export class Row {
       this.#mode.addEventListener("change", () => this.#surface.focus(), { once: true });
     };
     this.unwatch = rig.watch(address, (parameter) => {
-      if (this.visible) setText(this.#value, valueText(parameter));
+      if (this.visible) setText(this.#value, withUnits(parameter, parameter.text));
       if (!this.lane.length) this.redraw();
     });
   }
@@ -99,6 +107,8 @@ export class Row {
     const identity = `${plugin} ${parameter.step_count} ${parameter.has_lane}`;
     if (identity !== this.#identity) this.lane.outdate();
     this.#identity = identity;
+    this.#worded = null;
+    this.#mode.disabled = server.viewOnly;
     this.#knownMode ??= parameter.mode;
     this.#showMode();
   }
@@ -146,26 +156,45 @@ export class Row {
     this.#plot.height = this.#surface.clientHeight;
     this.#plot.draw();
     this.element.classList.toggle("writing", this.lane.take.length > 0);
-    setText(this.#value, valueText(parameter));
-    this.#showReadout(parameter);
+    setText(this.#value, withUnits(parameter, parameter.text));
+    if (this.lane.chosen >= 0) this.#showPoint(parameter);
+    else {
+      const used = parameter.has_lane || this.lane.length || this.lane.take.length;
+      setText(this.#readout, used || server.viewOnly ? "" : HINT);
+      this.#readout.classList.remove("left");
+    }
   }
 
-  /** @param {Parameter} parameter */
-  #showReadout({ labels, step_count, has_lane }) {
-    const { chosen, times, values, length, take } = this.lane;
-    let text =
-      has_lane || length || take.length ? "" : "Record a move, or double-tap to add a point";
-    if (chosen >= 0) {
-      const step = Math.min(Math.floor(values[chosen] * (step_count + 1)), step_count);
-      const level = (step_count && labels[step]) || `${(values[chosen] * 100).toFixed(1)}%`;
-      text = `Point ${chosen + 1} of ${length}: ${level} at ${clockText(times[chosen], 3)}`;
+  /**
+   * One question at a time, so a drag shows the latest place that has been answered for.
+   * @param {Parameter} parameter
+   */
+  async #showPoint(parameter) {
+    if (this.#asking) return;
+    const { address, chosen, length, times, values } = this.lane;
+    const [time, value] = [times[chosen], values[chosen]];
+    if (this.#worded?.value !== value) {
+      this.#asking = true;
+      this.#worded = { value, text: await textOf(address, parameter, value) };
+      this.#asking = false;
+      this.redraw();
+      if (this.lane.chosen !== chosen) return;
     }
-    setText(this.#readout, text);
-    this.#readout.classList.toggle("left", chosen >= 0 && view.x(times[chosen]) > view.width / 2);
+    const place = `${this.#worded.text} at ${clockText(time, 3)}`;
+    setText(this.#readout, `Point ${chosen + 1} of ${length}: ${place}`);
+    this.#readout.classList.toggle("left", view.x(time) > view.width / 2);
   }
 }
 
-/** @param {Parameter} parameter */
-function valueText({ text, units }) {
-  return /\d$/.test(text) ? `${text} ${units}`.trim() : text;
+/**
+ * Only the plug-in knows its scale. Percent stands in while it is not running.
+ * @param {Address} address
+ * @param {Parameter} parameter
+ * @param {number} value
+ */
+async function textOf({ slot, param }, parameter, value) {
+  const query = new URLSearchParams({ slot, param: String(param), value: String(value) });
+  const label = parameter.step_count && parameter.labels[stepOf(parameter, value)];
+  const text = label || (await fetchText(`text?${query}`));
+  return text ? withUnits(parameter, text) : `${(value * 100).toFixed(1)}%`;
 }

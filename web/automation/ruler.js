@@ -1,5 +1,6 @@
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
+import { server } from "../core/server.js";
 import { blank, colour, gridLines, isMultiple } from "./canvas.js";
 import { locate } from "./commands.js";
 import { navigable } from "./pointers.js";
@@ -39,6 +40,7 @@ export class Ruler {
   describe() {
     const position = rig.position();
     this.#sent = null;
+    this.element.ariaReadOnly = String(server.viewOnly);
     this.element.ariaValueNow = position.toFixed(3);
     this.element.ariaValueText = clockText(position);
   }

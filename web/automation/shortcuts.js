@@ -20,7 +20,7 @@ export function listenForShortcuts() {
   addEventListener("keydown", (event) => {
     const { target, key } = event;
     const action = ACTIONS[key?.toLowerCase()];
-    if (!action || !server.connected || !(target instanceof Element)) return;
+    if (!action || !server.mayEdit || !(target instanceof Element)) return;
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
     if (takesKeys(target)) return;
     if (key === " " && target.matches(PRESSABLE) && target !== clicked) return;

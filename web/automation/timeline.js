@@ -10,7 +10,7 @@ import { view } from "./view.js";
 /** @import {Address, Parameter} from "../core/types.js" */
 
 const EMPTY_SECONDS = 16;
-const EMPTY = "No automation yet. Press Record and move a control, or touch one to draw its lane.";
+const ADVICE = "Press Record and move a control, or touch one to draw its lane.";
 const KEYS = `Left and Right choose a point. Up and Down change its value. Shift with Left or Right
   moves it. Enter adds a point at the playhead, and Delete removes one.`;
 
@@ -29,7 +29,7 @@ class Timeline extends HTMLElement {
   #ranges = [new RangeStrip("loop", "Loop"), new RangeStrip("punch", "Punch")];
   #playheads = [h("div", { class: "playhead" }), h("div", { class: "playhead" })];
   #list = h("div", { class: "rows" });
-  #empty = h("p", { class: "empty" }, EMPTY);
+  #empty = h("p", { class: "empty" }, "No automation yet. ", h("span", { class: "edits" }, ADVICE));
   #scroller = h("div", { class: "scroller" });
   #watcher = new IntersectionObserver(
     (entries) => {

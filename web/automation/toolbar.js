@@ -37,7 +37,7 @@ async function exportLanes(format) {
 
 function fileMenu() {
   const button = menuButton("Import or export", () => [
-    [{ label: "Import CSV or JSON…", run: importLanes }],
+    [server.mayEdit && { label: "Import CSV or JSON…", run: importLanes }],
     Object.entries(FORMATS).map(([format, name]) => ({
       label: `Export ${name}`,
       run: () => exportLanes(format),
@@ -52,6 +52,7 @@ export function toolbar(fit) {
   const punch = iconButton("Punch", PUNCH, () => toggleRange("punch"), { kind: "quiet punch" });
   punch.title = "Punch: record only inside a range";
   rig.on("transport", () => {
+    punch.disabled = server.viewOnly;
     punch.ariaPressed = String(Boolean(rig.state?.transport.punch));
   });
   return h(

@@ -99,7 +99,7 @@ class TransportBar extends HTMLElement {
   #show() {
     const transport = rig.state?.transport;
     for (const control of this.querySelectorAll("button, input")) {
-      control.toggleAttribute("disabled", !transport || !server.connected);
+      control.toggleAttribute("disabled", !transport || !server.mayEdit);
     }
     if (!transport) return;
     const { state, loop, tempo, numerator, denominator } = transport;

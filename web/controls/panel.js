@@ -69,7 +69,7 @@ export class Panel extends HTMLElement {
     this.#search = search;
     const slot = rig.slots.find(({ name }) => name === slotName);
     const groups = slot ? layOut(slot, search) : [];
-    const enabled = slot?.status === "running" && server.connected;
+    const enabled = slot?.status === "running" && server.mayEdit;
     this.matchCount = groups.reduce((count, { cells }) => count + cells.length, 0);
     setAttribute(this, "data-large", this.matchCount > GROUP_SIZE);
     arrange(

@@ -5,7 +5,7 @@ import { remembered } from "./memory.js";
 const RETRY_MS = 700;
 const PULSE_MS = 1000;
 const SILENT_PULSES = 4;
-const ROLE_MS = 4000;
+const FETCH_MS = 4000;
 
 const pairing = remembered("pairing", { token: "" });
 
@@ -19,26 +19,37 @@ function takeToken() {
   history.replaceState(null, "", url);
 }
 
-/** What the token is good for: "full", "view" or "none". Empty if the server does not say. */
-async function fetchRole() {
-  const url = new URL("access", location.href);
-  url.searchParams.set("token", pairing.value.token);
+/** @param {string} path */
+function withToken(path) {
+  const url = new URL(path, location.href);
+  if (pairing.value.token) url.searchParams.set("token", pairing.value.token);
+  return url;
+}
+
+/**
+ * Empty if the server does not say.
+ * @param {string} path
+ */
+export async function fetchText(path) {
   try {
-    const response = await fetch(url, { cache: "no-store", signal: AbortSignal.timeout(ROLE_MS) });
+    const signal = AbortSignal.timeout(FETCH_MS);
+    const response = await fetch(withToken(path), { cache: "no-store", signal });
     return response.ok ? await response.text() : "";
   } catch {
     return "";
   }
 }
 
+/** What the token is good for: "full", "view" or "none". */
+const fetchRole = () => fetchText("access");
+
 /**
  * The address of one of the server's WebSockets.
  * @param {string} path
  */
 export function socketUrl(path) {
-  const url = new URL(path, location.href);
+  const url = withToken(path);
   url.protocol = location.protocol === "https:" ? "wss:" : "ws:";
-  if (pairing.value.token) url.searchParams.set("token", pairing.value.token);
   return url;
 }
 
@@ -60,6 +71,11 @@ class Server extends Emitter {
   #pending = new Map();
   #lastId = 0;
   #silence = 0;
+
+  /** Whether the server would take a change from this page. */
+  get mayEdit() {
+    return this.connected && !this.viewOnly;
+  }
 
   start() {
     takeToken();

@@ -61,7 +61,7 @@ export class Instrument extends Emitter {
   press(finger, pitch, velocity) {
     if (this.#held.get(finger) === pitch) return;
     this.release(finger);
-    if (!this.slot || !server.connected || pitch > 127) return;
+    if (!this.slot || !server.mayEdit || pitch > 127) return;
     if (!this.holds(pitch)) server.ask("note.on", this.#stamp({ pitch, velocity }));
     this.#held.set(finger, pitch);
     this.emit("change");
@@ -100,7 +100,7 @@ export class Instrument extends Emitter {
    * @param {number} value
    */
   control(controller, value) {
-    if (!this.slot || !server.connected || this.refuses(controller)) return;
+    if (!this.slot || !server.mayEdit || this.refuses(controller)) return;
     if (value === this.value(controller)) return;
     const { slot } = this;
     this.#values.set(`${slot}/${controller}`, value);

@@ -1,5 +1,6 @@
 import { h, icon, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
+import { server } from "../core/server.js";
 import { BEND, Instrument, MOD_WHEEL, SUSTAIN } from "./instrument.js";
 import { noteName, Piano } from "./piano.js";
 import { playByTyping } from "./typing.js";
@@ -91,6 +92,7 @@ class Keyboard extends HTMLElement {
     if (names.join("\n") !== [...this.#slots.options].map((option) => option.value).join("\n")) {
       this.#slots.replaceChildren(...names.map((name) => h("option", { value: name }, name)));
     }
+    this.inert = server.viewOnly;
     this.#tools.hidden = this.#board.hidden = !names.length;
     this.#empty.hidden = names.length > 0 || !rig.state;
     this.#choose(names.find((name) => name === this.#instrument.slot) ?? names[0] ?? null);

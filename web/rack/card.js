@@ -17,6 +17,7 @@ export class Card {
   #tags = h("div", { class: "tags" });
   #power;
   #program;
+  #menu;
   #status = new Status();
   #panel = new Panel();
   #drawn = false;
@@ -41,10 +42,18 @@ export class Card {
       "aria-label": `Program of ${name}`,
       onchange: ({ target }) => this.#pickProgram(target.selectedIndex),
     });
-    const grip = h("span", { class: "grip", title: "Drag to move" }, icon(GRIP));
+    const grip = h("span", { class: "grip edits", title: "Drag to move" }, icon(GRIP));
     const title = h("div", { class: "device-title" }, h("h3", {}, name), this.#plugin);
-    const menu = menuButton(`Actions for ${name}`, () => slotActions(this.#slot, this.#track));
-    const head = h("div", { class: "device-head" }, this.#power, title, this.#program, grip, menu);
+    this.#menu = menuButton(`Actions for ${name}`, () => slotActions(this.#slot, this.#track));
+    const head = h(
+      "div",
+      { class: "device-head" },
+      this.#power,
+      title,
+      this.#program,
+      grip,
+      this.#menu,
+    );
     this.element.dataset.slot = this.element.ariaLabel = name;
     this.element.append(head, this.#status.element, this.#panel, this.#tags);
   }
@@ -70,6 +79,8 @@ export class Card {
     this.element.style.setProperty("--controls", String(this.#panel.matchCount));
     setText(this.#plugin, filter ? `${slot.plugin} on ${track.name}` : slot.plugin);
     this.#tags.replaceChildren(...facts(slot).map((fact) => h("span", { class: "tag" }, fact)));
+    this.#power.disabled = this.#program.disabled = server.viewOnly;
+    this.#menu.hidden = server.viewOnly && slot.status !== "running";
     this.#status.update(slot);
     this.#listPrograms(slot.programs);
     this.#program.selectedIndex = slot.program ?? -1;

@@ -29,7 +29,7 @@ class Rack extends HTMLElement {
   });
   #add = h(
     "button",
-    { "aria-label": "Add plug-in", onclick: () => this.#addPlugin() },
+    { class: "edits", "aria-label": "Add plug-in", onclick: () => this.#addPlugin() },
     icon(PLUS),
     h("span", { class: "roomy" }, "Add plug-in"),
   );
@@ -40,6 +40,7 @@ class Rack extends HTMLElement {
   connectedCallback() {
     const finder = h("label", { class: "finder" }, icon(SEARCH), this.#search);
     const bar = h("div", { class: "rack-bar" }, this.#title, this.#route, finder, this.#add);
+    this.#menu.classList.add("edits");
     bar.append(this.#menu);
     const pane = { id: "track-pane", role: "tabpanel", "aria-label": "Chain" };
     this.append(this.#rail.element, h("div", pane, bar, this.#scroller));
@@ -106,6 +107,7 @@ class Rack extends HTMLElement {
     this.#rail.update(chosen?.name);
     this.classList.toggle("searching", Boolean(filter));
     this.#route.hidden = this.#menu.hidden = this.#add.hidden = !chosen;
+    this.#route.disabled = server.viewOnly;
     setText(this.#title, filter ? "All tracks" : (chosen?.name ?? "No tracks"));
     setText(this.#route, chosen ? describeRoute(chosen) : "");
     setText(this.#empty, elements.some(({ hidden }) => !hidden) ? "" : this.#whyEmpty(filter));
@@ -113,9 +115,11 @@ class Rack extends HTMLElement {
 
   /** @param {string} filter */
   #whyEmpty(filter) {
-    if (!this.#track) return "This rig has no tracks. Add one to begin.";
-    if (filter) return `No parameter matches “${filter}”.`;
-    return "This track is empty. Add a plug-in, or drag one onto the track’s name.";
+    if (this.#track && filter) return `No parameter matches “${filter}”.`;
+    const [fact, advice] = this.#track
+      ? ["This track is empty.", "Add a plug-in, or drag one onto the track’s name."]
+      : ["This rig has no tracks.", "Add one to begin."];
+    return server.viewOnly ? fact : `${fact} ${advice}`;
   }
 }
 

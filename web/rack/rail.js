@@ -19,7 +19,7 @@ export class Rail {
     this.#choose = choose;
     const add = h(
       "button",
-      { class: "quiet", "aria-label": "Add track", onclick: () => openNewTrack(choose) },
+      { class: "quiet edits", "aria-label": "Add track", onclick: () => openNewTrack(choose) },
       icon(PLUS),
       h("span", { class: "roomy" }, "Add track"),
     );

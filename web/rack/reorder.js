@@ -14,7 +14,7 @@ export function enableReordering(scroller) {
   scroller.addEventListener("pointerdown", (event) => {
     const handle = /** @type {Element} */ (event.target).closest(".grip, .device-title");
     const card = handle?.closest("section");
-    if (handle && card && event.button === 0) drag(event, handle, card, scroller);
+    if (handle && card && event.button === 0 && server.mayEdit) drag(event, handle, card, scroller);
   });
 }
 

@@ -25,11 +25,10 @@ export function slotActions(slot, track) {
     run: () => server.ask(method, { slot: slot.name, ...params }),
   });
   const takesSideChain = Boolean(slot.side_chain) || slot.inputs.some(({ main }) => !main);
+  const save = running && { label: "Download preset", run: () => savePreset(slot.name) };
+  if (server.viewOnly) return [[save]];
   return [
-    [
-      running && { label: "Load preset…", run: () => loadPreset(slot.name) },
-      running && { label: "Download preset", run: () => savePreset(slot.name) },
-    ],
+    [running && { label: "Load preset…", run: () => loadPreset(slot.name) }, save],
     [
       takesSideChain && { label: "Side-chain…", run: () => openSideChain(slot, others) },
       { label: "Split blocks…", run: () => openSplit(slot) },

@@ -17,7 +17,8 @@ export class Status {
     this.#shown = shown;
     this.element.replaceChildren();
     if (status !== "running") {
-      const reload = h("button", { onclick: () => server.ask("slot.reload", { slot }) }, "Reload");
+      const onclick = () => server.ask("slot.reload", { slot });
+      const reload = h("button", { class: "edits", onclick }, "Reload");
       this.element.append(h("div", {}, h("b", {}, HEADLINES[status]), reload));
     }
     if (message?.trim().includes("\n")) {
@@ -27,8 +28,8 @@ export class Status {
     for (const param of orphans) {
       const onclick = () => server.ask("automation.clear", { slot, param });
       const words = h("p", {}, `The lane “${param}” is kept, but its parameter is gone.`);
-      const remove = h("button", { "aria-label": `Delete lane ${param}`, onclick }, "Delete lane");
-      this.element.append(h("div", {}, words, remove));
+      const remove = { class: "edits", "aria-label": `Delete lane ${param}`, onclick };
+      this.element.append(h("div", {}, words, h("button", remove, "Delete lane")));
     }
   }
 }

@@ -51,7 +51,7 @@ class Guide extends HTMLElement {
   #advise() {
     const stopped = rig.state?.audio.device === "virtual" ? "playHere" : "play";
     const steps = /** @type {const} */ ({ stopped, playing: "record", recording: "turn" });
-    this.hidden = !rig.slots.length;
+    this.hidden = !rig.slots.length || server.viewOnly;
     const replay = rig.state?.transport.loop ? "replay" : "rewind";
     this.#say(this.#recorded.size ? replay : steps[rig.state?.transport.state ?? "stopped"]);
   }

@@ -10,6 +10,7 @@ class Tools extends HTMLElement {
   #redo = iconButton("Redo", REDO, () => this.#travel("redo", "Redone"));
 
   connectedCallback() {
+    this.className = "edits";
     this.append(this.#undo, this.#redo, iconButton("Engine settings", SETTINGS, openSettings));
     rig.on("history", () => {
       describe(this.#undo, "Undo", rig.state?.history.undo);
@@ -37,7 +38,7 @@ class Tools extends HTMLElement {
     ];
     if (!button) return;
     event.preventDefault();
-    if (server.connected && !event.repeat) button.click();
+    if (server.mayEdit && !event.repeat) button.click();
   }
 }
 

@@ -7,13 +7,14 @@ import { badge, copyable, oscAddress, section } from "./parts.js";
 /** @import {Address, Binding} from "../core/types.js" */
 
 const CHANNELS = 16;
+const CONTROLS = "button, select, input";
 
 /** The selected parameter's address, its bindings, and Learn. */
 export class Selected {
   /** @type {Address | null} The parameter that waits for a control, on any page. */
   #learning = null;
   #shown = "";
-  #learn = h("button", { class: "sf-learn", onclick: () => this.#toggleLearn() });
+  #learn = h("button", { class: "sf-learn edits", onclick: () => this.#toggleLearn() });
   #waiting = h("p", { class: "sf-waiting", role: "status" });
   #title = h("h3");
   #address = h("code");
@@ -27,7 +28,7 @@ export class Selected {
     server.on("learn.changed", (change) => this.#wait(change.slot === null ? null : change));
     server.on("close", () => this.#wait(null));
     this.element.addEventListener("keydown", ({ key }) => {
-      if (key === "Escape" && this.#learning) this.#toggleLearn();
+      if (key === "Escape" && this.#learning && server.mayEdit) this.#toggleLearn();
     });
     this.#draw();
   }
@@ -55,7 +56,9 @@ export class Selected {
       !this.#learning && (!parameter || parameter.flags.includes("is_read_only"));
     setText(this.#waiting, awaited ? `Move an OSC or MIDI control for ${awaited.title}…` : "");
     this.#details.hidden = !parameter;
-    this.#hint.hidden = Boolean(parameter?.bindings.length || this.#learning);
+    this.#hint.hidden = Boolean(
+      parameter?.bindings.length || this.#learning || (parameter && server.viewOnly),
+    );
     if (!address || !parameter) {
       setText(this.#hint, "Touch a control in the rack, or pick an address from the list.");
       return;
@@ -65,6 +68,9 @@ export class Selected {
     this.#title.replaceChildren(parameter.title, h("small", {}, address.slot));
     setText(this.#address, oscAddress(address.slot, parameter));
     this.#drawBindings(address, parameter.bindings);
+    for (const control of this.#bindings.querySelectorAll(CONTROLS)) {
+      control.toggleAttribute("disabled", server.viewOnly);
+    }
   }
 
   /**
@@ -75,7 +81,7 @@ export class Selected {
     const shown = JSON.stringify([keyOf({ slot, param }), bindings]);
     if (shown === this.#shown) return;
     this.#shown = shown;
-    const controls = () => [...this.#bindings.querySelectorAll("button, select, input")];
+    const controls = () => [...this.#bindings.querySelectorAll(CONTROLS)];
     const focused = controls().findIndex((control) => control.matches(":focus"));
     /** @type {(Binding | null)[]} With the edits that the server has yet to confirm. */
     const edited = [...bindings];

@@ -34,7 +34,7 @@ class Port(ABC):
     def _may_stay(self, host: str, request: Request) -> bool: ...
 
     @abstractmethod
-    def _answer(self, request: Request) -> Response | None:
+    async def _answer(self, request: Request) -> Response | None:
         """None makes it a WebSocket."""
 
     @abstractmethod
@@ -78,4 +78,4 @@ class Port(ABC):
         if refusal := self._refusal(socket.remote_address[0], request):
             return refusal
         await self._started.wait()
-        return self._answer(request)
+        return await self._answer(request)

@@ -1,12 +1,15 @@
 """The console's port: its pages, JSON-RPC at /rpc, and the console's own streams."""
 
+import contextlib
 from collections.abc import Awaitable, Callable
 from http import HTTPStatus
 from ssl import SSLContext
+from urllib.parse import parse_qsl
 
 from websockets.asyncio.server import ServerConnection
 from websockets.http11 import Request, Response
 
+from plugwire.errors import PlugwireError
 from plugwire.remote import console
 from plugwire.remote.access.keys import Keys
 from plugwire.remote.access.sites import Sites
@@ -20,6 +23,8 @@ from plugwire_schemas.limits import MAX_MESSAGE
 
 _ROLE_PATH = "/access"
 """A browser hides why a WebSocket was refused, so the console asks here."""
+_TEXT_PATH = "/text"
+"""How a plug-in shows a value that it does not have now, such as a lane's point."""
 
 
 def _path(request: Request) -> str:
@@ -38,7 +43,7 @@ class WebServer(Port):
         }
 
     def _refusal(self, host: str, request: Request) -> Response | None:
-        if _path(request) not in self._sockets:
+        if _path(request) not in (*self._sockets, _TEXT_PATH):
             return None
         self._keys.refresh()
         if self._keys.role(request):
@@ -51,10 +56,21 @@ class WebServer(Port):
     def _may_stay(self, host: str, request: Request) -> bool:
         return self._keys.role(request) is not None
 
-    def _answer(self, request: Request) -> Response | None:
+    async def _answer(self, request: Request) -> Response | None:
         if (path := _path(request)) == _ROLE_PATH:
             return console.respond(HTTPStatus.OK, (self._keys.role(request) or "none").encode())
+        if path == _TEXT_PATH:
+            return await self._text(dict(parse_qsl(request.path.partition("?")[2])))
         return None if path in self._sockets else console.page(path, request.headers)
+
+    async def _text(self, query: dict[str, str]) -> Response:
+        with contextlib.suppress(KeyError, ValueError, PlugwireError):
+            param = self._rig.model.param(query["slot"], query["param"])
+            if 0 <= (value := float(query["value"])) <= 1:
+                text = await self._rig.units.to_text(param, value)
+                return console.respond(HTTPStatus.OK, text.encode(errors="replace"))
+        words = b"Give a running slot, its param, and a value from 0 to 1.\n"
+        return console.respond(HTTPStatus.BAD_REQUEST, words)
 
     async def _connected(self, socket: ServerConnection) -> None:
         assert socket.request

@@ -65,7 +65,7 @@ class OscQueryServer(Port):
     def _may_stay(self, host: str, request: Request) -> bool:
         return self._devices.admits(host)
 
-    def _answer(self, request: Request) -> Response | None:
+    async def _answer(self, request: Request) -> Response | None:
         if "websocket" in ",".join(request.headers.get_all("Upgrade")).lower():
             return None
         path, _, attribute = request.path.partition("?")
