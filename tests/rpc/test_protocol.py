@@ -94,6 +94,11 @@ def test_a_malformed_message_is_refused_and_the_connection_lives(raw, message, c
         ("edit.perform", {"slot": "p", "param": probe.HIDDEN, "value": 1}, -32000, "no parameter"),
         ("edit.perform", {"slot": "gain", "param": "gain", "plain": 900}, -32000, "out of range"),
         ("edit.perform", {"slot": "gain", "param": "gain", "text": "loud"}, -32000, "cannot read"),
+        *(
+            ("bindings.set", {"slot": "gain", "param": 0, "bindings": [bound]}, -32000, "be bound")
+            for source in ("/transport/play", "/ping", "/a/*", "/a/z", "/a\0b")
+            for bound in [{"kind": "osc", "source": source}]
+        ),
     ],
 )
 def test_a_bad_call_is_refused_in_words(raw, method, params, code, words):
