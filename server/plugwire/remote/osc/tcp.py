@@ -36,8 +36,7 @@ class Tcp:
         self._tasks = Tasks()
 
     async def bind(self, host: str, port: int) -> None:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port))
         self._server = await asyncio.start_server(self._accept, sock=listener, start_serving=False)
 
     async def start(self) -> None:
@@ -68,7 +67,7 @@ class Tcp:
 
     def _accept(self, reader: StreamReader, writer: StreamWriter) -> None:
         if peer := writer.get_extra_info("peername"):
-            connection = Connection(*peer[:2])
+            connection = Connection(*peer)
             if self._admitted(connection) and self._has_room(connection):
                 self._adopt(connection, reader, writer, Framing())
                 self._silent[connection] = None

@@ -16,8 +16,8 @@ _TURN_SECONDS = 0.002
 _BURST = 8
 _LARGEST_DATAGRAM = 65536
 _BUFFER_BYTES = 2**21
-# Linux's options to queue ICMP errors with the address that they are about.
-_RECVERR = {socket.AF_INET: (socket.IPPROTO_IP, 11), socket.AF_INET6: (socket.IPPROTO_IPV6, 25)}
+# Linux's option to queue ICMP errors with the address that they are about.
+_IP_RECVERR = 11
 _SEND_ATTEMPTS = 3
 
 
@@ -25,8 +25,7 @@ class Udp:
     """Raises OSError if it cannot have that port."""
 
     def __init__(self, host: str, port: int, refused: Callable[[Peer], None]) -> None:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        self._socket = udp = socket.socket(family, socket.SOCK_DGRAM)
+        self._socket = udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._refused = refused
         try:
             udp.bind((host, port))
@@ -36,7 +35,7 @@ class Udp:
         udp.setblocking(False)
         with contextlib.suppress(OSError):
             if sys.platform == "linux":
-                udp.setsockopt(*_RECVERR[family], 1)
+                udp.setsockopt(socket.IPPROTO_IP, _IP_RECVERR, 1)
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
         self.port: int = udp.getsockname()[1]
@@ -49,15 +48,13 @@ class Udp:
         loop, udp = asyncio.get_running_loop(), self._socket
         while True:
             try:
-                data, source = await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)
-                deliver([(data, source[:2])])
+                deliver([await loop.sock_recvfrom(udp, _LARGEST_DATAGRAM)])
                 until = time.monotonic() + _TURN_SECONDS
                 while time.monotonic() < until:
                     burst = []
                     try:
                         for _ in range(_BURST):
-                            data, source = udp.recvfrom(_LARGEST_DATAGRAM)
-                            burst.append((data, source[:2]))
+                            burst.append(udp.recvfrom(_LARGEST_DATAGRAM))
                     finally:
                         deliver(burst)
             except BlockingIOError:
@@ -84,4 +81,4 @@ class Udp:
                 _, reports, _, address = self._socket.recvmsg(1, 256, socket.MSG_ERRQUEUE)
                 for _, _, report in reports:
                     if int.from_bytes(report[:4], sys.byteorder) == errno.ECONNREFUSED:
-                        self._refused(address[:2])
+                        self._refused(address)
