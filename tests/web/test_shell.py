@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.console import card, chain, opened, press, submit, wait_until_ready
-from support.server import Server
+from support.server import Server, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +61,23 @@ def test_engine_settings_reach_the_server(console, server):
     submit(page)
     audio = server.client().rig().audio
     assert (audio.rate, audio.block, audio.glide, audio.thinning) == (48000, 256, 0.04, 0.005)
+
+
+def test_a_long_call_is_no_lost_connection(console, server):
+    sockets = []
+
+    def before(page):
+        page.clock.install()
+        page.on("websocket", lambda socket: sockets.append(socket))
+
+    page = console(server, before=before)
+    meters = wait_until(lambda: page.evaluate("1") and [s for s in sockets if "meters" in s.url])[0]
+    # Behind a long import, no call is answered.
+    page.evaluate("() => { WebSocket.prototype.send = () => {}; }")
+    for _ in range(6):
+        meters.wait_for_event("framereceived")
+        page.clock.fast_forward(1000)
+        assert page.locator("body").get_attribute("data-link") == "ready"
 
 
 def test_the_policy_blocks_inline_scripts(browser, server):

@@ -6,6 +6,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from plugwire.remote.rpc.files import LARGEST_FILE
+from plugwire_schemas.limits import MAX_MESSAGE
 from support.console import opened
 from support.server import Server, wait_until
 
@@ -243,3 +245,13 @@ def test_a_point_reads_in_its_parameters_own_units(desk):
     plot.press("ArrowRight")
     expect(plot).to_have_text("Point 2 of 2: 20000 Hz at 0:04.000")
     desk.call("automation.clear", **cutoff)
+
+
+def test_a_file_that_no_message_can_hold_is_refused_in_words(desk, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(MAX_MESSAGE)
+    desk.button("Import or export").click()
+    with desk.page.expect_file_chooser() as chooser:
+        desk.page.get_by_text("Import CSV or JSON").click()
+    chooser.value.set_files(file.name)
+    expect(desk.page.locator(".toast.error")).to_contain_text(f"over {LARGEST_FILE >> 20} MB")

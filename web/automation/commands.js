@@ -1,6 +1,7 @@
+import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
-import { barSeconds, clamp, MAX_SECONDS } from "./time.js";
+import { barSeconds, MAX_SECONDS } from "./time.js";
 
 /** @import {Range} from "../core/types.js" */
 /** @typedef {"loop" | "punch"} RangeName */

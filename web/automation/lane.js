@@ -1,7 +1,8 @@
+import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Curve } from "./curve.js";
-import { clamp, MAX_SECONDS } from "./time.js";
+import { MAX_SECONDS } from "./time.js";
 
 /** @import {Address} from "../core/types.js" */
 

@@ -1,7 +1,7 @@
+import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { locate } from "./commands.js";
 import { navigable } from "./pointers.js";
-import { clamp } from "./time.js";
 import { view } from "./view.js";
 
 /** @import {Plot} from "./plot.js" */

@@ -1,9 +1,10 @@
+import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { lastRanges, setRange } from "./commands.js";
 import { navigable } from "./pointers.js";
-import { clamp, clockText, MAX_SECONDS } from "./time.js";
+import { clockText, MAX_SECONDS } from "./time.js";
 import { view } from "./view.js";
 
 /** @import {Range} from "../core/types.js" */

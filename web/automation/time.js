@@ -4,15 +4,6 @@ export const MAX_SECONDS = 1_000_000;
 /** Positions come from whole samples, so one that is meant to be on a beat may fall just short. */
 const SLACK = 1e-4;
 
-/**
- * @param {number} value
- * @param {number} low
- * @param {number} high
- */
-export function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
-}
-
 /** @param {Transport} transport */
 export function beatSeconds({ tempo, denominator }) {
   return 240 / tempo / denominator;

@@ -1,6 +1,7 @@
+import { clamp } from "../core/clamp.js";
 import { Emitter } from "../core/emitter.js";
 import { rig } from "../core/rig.js";
-import { barSeconds, beatSeconds, clamp, MAX_SECONDS } from "./time.js";
+import { barSeconds, beatSeconds, MAX_SECONDS } from "./time.js";
 
 /** Room at each side, in pixels, so that a point on the edge can be taken. */
 const MARGIN = 12;

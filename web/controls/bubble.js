@@ -1,3 +1,4 @@
+import { clamp } from "../core/clamp.js";
 import { h, setText } from "../core/dom.js";
 
 const MARGIN_PIXELS = 80;
@@ -16,7 +17,7 @@ export class Bubble {
    */
   constructor(control, hint) {
     const { left, width, top } = control.getBoundingClientRect();
-    const middle = Math.min(Math.max(left + width / 2, MARGIN_PIXELS), innerWidth - MARGIN_PIXELS);
+    const middle = clamp(left + width / 2, MARGIN_PIXELS, innerWidth - MARGIN_PIXELS);
     this.#hint = hint;
     this.#element.style.left = `${middle}px`;
     this.#element.style.top = `${Math.max(top, MARGIN_PIXELS)}px`;

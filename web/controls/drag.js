@@ -1,3 +1,4 @@
+import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { confine, snap } from "./scale.js";
 
@@ -20,7 +21,7 @@ function gearing(move, down) {
   if (move.shiftKey) return FINE;
   if (down.pointerType === "mouse") return 1;
   const aside = Math.abs(move.clientX - down.clientX) - FINE_FROM_PIXELS;
-  return FINE ** Math.min(Math.max(aside / (FINEST_AT_PIXELS - FINE_FROM_PIXELS), 0), 1);
+  return FINE ** clamp(aside / (FINEST_AT_PIXELS - FINE_FROM_PIXELS), 0, 1);
 }
 
 /**

@@ -1,3 +1,5 @@
+import { clamp } from "../core/clamp.js";
+
 /** @import {Parameter} from "../core/types.js" */
 
 /** @param {Parameter} parameter */
@@ -11,7 +13,7 @@ export function wraps({ flags }) {
  * @param {number} position
  */
 export function confine(parameter, position) {
-  if (!wraps(parameter)) return Math.min(Math.max(position, 0), 1);
+  if (!wraps(parameter)) return clamp(position, 0, 1);
   // The last step is a place of its own, one step before the first.
   const step = parameter.step_count ? 1 / parameter.step_count : 0;
   return position - (1 + step) * Math.floor((position + step / 2) / (1 + step));

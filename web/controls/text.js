@@ -1,3 +1,5 @@
+import { clamp } from "../core/clamp.js";
+
 /** @import {Parameter} from "../core/types.js" */
 
 const NUMBER = /^[-+]?\d+(\.\d+)?$/;
@@ -18,7 +20,7 @@ function decimals({ units, step_count, minimum, maximum }, number) {
   if (size >= 10 || units.trim() === "dB") return 1;
   if (size >= 1) return 2;
   const range = Math.abs(maximum - minimum) || 1;
-  return Math.min(Math.max(Math.ceil(3 - Math.log10(range)), 2), 6);
+  return clamp(Math.ceil(3 - Math.log10(range)), 2, 6);
 }
 
 /**

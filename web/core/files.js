@@ -1,19 +1,32 @@
 import { h } from "./dom.js";
+import { server } from "./server.js";
+
+/** The server's limit. It could not say so of a far larger file, whose message it never reads. */
+const LARGEST_MB = 47;
 
 /**
  * Asks the user for a file.
  * @param {string} accept
- * @returns {Promise<string | null>} Its bytes in Base64, or null if none was picked.
+ * @returns {Promise<string | null>} Its bytes in Base64, or null if there is none to send.
  */
 export function upload(accept) {
-  return new Promise((resolve, reject) => {
+  return new Promise((resolve) => {
     const input = h("input", { type: "file", accept, oncancel: () => resolve(null) });
+    /** @param {string} message */
+    const refuse = (message) => {
+      server.emit("notice", { level: "error", message });
+      resolve(null);
+    };
     input.onchange = () => {
+      const file = input.files?.[0];
+      if (!file) return resolve(null);
+      if (file.size > LARGEST_MB << 20) {
+        return refuse(`${file.name} is over ${LARGEST_MB} MB; choose a smaller file.`);
+      }
       const reader = new FileReader();
       reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "");
-      reader.onerror = () => reject(reader.error);
-      if (input.files?.length) reader.readAsDataURL(input.files[0]);
-      else resolve(null);
+      reader.onerror = () => refuse(`${file.name} cannot be read; choose another file.`);
+      reader.readAsDataURL(file);
     };
     input.click();
   });

@@ -109,6 +109,11 @@ class Server extends Emitter {
     });
   }
 
+  /** The streams go on while a long call, such as an import, holds up all answers. */
+  heard() {
+    this.#silence = 0;
+  }
+
   #connect() {
     const socket = new WebSocket(socketUrl("rpc"));
     this.#socket = socket;

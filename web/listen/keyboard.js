@@ -1,3 +1,4 @@
+import { clamp } from "../core/clamp.js";
 import { h, icon, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
@@ -119,7 +120,7 @@ class Keyboard extends HTMLElement {
    * @param {number} octaves
    */
   #shift(octaves) {
-    this.#home = Math.max(LOWEST_C, Math.min(this.#home + 12 * octaves, HIGHEST_C));
+    this.#home = clamp(this.#home + 12 * octaves, LOWEST_C, HIGHEST_C);
     setText(this.#octave, noteName(this.#home));
     this.#piano.show(this.#home);
   }

@@ -1,3 +1,5 @@
+import { clamp } from "../core/clamp.js";
+
 const LEAST_CUSHION = 0.025;
 const MOST_CUSHION = 0.3;
 const CUSHION_HALF_LIFE = 20;
@@ -49,7 +51,7 @@ export class Pacer {
 
   #steer() {
     const excess = this.#lowest - this.cushion;
-    const detune = Math.max(-MOST_DETUNE, Math.min(excess / SETTLING_SECONDS, MOST_DETUNE));
+    const detune = clamp(excess / SETTLING_SECONDS, -MOST_DETUNE, MOST_DETUNE);
     this.speed += (1 + detune - this.speed) / 2;
     this.#toSkip = excess > MOST_EXCESS ? excess : 0;
     this.cushion = Math.max(this.cushion * 0.5 ** (WINDOW / CUSHION_HALF_LIFE), LEAST_CUSHION);

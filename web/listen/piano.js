@@ -1,3 +1,4 @@
+import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 import { LETTERS, PLAIN_VELOCITY } from "./typing.js";
 
@@ -48,7 +49,7 @@ export class Piano {
   /** @param {number} home The C that the computer's keys start from. */
   show(home) {
     const fitting = Math.floor(this.element.clientWidth / WHITE_KEY_PIXELS);
-    const wanted = Math.max(FEWEST_WHITES, Math.min(fitting, MOST_WHITES));
+    const wanted = clamp(fitting, FEWEST_WHITES, MOST_WHITES);
     this.#home = home;
     if (this.#layout === `${home}/${wanted}`) return;
     this.#layout = `${home}/${wanted}`;

@@ -25,7 +25,10 @@ export function openStream(path, receive) {
     if (!server.connected) return;
     socket = new WebSocket(socketUrl(path));
     socket.binaryType = "arraybuffer";
-    socket.onmessage = ({ data }) => receive(data);
+    socket.onmessage = ({ data }) => {
+      server.heard();
+      receive(data);
+    };
     socket.onclose = () => {
       retry = setTimeout(open, RETRY_MS);
     };

@@ -1,3 +1,4 @@
+import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 
 const KEY_STEPS = new Map([
@@ -30,7 +31,7 @@ export function wheel(instrument, { controller, name, caption, springs = false }
   let grip = null;
 
   /** @param {number} value */
-  const move = (value) => instrument.control(controller, Math.max(0, Math.min(value, 1)));
+  const move = (value) => instrument.control(controller, clamp(value, 0, 1));
 
   function letGo() {
     grip = null;
