@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 
+def _real(target: Path) -> Path:
+    """A link is written through, not replaced."""
+    return Path(os.path.realpath(target)) if target.is_symlink() else target
+
+
 def partial_path(target: Path, pid: int) -> Path:
     """It leaves out the target's own name, which may be as long as a name can be."""
-    return target.with_name(f".plugwire-{pid}.part")
+    return _real(target).with_name(f".plugwire-{pid}.part")
 
 
 @contextlib.contextmanager
@@ -17,6 +22,6 @@ def replacing(target: Path) -> Iterator[Path]:
     partial = partial_path(target, os.getpid())
     try:
         yield partial
-        partial.replace(target)
+        partial.replace(_real(target))
     finally:
         partial.unlink(missing_ok=True)

@@ -30,6 +30,14 @@ def rendered(result):
     return soundfile.read("out.wav", always_2d=True)
 
 
+def test_an_output_that_is_a_link_stays_one(in_process):
+    Path("takes").mkdir()
+    Path("out.wav").symlink_to("takes/latest.wav")
+    assert len(rendered(in_process(*GAIN, "--seconds", "0.1"))[0]) == 4800
+    assert Path("out.wav").is_symlink()
+    assert [path.name for path in Path("takes").iterdir()] == ["latest.wav"]
+
+
 def test_a_lane_makes_zamcomp_compress(in_process, song):
     song(seconds=2)
     Path("lanes.csv").write_text("time,param,value\n1,threshold,1\n1,threshold,0.4\n")

@@ -35,6 +35,8 @@ def write(flag: str, path: Path, content: bytes) -> None:
 def _check_place(flag: str, path: Path, sources: tuple[Path | None, ...]) -> None:
     if path.is_dir():
         raise PlugwireError(f"{path} is a folder; give {flag} a file's name")
+    if path.exists() and not path.is_file():
+        raise PlugwireError(f"{path} is a device or a pipe; give {flag} a file's name")
     if path.exists() and any(s and s.exists() and s.samefile(path) for s in sources):
         raise PlugwireError(f"{path} is an input and would be lost; give {flag} another name")
     if not path.parent.is_dir():
