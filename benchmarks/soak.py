@@ -4,6 +4,7 @@ Engines are killed in the first half only, so that the last one has time to show
 """
 
 import argparse
+import logging
 import random
 import sys
 import tempfile
@@ -93,6 +94,8 @@ def main() -> int:
     parser.add_argument("--minutes", type=float, default=20)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    # The remotes that vanish on purpose would log their own cut sockets.
+    logging.getLogger("websockets.client").disabled = True
     print(f"Soaking for {options.minutes:g} minutes with seed {options.seed}", flush=True)
     with tempfile.TemporaryDirectory(prefix="plugwire-soak-") as folder:
         return not soak(Path(folder), options.minutes, options.seed)

@@ -1,5 +1,6 @@
 """Recording and playback through a real server."""
 
+import json
 import signal
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from pytest import approx
+from websockets.sync.client import connect
 
 from plugwire.automation.lane import Lane
 from plugwire.remote.rpc.connection import PING_SECONDS, PONG_SECONDS
@@ -154,6 +156,30 @@ def test_presets_programs_and_answers_to_playback_record_nothing(studio, host):
     host.stop()
     assert len(host.lane("p", "level").points) == 2
     assert host.lane("p", "other").points == host.lane("p", "steps").points == []
+
+
+def test_a_batch_that_stops_a_take_reads_the_lane_with_it(studio, host):
+    host.record()
+    with host.gesture("p", "level") as knob:
+        knob.set(0.125)
+        studio.hears(0.125, 0)
+        calls = [("transport.stop", {}), ("automation.get", LEVEL)]
+        batch = [{"jsonrpc": "2.0", "id": name, "method": name, "params": p} for name, p in calls]
+        with connect(f"ws://127.0.0.1:{studio.server.port}/rpc", proxy=None) as link:
+            link.send(json.dumps(batch))
+            replies = next(m for m in map(json.loads, link) if isinstance(m, list))
+    assert replies[1]["result"]["points"][-1][1] == 0.125
+
+
+def test_a_preset_outranks_the_edits_that_followed_a_program(studio, host):
+    preset = studio.call("slot.get_preset", slot="p")["data"]
+    studio.call("slot.set_program", slot="p", program="Loud")
+    studio.hears(0.875, 0.75)
+    # This one changes nothing, so the engine never confirms it.
+    host.set("p", "level", 0.875)
+    studio.call("slot.set_preset", slot="p", data=preset)
+    assert host.get("p", "level").value == 0.5
+    studio.hears(0.5, 0)
 
 
 @pytest.mark.parametrize("action", ["edit", "perform only"])

@@ -1,6 +1,7 @@
 """What users do to tracks and slots. Each rearrangement is one step of the history."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -185,6 +186,8 @@ class Slots:
         slot.require_running()
         accepted = map(preset_class, (slot.plugin.class_id, *slot.plugin.replaces))
         state = preset.decode(data, list(accepted))
+        # What the plug-in reports next is the preset, which no earlier edit outranks.
+        slot.program_picked_at = -math.inf
         await self._link.call(Service.set_state, slot.number, state)
         slot.state_refused = False
         await self._states.snapshot(slot)

@@ -16,7 +16,8 @@ from plugwire_schemas import calls
 
 
 @answers("automation.get")
-def _get(rig: Rig, remote: Remote, call: calls.OfParam) -> LaneResult:
+async def _get(rig: Rig, remote: Remote, call: calls.OfParam) -> LaneResult:
+    """As a coroutine it waits, in a batch, for a stop before it to put its take in the lane."""
     param = rig.model.param(call.slot, call.param)
     return LaneResult(param.mode, param.lane)
 
