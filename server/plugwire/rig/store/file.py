@@ -114,7 +114,7 @@ class RigFile:
         if self._db is None:
             self._db = sqlite3.connect(
                 f"{self._real.as_uri()}?mode=rw",
-                reading.BUSY_SECONDS,
+                timeout=reading.BUSY_SECONDS,
                 isolation_level=None,
                 check_same_thread=False,
                 uri=True,
