@@ -1,6 +1,7 @@
 """Keeps tests away from the user's files and sound, and offers the running product."""
 
 import compileall
+import faulthandler
 import os
 import sys
 from contextlib import ExitStack
@@ -9,6 +10,7 @@ import pytest
 
 from support.browser import chromium
 from support.jack import private_jack
+from support.peer import peer_process
 from support.server import Server, run
 
 # These start first, so that no worker is left alone with one of them at the end.
@@ -37,6 +39,17 @@ def pytest_collection_modifyitems(items):
         return ranks.get(path.stem, len(ranks)), path.parent.name not in _LONG_AREAS
 
     items.sort(key=lambda item: place(item.path))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item):
+    """pytest-timeout stops watching a test once it has failed, so its teardown could hang."""
+    seconds = float(item.config.getini("timeout"))
+    faulthandler.dump_traceback_later(seconds, exit=True, file=sys.__stderr__)
+    try:
+        return (yield)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def _isolate(monkeypatch, home):
@@ -91,6 +104,13 @@ def jack(monkeypatch):
     with private_jack() as server:
         monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
         yield server
+
+
+@pytest.fixture(scope="module")
+def ask_peer():
+    """Runs a function of support.peer: ask_peer(function, *args) -> its result."""
+    with peer_process() as ask:
+        yield ask
 
 
 @pytest.fixture(scope="module")

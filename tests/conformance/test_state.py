@@ -1,26 +1,11 @@
 """States, programs and .vstpreset files, through a real server."""
 
-import subprocess
-import sys
-
 import pytest
 
 from plugwire_client import ClientError
-from support import probe
+from support import peer, probe
 from support.probe_host import added, changes, holders, until
 from support.server import wait_until
-
-# Run in a child, since loading a Zam plug-in turns denormals off for the whole process.
-PEDALBOARD = """
-import pathlib, sys, numpy, pedalboard
-path = pathlib.Path(sys.argv[1])
-peer = pedalboard.load_plugin("/usr/lib/vst3/ZamComp.vst3")
-peer.load_preset(str(path))
-print(float(peer.threshold_db))
-peer.threshold_db = -20
-peer.process(numpy.zeros((1, 64), numpy.float32), 48000)
-path.write_bytes(peer.preset_data)
-"""
 
 
 def test_a_state_is_restored_while_processing(slot):
@@ -135,13 +120,12 @@ def test_zam_programs_reach_the_processor(server):
         assert slot.get("makeup").plain == pytest.approx(6)
 
 
-def test_presets_pass_to_and_from_pedalboard(server, tmp_path):
+def test_presets_pass_to_and_from_pedalboard(server, ask_peer, tmp_path):
     path = tmp_path / "passed.vstpreset"
     with added(server, "Probe"), added(server, "ZamComp") as slot:
         slot.set("threshold", plain=-4)
         path.write_bytes(slot.preset())
-        read = subprocess.check_output([sys.executable, "-c", PEDALBOARD, path], timeout=60)
-        assert float(read) == pytest.approx(-4, abs=0.1)
+        assert ask_peer(peer.exchange_threshold, path, -20) == pytest.approx(-4, abs=0.1)
         slot.load(path.read_bytes())
         assert slot.get("threshold").plain == pytest.approx(-20, abs=0.1)
         wait_until(lambda: slot.get("gain-reduction").plain > 5)

@@ -4,7 +4,6 @@ import random
 from pathlib import Path
 
 import numpy as np
-import pedalboard
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
@@ -12,6 +11,7 @@ from numpy.testing import assert_allclose
 from plugwire.engine.messages import Faulted, Rewired
 from plugwire.hosting import ParameterFlags
 from plugwire.vst3.discovery import describe
+from support import peer
 from support.engine import RATE
 
 BUNDLES = {bundle.stem: bundle for bundle in sorted(Path("/usr/lib/vst3").glob("Za[mM]*.vst3"))}
@@ -36,16 +36,8 @@ def moved_values(slot):
     }
 
 
-def by_pedalboard(bundle, values, audio):
-    plugin = pedalboard.load_plugin(str(bundle))
-    for parameter in plugin._parameters:
-        if parameter.name in values:
-            parameter.raw_value = values[parameter.name]
-    return plugin.process(audio.T, RATE, buffer_size=BLOCK).T
-
-
 @pytest.mark.parametrize("name", BUNDLES)
-async def test_each_one_loads_renders_and_unloads(engine, tmp_path, name):
+async def test_each_one_loads_renders_and_unloads(engine, ask_peer, tmp_path, name):
     [info] = describe(BUNDLES[name])
     channels = 2 if name.endswith("X2") or name == "ZamVerb" else 1
     soundfile.write(tmp_path / "song.wav", audio := song(channels), RATE, "FLOAT")
@@ -57,4 +49,5 @@ async def test_each_one_loads_renders_and_unloads(engine, tmp_path, name):
     assert not engine.emitted(Faulted) and not engine.emitted(Rewired)[-1].slots
     assert rendered.any() and np.abs(rendered - audio).max() > 1e-3
     if name not in NOT_COMPARED:
-        assert_allclose(rendered, by_pedalboard(BUNDLES[name], values, audio), atol=1e-6)
+        theirs = ask_peer(peer.render, BUNDLES[name], None, values, audio, BLOCK)
+        assert_allclose(rendered, theirs, atol=1e-6)

@@ -224,9 +224,14 @@ def test_a_full_port_refuses_but_half_open_connections_make_way(server):
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     port = server.query_port
     with ExitStack() as stack:
+        links = []
+        for still_due in reversed(range(crowd.MOST_CONNECTIONS - 1)):
+            links.append(stack.enter_context(bare(port, "/")))
+            # Or on a slow machine the first would be dropped as dead before the last has come.
+            for link in () if still_due % 64 else links:
+                link.sendall(Frame(Opcode.PONG, b"").serialize(mask=True))
         silent = stack.enter_context(socket.create_connection((HOST, port), 30))
-        for _ in range(crowd.MOST_CONNECTIONS):
-            stack.enter_context(bare(port, "/"))
+        stack.enter_context(bare(port, "/"))
         assert b"1024 connections are open" in last_words(silent)
         with socket.create_connection((HOST, port), 30) as late:
             assert last_words(late).startswith(b"HTTP/1.1 503")

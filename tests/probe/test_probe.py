@@ -3,27 +3,23 @@
 import ctypes
 
 import numpy as np
-import pedalboard
 
-from support import probe
-
-
-def test_an_independent_host_hears_the_curves():
-    plugin = pedalboard.load_plugin(str(probe.build()), plugin_name="Probe")
-    plugin.parameters["other"].raw_value = 0.25
-    output = plugin(np.ones((2, 300), np.float32), 48000, buffer_size=128)
-    assert (output.T == [0.5, 0.25]).all()
+from support import peer, probe
 
 
-def test_the_named_choices_match_the_plug_in():
-    plugin = pedalboard.load_plugin(str(probe.build()), plugin_name="Probe")
+def test_an_independent_host_hears_the_curves(ask_peer):
+    ones = np.ones((300, 2), np.float32)
+    output = ask_peer(peer.render, probe.build(), "Probe", {"Other": 0.25}, ones, 128)
+    assert (output == [0.5, 0.25]).all()
+
+
+def test_the_named_choices_match_the_plug_in(ask_peer):
     for key, labels, value in [
         ("signal", probe.SIGNALS, probe.signal),
         ("action", probe.ACTIONS, probe.action),
         ("tail", probe.TAILS, probe.tail),
     ]:
-        text = plugin.parameters[key].get_text_for_raw_value
-        assert [text(value(label)) for label in labels] == labels
+        assert ask_peer(peer.texts, probe.build(), "Probe", key, [*map(value, labels)]) == labels
 
 
 def test_broken_rules_are_reported(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """An engine that is killed blames nobody, and takes nothing with it."""
 
+import json
 import os
 import signal
 from pathlib import Path
@@ -64,7 +65,12 @@ def test_edits_before_during_and_after_the_gap_all_sound(stage, host):
 
 def test_a_program_that_was_never_heard_is_picked_again(stage, host):
     os.kill(engine_pid(stage.server), signal.SIGSTOP)
-    host.call("slot.set_program", slot="p", program="Loud")
+    # A reply to it would wait for the stopped plug-in's state.
+    pick = {"method": "slot.set_program", "params": {"slot": "p", "program": "Loud"}}
+    with connect(f"ws://127.0.0.1:{stage.server.port}/rpc", max_queue=None) as link:
+        for call in pick, {"method": "clock.get", "id": 1}:
+            link.send(json.dumps({"jsonrpc": "2.0", **call}))
+        next(message for message in map(json.loads, link) if "id" in message)
     kill_engine(stage.server, host)
     stage.hears(0.875, 0.75)
 

@@ -1,8 +1,6 @@
 import struct
 from contextlib import suppress
 
-import numpy as np
-import pedalboard
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -55,21 +53,3 @@ def test_a_refusal_names_its_cause(data, cause):
 def test_only_a_vst3_class_id_can_be_written():
     with pytest.raises(PlugwireError, match="32 hex digits"):
         encode("builtin:gain", State(b""))
-
-
-def test_presets_pass_to_and_from_pedalboard(zam, zam_info, tmp_path):
-    info, ours = zam_info("ZamComp"), zam("ZamComp")
-    threshold = next(each.id for each in ours.parameters() if each.title == "Threshold")
-    peer = pedalboard.load_plugin(info.location)
-
-    peer.threshold_db = -20
-    peer.process(np.zeros((1, 64), np.float32), 48000)
-    ours.set_state(decode(peer.preset_data, [info.class_id]))
-    assert ours.to_plain(threshold, ours.get_value(threshold)) == pytest.approx(-20, abs=0.1)
-
-    peer = pedalboard.load_plugin(info.location)
-    assert peer.threshold_db == 0
-    path = tmp_path / "ours.vstpreset"
-    path.write_bytes(encode(info.class_id, ours.get_state()))
-    peer.load_preset(str(path))
-    assert peer.threshold_db == pytest.approx(-20, abs=0.1)
