@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+from plugwire.engine._core import lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.messages import (
     Event,
@@ -50,13 +51,19 @@ class Attendant:
             return
         changes: dict[int, list[Reading]] = {}
         new_programs = []
+        # Python processors need the GIL, and would wait for it at each call if the two took turns.
+        shares_gil = self._rack.runs_python
         for slot in self._working():
+            if shares_gil:
+                lib.pw_give_way(self._audio.c)
             with self._contained(slot):
                 readings, program_changed = slot.mirror(read=not rendering)
                 if readings:
                     changes[slot.id] = readings
                 if program_changed:
                     new_programs.append(slot)
+        if shares_gil:
+            lib.pw_give_way(self._audio.c)
         if changes:
             self._emit(ValuesChanged(changes))
         for slot in new_programs:

@@ -31,6 +31,11 @@ class Rack:
     def placed(self) -> list[Slot]:
         return [self.slots[place.id] for track in self.layout for place in track.slots]
 
+    @property
+    def runs_python(self) -> bool:
+        """Whether a live audio thread needs the GIL."""
+        return self._audio.running and any(slot.info.kind == "python" for slot in self.placed)
+
     async def arrange(self, layout: Layout, restart: Set[int] = frozenset()) -> None:
         """Reaches the layout with no gap in the sound, and closes the slots that it drops."""
         assert self.lock.locked()

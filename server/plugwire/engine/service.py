@@ -159,8 +159,7 @@ class Service:
     @contextmanager
     def _unhindered(self) -> Iterator[None]:
         """If this thread lost its core while it held the GIL, a Python processor would wait too."""
-        hurry = self.audio.running and any(s.info.kind == "python" for s in self._rack.placed)
-        if hurry:
+        if hurry := self._rack.runs_python:
             lib.pw_hurry(True)
         try:
             yield

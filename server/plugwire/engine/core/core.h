@@ -159,6 +159,8 @@ typedef struct {
     double window_origin, window_end;
     uintptr_t audio_thread;
     int32_t keep_running;
+    int64_t live_block;      /* the count of the one being rendered, from 1; else 0 */
+    int64_t outstayed_block; /* the last that the main thread gave up waiting for */
 } pw_engine;
 
 /* A Python processor's parameter. Its plain value, or the logarithm, is origin + span * value. */
@@ -205,6 +207,8 @@ void pw_set_running(pw_engine *engine, int32_t running);
 int pw_ask_for_realtime(const pw_engine *engine);
 /* Puts the calling thread ahead of all ordinary ones, where that is allowed, or back among them. */
 void pw_hurry(_Bool on);
+/* For the main thread: waits a moment for a live block that is being rendered. */
+void pw_give_way(pw_engine *engine);
 void pw_note_crashes(pw_engine *engine);
 
 #endif

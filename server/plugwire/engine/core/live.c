@@ -16,7 +16,7 @@
 
 enum { PORTAUDIO_XRUN = 1 | 2 | 4 | 8 };
 static const double ORIGIN_SLACK = 0.0002, ORIGIN_WINDOW = 0.25, LOAD_SECONDS = 0.5;
-static const double LONGEST_CATCH_UP = 2;
+static const double LONGEST_CATCH_UP = 2, LONGEST_GIVING_WAY = 0.003;
 
 static double seconds_now(void) {
     struct timespec now;
@@ -65,7 +65,9 @@ static void run_live(pw_engine *engine, const float *input, float *output, int64
 #endif
     RELEASE(engine->audio_thread, (uintptr_t)pthread_self());
     track_clock(engine, due, frames);
+    RELEASE(engine->live_block, shared->blocks + 1);
     pw_render(engine, input, output, frames);
+    RELEASE(engine->live_block, 0);
     share_output(engine, output, frames);
     double end = seconds_now(), weight = MIN(period / LOAD_SECONDS, 1);
     publish(&shared->load, shared->load + ((end - start) / period - shared->load) * weight);
@@ -91,6 +93,15 @@ void pw_run_virtual_clock(pw_engine *engine, float *output) {
         if (-wait > LONGEST_CATCH_UP) start -= wait, due -= wait;
         run_live(engine, NULL, output, engine->max_block, due, false);
     }
+}
+
+void pw_give_way(pw_engine *engine) {
+    int64_t block = ACQUIRE(engine->live_block);
+    if (!block || block == engine->outstayed_block) return;
+    double limit = seconds_now() + LONGEST_GIVING_WAY;
+    while (ACQUIRE(engine->live_block) == block && seconds_now() < limit)
+        nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+    engine->outstayed_block = block;
 }
 
 void pw_set_running(pw_engine *engine, int32_t running) {
