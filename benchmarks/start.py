@@ -31,9 +31,8 @@ def peak_megabytes(pid: int) -> float:
 def _jack_megabytes(pid: int) -> float:
     """The JACK server's own shared memory, which its library locks into every client."""
     maps = Path(f"/proc/{pid}/smaps").read_text()
-    return (
-        sum(map(int, re.findall(r"/dev/shm/jack.*?\nRss:\s*(\d+)", maps, re.DOTALL))) * 1024 / 1e6
-    )
+    kilobytes = re.findall(r"/dev/shm/jack.*?\nRss:\s*(\d+)", maps, re.DOTALL)
+    return sum(map(int, kilobytes)) * 1024 / 1e6
 
 
 def _once(options: Options, jack: Jack) -> tuple[float, ...]:

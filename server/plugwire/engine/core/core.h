@@ -160,7 +160,7 @@ typedef struct {
     uintptr_t audio_thread;
     int32_t keep_running;
     int64_t live_block;      /* the count of the one being rendered, from 1; else 0 */
-    int64_t outstayed_block; /* the last that the main thread gave up waiting for */
+    int64_t outstayed_block; /* the last that the main thread waited for: once is enough */
 } pw_engine;
 
 /* A Python processor's parameter. Its plain value, or the logarithm, is origin + span * value. */

@@ -80,9 +80,8 @@ def _copy(path: Path, target: sqlite3.Connection) -> None:
 
 
 def _back_up(path: Path, mode: str, target: sqlite3.Connection) -> None:
-    with closing(
-        sqlite3.connect(f"{path.as_uri()}?mode={mode}", timeout=BUSY_SECONDS, uri=True)
-    ) as db:
+    address = f"{path.as_uri()}?mode={mode}"
+    with closing(sqlite3.connect(address, timeout=BUSY_SECONDS, uri=True)) as db:
         # With the lock in hand, since a backup would wait for it without end.
         db.execute("BEGIN")
         db.execute("SELECT count(*) FROM sqlite_master").fetchone()
