@@ -29,6 +29,8 @@ def _load(bundle, name=None):
 def render(bundle, name, values, audio, block):
     """`values` are normalized and go by title. Audio is frames by channels."""
     plugin = _load(bundle, name)
+    # pedalboard plays random noise to decide whether a reset is enough, and ZamTube keeps a trace.
+    plugin._reload_type = type(plugin._reload_type).PersistsAudioOnReset
     for parameter in plugin._parameters:
         if parameter.name in values:
             parameter.raw_value = values[parameter.name]
