@@ -63,7 +63,7 @@ def test_a_capture_takes_a_new_block_size_and_keeps_its_rate_and_channels(tmp_pa
         for family in FAMILIES:
             rig.add(family, family.lower(), level=0.25)
         rig.hears(0.025, 0.05, 0.075, 0.1)
-        with rig.smoothly(floor=0.025):
+        with rig.smoothly():
             rig.call("engine.configure", block=100)
             with pytest.raises(ClientError, match="--capture"):
                 rig.call("engine.configure", rate=44100)

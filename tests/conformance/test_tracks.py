@@ -29,14 +29,17 @@ def rig(running):
 
 
 @both
-def test_slots_move_go_and_return_without_a_click_or_a_dropout(rig, family):
+def test_slots_move_without_a_click_and_go_and_return_without_a_dropout(rig, family):
     rig.add(family, "a", level=0.25, latency=probe.latency(480))
     rig.add(family, "b", level=0.75)
     wait_until(lambda: rig.host.rig().audio.latency == 480)
     rig.hears(0.075)
-    with rig.smoothly(floor=0.05):
+    with rig.smoothly():
+        rig.call("slot.move", slot="b", index=0)
+        assert rig.layout() == {"main": ["b", "a"]}
+        rig.hears(0.075, 0.15)
+    with rig.smoothly(floor=0.075):
         for method, params, chain, level in [
-            ("slot.move", {"slot": "b", "index": 0}, "ba", 0.075),
             ("slot.remove", {"slot": "a"}, "b", 0.15),
             ("history.undo", {}, "ba", 0.075),
             ("history.redo", {}, "b", 0.15),
@@ -59,8 +62,10 @@ def test_tracks_come_are_routed_and_go_while_the_others_sound(rig, family):
     with rig.smoothly(floor=0.1):
         rig.call("track.add", name="aux", channels=1, inputs=[2], outputs=[1])
         rig.hears(0.15, 0.6)
+    with rig.smoothly():
         rig.call("slot.move", slot="a", track="aux", index=0)
         rig.hears(0.1, 0.65)
+    with rig.smoothly(floor=0.1):
         rig.call("track.move", track="aux", index=0)
         assert list(rig.layout()) == ["aux", "main"]
         rig.call("track.configure", track="aux", channels=2, inputs=[3, 2], outputs=None)

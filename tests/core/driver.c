@@ -107,6 +107,7 @@ static void open_engine(void) {
     engine->shared = NEW(pw_shared, 1);
     engine->shared->tap_on = true;
     engine->rack = &no_rack;
+    engine->level = 1, engine->declicks = seed / 4 % 2;
     engine->transport.history[0].tempo = 120;
     engine->transport.numerator = engine->transport.denominator = 4;
     engine->rate = 48000, engine->fade_frames = 48, engine->max_block = blocks[seed % 4];
@@ -117,11 +118,11 @@ static void open_engine(void) {
 }
 
 static void play_file(int rounds) {
-    float *file = NEW(float, 2 * (engine->file_frames = HORIZON / 2));
-    engine->file = file;
+    float *samples = NEW(float, HORIZON), *leaving = NEW(float, 2 * engine->fade_frames);
+    engine->file = (pw_file){samples, HORIZON / 2, HORIZON / 2, leaving, 0};
     while (rounds--) rearrange();
-    engine->file = NULL;
-    free(file);
+    engine->file.samples = NULL;
+    free(samples), free(leaving);
 }
 
 int main(int count, char **arguments) {

@@ -11,7 +11,6 @@ typedef struct {
 plugin *plugins[PLACES];
 int32_t rack_latency;
 static graph playing, next;
-static float levels[TRACKS];
 
 static void apply(pw_message command) {
     CHECK(pw_ring_write(&engine->local, &command, 1));
@@ -40,7 +39,7 @@ static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
     int t = place / STEPS, side = below(t + 1) - 1;
     pw_step *step = &tracks[t].steps[tracks[t].step_count++];
     *step = (pw_step){.slot = plugins[place]->slot, .plug = plugins[place]->plug};
-    step->audible = below(8), step->split = below(2) * below(40);
+    step->split = below(2) * below(40);
     step->side_track = side, step->side_inputs = any_route(0);
     int side_arrival = side < 0 ? 0 : arrivals[side];
     int side_width = side < 0 ? step->side_inputs.count : tracks[side].channels;
@@ -50,6 +49,16 @@ static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
     step->dry = new_delay(place, DRY, step->plug->latency, tracks[t].channels);
     arrivals[t] = step->delay + step->plug->latency;
     if (t && !below(8)) step->plug = NULL;
+}
+
+static pw_crossfade *any_crossfade(const pw_track *track) {
+    pw_crossfade *fade = TAKE(&next.memory, pw_crossfade, 1);
+    fade->end = below(track->step_count + 1);
+    fade->first = below((fade->middle = below(fade->end + 1)) + 1);
+    fade->from_silence = !below(3), fade->to_silence = !below(3);
+    fade->feed = below(2), fade->level = 1 - below(4);
+    fade->buffer = TAKE(&next.memory, float, track->channels * engine->max_block);
+    return fade;
 }
 
 /* The first track alone carries the two inputs to the first two outputs. */
@@ -65,9 +74,10 @@ static pw_rack *new_rack(void) {
         track->steps = TAKE(&next.memory, pw_step, STEPS);
         track->inputs = t ? any_route(0) : (pw_route){2, {0, 1}};
         track->outputs = t ? any_route(2) : track->inputs;
-        track->audible = !t || below(4), track->level = &levels[t];
+        track->audible = !t || below(4), track->level = 1 - below(4);
         for (int place = t * STEPS; place < (t + 1) * STEPS; place++)
             if (plugins[place]) add_step(rack->tracks, place, arrivals);
+        if (t && below(2)) track->crossfade = any_crossfade(track);
         rack_latency = MAX(rack_latency, arrivals[t]);
     }
     for (int t = 0; t < TRACKS; t++)
@@ -106,5 +116,9 @@ void rearrange(void) {
     __atomic_load(&chosen->slot->values[index], &mirrored, __ATOMIC_RELAXED);
     CHECK(mirrored > -1e-9 && mirrored < 1 + 1e-9);
     if (!index || below(4)) swap_lane(chosen, index);
-    else apply((pw_message){0, PW_ADOPT, chosen->slot->id, index, true, fraction(), 0});
+    else
+        apply((pw_message){0, below(2) ? PW_ADOPT : PW_RESEND, chosen->slot->id, index, true,
+                           fraction(), 0});
+    if (chosen->unruly && !below(4))
+        apply((pw_message){0, PW_MUTE, chosen->slot->id, 0, below(2), below(100), 0});
 }

@@ -86,7 +86,7 @@ static pw_plug *new_plug(plugin *self, int params) {
     arena *memory = &self->memory;
     pw_plug *plug = TAKE(memory, pw_plug, 1);
     *plug = (pw_plug){.process = process, .instance = self, .data.input_count = 2};
-    plug->latency = plug->warmup = below(2) * below(MOST_LATENCY);
+    plug->latency = below(2) * below(MOST_LATENCY);
     plug->main_in = plug->data.inputs = TAKE(memory, pw_bus, 2);
     plug->side_in = plug->main_in + 1;
     plug->main_out = plug->data.outputs = TAKE(memory, pw_bus, plug->data.output_count = 1);
@@ -123,6 +123,7 @@ plugin *new_plugin(int place) {
     slot->notes = (pw_events){NULL, 0, NOTES, TAKE(memory, pw_event, NOTES)};
     for (int i = 0; i < params; i++)
         slot->params[i] = (pw_param){.id = i, .mode = i ? below(PW_WRITE + 1) : PW_READ};
+    slot->params[params - 1].picks_program = self->unruly;
     slot->params[0].lane = self->lanes[0] = new_lane(0, 0);
     pw_slot_init(slot);
     return self;

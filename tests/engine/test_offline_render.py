@@ -176,9 +176,10 @@ async def test_a_live_input_file_follows_the_transport(engine, song):
     assert (report.inputs, report.input_seconds) == (2, 1000 / RATE)
     await engine.arrange(track())
     engine.send(lib.PW_PLAY, at=10)
-    engine.send(lib.PW_LOCATE, at=310, value=900)
-    expected = np.pad(NOISE[np.r_[:300, 900:1000]], [(10, 90), (0, 0)])
-    assert_array_equal(engine.render(500), expected)
+    engine.send(lib.PW_LOCATE, at=310, value=400)
+    expected = np.pad(NOISE[np.r_[:300, 400:1000]], [(10, 90), (0, 0)])
+    outside_the_fade = np.r_[:310, 790:1000]
+    assert_array_equal(engine.render(1000)[outside_the_fade], expected[outside_the_fade])
 
 
 async def test_opening_again_without_the_input_file_forgets_it(engine, song):

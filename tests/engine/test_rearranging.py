@@ -33,18 +33,18 @@ async def rearrange(engine, *tracks):
 
 
 @pytest.mark.parametrize("latency", [0, 480])
-async def test_slots_come_move_and_go_with_no_click_and_no_gap(engine, log, latency):
+async def test_slots_come_and_go_with_no_gap_and_move_with_no_click(engine, log, latency):
     first, second = await gain(engine, 0.5, latency), await gain(engine, 1.5, name="Probe Split")
     await engine.arrange(track())
-    for chain, factor in [
-        ([first], 0.5),
-        ([first, second], 0.75),
-        ([second, first], 0.75),
-        ([second], 1.5),
-        ([], 1),
+    for chain, factor, lowest in [
+        ([first], 0.5, 0.25),
+        ([first, second], 0.75, 0.25),
+        ([second, first], 0.75, 0),
+        ([second], 1.5, 0.375),
+        ([], 1, 0.5),
     ]:
         heard = await rearrange(engine, track(*chain))
-        assert heard.min() >= 0.25 - 1e-6
+        assert heard.min() == pytest.approx(lowest, abs=1e-6)
         assert_array_equal(heard[-128:], 0.5 * factor)
     assert probe.calls(log)[-1] == "Module exit"
 
@@ -91,7 +91,7 @@ async def test_a_plugin_changes_its_latency_with_no_click(engine, name):
         heard = np.r_[heard, await engine.render_during(restart(), BLOCK, after=60)][:, 0]
         assert engine.emitted(Rewired)[-1].latency == latency
         assert np.abs(np.diff(heard)).max() <= STEEPEST * 0.5
-        assert heard.min() >= 0.25 - 1e-6 and heard[-1] == 0.25
+        assert heard.max() <= 0.25 + 1e-6 and heard[-1] == 0.25
 
 
 async def test_tracks_are_aligned_to_the_slowest(engine):

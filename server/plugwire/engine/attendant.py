@@ -54,6 +54,8 @@ class Attendant:
         # Python processors need the GIL, and would wait for it at each call if the two took turns.
         shares_gil = self._rack.runs_python
         for slot in self._working():
+            if slot.awaits_program:
+                continue
             if shares_gil:
                 lib.pw_give_way(self._audio.c)
             with self._contained(slot):
@@ -71,6 +73,19 @@ class Attendant:
                 self.reread(slot)
         for slot in self._rack.placed:
             self._pass_on(slot, rendering)
+
+    async def switch_programs(self) -> None:
+        """Mutes each slot whose program the core is withholding, which lets that through."""
+        if not any(slot.awaits_program for slot in self._working()):
+            return
+        async with self._rack.lock:
+            waiting = [slot for slot in self._working() if slot.awaits_program]
+            async with self._rack.muting(*waiting):
+                while not self._audio.caught_up:
+                    await self._audio.applied()
+                self.mirror()
+                for slot in waiting:
+                    slot.resend_edits()
 
     def _working(self) -> list[Slot]:
         return [slot for slot in self._rack.placed if slot.fault is None]

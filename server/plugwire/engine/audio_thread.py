@@ -1,6 +1,7 @@
 """The main thread's handle on the C core."""
 
 import asyncio
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from plugwire.engine.shared import Message
 
 FADE_SECONDS = 0.01
 _POLL_SECONDS = 0.002
+_FADE_OUT_PATIENCE = 0.5
 
 
 class AudioThread:
@@ -23,7 +25,7 @@ class AudioThread:
         self.offline = False
         self._arena = Arena()
         self.c = self._arena.new("pw_engine")
-        self.c.shared = shared_memory
+        self.c.shared, self.c.level = shared_memory, 1
         self.c.rack = self._arena.new("pw_rack")
         self.c.transport.history[0].tempo = 120
         self.c.transport.numerator = self.c.transport.denominator = 4
@@ -38,19 +40,27 @@ class AudioThread:
     def max_block(self) -> int:
         return int(self.c.max_block)
 
-    def configure(self, rate: int, block: int, inputs: int, outputs: int) -> None:
+    def configure(
+        self,
+        rate: int,
+        block: int,
+        inputs: int,
+        outputs: int,
+        file: NDArray[np.float32] | None = None,
+    ) -> None:
+        """With a `file`, that is the input, and it follows the transport."""
         assert not self.running
         self._buffers = Arena()
         self.c.rate, self.c.max_block = rate, block
         self.c.fade_frames = round(rate * FADE_SECONDS)
+        self.c.declicks, self.c.muted, self.c.level = not self.offline, False, 1
         self.c.input_count, self.c.output_count = inputs, outputs
         for name in ("input", "output", "wet", "side"):
             setattr(self.c, name, self._buffers.new("float", lib.PW_MAX_CHANNELS * block))
-
-    def play_file(self, audio: NDArray[np.float32] | None) -> None:
-        assert not self.running
-        self.c.file = self._file = ffi.NULL if audio is None else ffi.from_buffer("float[]", audio)
-        self.c.file_frames = 0 if audio is None else len(audio)
+        self._file = ffi.NULL if file is None else ffi.from_buffer("float[]", file)
+        frames = 0 if file is None else len(file)
+        leaving = self._buffers.new("float", self.c.fade_frames * inputs)
+        self.c.file = (self._file, frames, frames, leaving, 0)
 
     def send(self, *messages: Message) -> None:
         """They act at the start of the next block. Await `applied` before freeing anything."""
@@ -77,6 +87,21 @@ class AudioThread:
         await self.applied()
         while self.running and self.c.was_fading:
             await asyncio.sleep(_POLL_SECONDS)
+
+    async def glided(self) -> None:
+        """Waits until the values that had to glide to their lanes have arrived."""
+        await self.applied()
+        goal = self.c.glide_end
+        while self.running and self.shared.frame < goal:
+            await asyncio.sleep(_POLL_SECONDS)
+
+    async def fade_out(self) -> None:
+        """Silences the output until the next `configure`, unless the card has stalled."""
+        self.send(Message(0, lib.PW_MUTE, length=True))
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_FADE_OUT_PATIENCE + 2 * self.max_block / self.rate):
+                while self.c.level:
+                    await asyncio.sleep(_POLL_SECONDS)
 
     def flush(self) -> None:
         """With no audio running, this is how processors hear of new values."""

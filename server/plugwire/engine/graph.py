@@ -1,8 +1,7 @@
 """Turns a layout into the rack that the audio thread runs, with its latency compensated."""
 
 import graphlib
-from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from plugwire.engine._core import ffi
@@ -10,19 +9,10 @@ from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.memory import Arena
 from plugwire.engine.messages import Layout, SlotLayout, TrackLayout
 from plugwire.engine.slot import Slot
+from plugwire.engine.transition import Crossfade, Stage
 
-
-@dataclass(frozen=True)
-class Exceptions:
-    """What departs from the layout while a change is under way."""
-
-    quiet_tracks: Set[int] = frozenset()
-    leaving: Set[int] = frozenset()
-    """Slots that fade out, and their latency with them."""
-    resting: Set[int] = frozenset()
-    """Slots that fade out and keep their latency."""
-    unplugged: bool = False
-    """Whether resting slots are no longer called."""
+SETTLE_SECONDS = 0.08
+"""How long an effect runs unheard, so that a compressor has reached its gain when it is heard."""
 
 
 def feeding_order(layout: Layout) -> list[TrackLayout]:
@@ -35,90 +25,103 @@ def feeding_order(layout: Layout) -> list[TrackLayout]:
     return [by_id[track_id] for track_id in graphlib.TopologicalSorter(sources).static_order()]
 
 
+def width_of(track: TrackLayout, slots: Mapping[int, Slot]) -> int:
+    """The track's channels, or more if one of its plug-ins puts out more."""
+    plugs = [plug for place in track.slots if (plug := slots[place.id].plug)]
+    return max([track.channels, *(plug.output_channels for plug in plugs)])
+
+
 def _set_route(route: Any, channels: tuple[int, ...]) -> None:
     route.count = len(channels)
     route.channels[0 : len(channels)] = channels
 
 
 class Graph:
-    """Delay lines and levels carry on from `previous`. With none, all starts at full level."""
+    """One stage in C. Delay lines carry on from `previous`, whose fades must be over."""
 
     def __init__(
-        self,
-        audio: AudioThread,
-        layout: Layout,
-        slots: Mapping[int, Slot],
-        exceptions: Exceptions,
-        previous: "Graph | None",
+        self, audio: AudioThread, stage: Stage, slots: Mapping[int, Slot], previous: "Graph | None"
     ) -> None:
-        self._audio, self._slots, self._exceptions = audio, slots, exceptions
-        self._old_delays: dict[tuple[str, int], Any] = {}
-        self._old_levels: dict[int, Any] = {}
-        if previous:
-            self._inherit(previous)
+        self._audio, self._stage, self._slots = audio, stage, slots
+        self._old_delays = previous._delays if previous else {}
+        self._old_tracks = set(previous.widths) if previous else set()
         self._delays: dict[tuple[str, int], Any] = {}
-        self._levels: dict[int, Any] = {}
         self._arena = Arena()
         self._plugs = [slot.plug for slot in slots.values()]
         self._index: dict[int, int] = {}
         self._arrival: dict[int, int] = {}
+        self._unsettled: dict[int | None, int] = {}
+        """Frames until each track that fades in has settled, apart from the latency."""
         self.widths: dict[int, int] = {}
 
+        layout = stage.layout
         self.c = self._arena.new("pw_rack")
         self.c.track_count, self.c.tracks = len(layout), self._arena.new("pw_track", len(layout))
         for track in feeding_order(layout):
             self._add_track(track)
         self.latency = max(self._arrival.values(), default=0)
         for track_id, index in self._index.items():
-            c = self.c.tracks[index]
+            c, fresh = self.c.tracks[index], track_id not in self._old_tracks
             wait = self.latency - self._arrival[track_id]
-            c.align = self._delay(("track", track_id), track_id, wait, c.channels)
-            first_level = -self.latency / audio.c.fade_frames if previous else 1.0
-            level = self._old_levels.get(track_id) or ffi.new("float *", first_level)
-            c.level = self._levels[track_id] = level
-        self._old_delays, self._old_levels = {}, {}
-
-    def _inherit(self, previous: "Graph") -> None:
-        """A rerouted track or a moved slot starts anew, since its past is of another signal."""
-        before, now = previous._exceptions, self._exceptions
-        rerouted, moved = before.quiet_tracks - now.quiet_tracks, before.leaving - now.leaving
-        self._old_levels = {
-            track_id: level
-            for track_id, level in previous._levels.items()
-            if track_id not in rerouted
-        }
-        self._old_delays = {
-            (role, owner): delay
-            for (role, owner), delay in previous._delays.items()
-            if role == "track" or owner not in moved
-        }
+            c.align = self._delay(("track", track_id), wait, c.channels, fresh)
+            c.audible = track_id not in stage.fading_out
+            c.level = float(c.audible or stage.unplugged is None)
+            if track_id in stage.fading_in:
+                c.level = -(self.latency + self._unsettled[track_id]) / audio.c.fade_frames
+        self._old_delays = {}
 
     def _add_track(self, track: TrackLayout) -> None:
         self._index[track.id] = len(self._index)
-        self._arrival[track.id] = 0
-        plugs = [plug for place in track.slots if (plug := self._slots[place.id].plug)]
-        width = max([track.channels, *(plug.output_channels for plug in plugs)])
         c = self.c.tracks[self._index[track.id]]
-        c.channels = self.widths[track.id] = width
+        c.channels = self.widths[track.id] = width = width_of(track, self._slots)
         c.buffer = self._arena.new("float", width * self._audio.max_block)
-        c.audible = track.id not in self._exceptions.quiet_tracks
         _set_route(c.inputs, track.inputs)
         usual = tuple(range(max(width, min(2, self._audio.c.output_count))))
         _set_route(c.outputs, usual if track.outputs is None else track.outputs)
         c.step_count, c.steps = len(track.slots), self._arena.new("pw_step", len(track.slots))
-        for index, place in enumerate(track.slots):
-            self._add_step(c.steps[index], place, track.id)
 
-    def _add_step(self, c: Any, place: SlotLayout, track_id: int) -> None:
-        slot, width, arrival = self._slots[place.id], self.widths[track_id], self._arrival[track_id]
-        leaving, resting = (
-            place.id in self._exceptions.leaving,
-            place.id in self._exceptions.resting,
+        def add_steps(start: int, stop: int, arrival: int, *, fresh: bool = False) -> int:
+            fresh |= track.id not in self._old_tracks
+            for index in range(start, stop):
+                arrival = self._add_step(c.steps[index], track.slots[index], width, arrival, fresh)
+            return arrival
+
+        fade = self._stage.crossfades.get(track.id)
+        first, middle, end = fade[:3] if fade else (0, 0, 0)
+        entry = add_steps(0, first, 0)
+        old_exit, new_exit = (
+            add_steps(first, middle, entry),
+            add_steps(middle, end, entry, fresh=True),
         )
-        c.slot, c.split, c.audible = slot.c, place.split, not (leaving or resting)
-        if slot.plug and not (resting and self._exceptions.unplugged):
+        joined = old_exit if fade and fade.to_silence else new_exit
+        self._arrival[track.id] = add_steps(end, len(track.slots), joined)
+        settling = self._settling(track.slots[middle:end])
+        if fade:
+            c.crossfade = self._crossfade(fade, width, new_exit - entry + settling)
+        if track.id in self._stage.fading_in:
+            keys = max((self._unsettled.get(p.side_track, 0) for p in track.slots), default=0)
+            self._unsettled[track.id] = keys + settling + self._settling(track.slots[end:])
+
+    def _settling(self, places: Sequence[SlotLayout]) -> int:
+        """Frames from the start of their input until these slots are fit to hear."""
+        if not any(self._slots[place.id].is_effect for place in places):
+            return 0
+        return int(self._audio.c.fade_frames) + round(SETTLE_SECONDS * self._audio.rate)
+
+    def _crossfade(self, fade: Crossfade, width: int, wait: int) -> Any:
+        c = self._arena.new("pw_crossfade")
+        c.first, c.middle, c.end, c.from_silence, c.to_silence = fade
+        c.buffer = self._arena.new("float", width * self._audio.max_block)
+        c.feed = float(not (wait or fade.to_silence))
+        c.level = -wait / self._audio.c.fade_frames if self._stage.unplugged is None else 1
+        return c
+
+    def _add_step(self, c: Any, place: SlotLayout, width: int, arrival: int, fresh: bool) -> int:
+        """Takes the latency before the step, and returns the latency after it."""
+        slot = self._slots[place.id]
+        c.slot, c.split = slot.c, place.split
+        if slot.plug and place.id not in (self._stage.unplugged or ()):
             c.plug = slot.plug.c
-        c.unheard = track_id not in self._old_levels
 
         _set_route(c.side_inputs, place.side_inputs)
         c.side_track, side_arrival, side_width = -1, 0, len(place.side_inputs)
@@ -126,19 +129,18 @@ class Graph:
             c.side_track = self._index[place.side_track]
             side_arrival = self._arrival[place.side_track]
             side_width = self.widths[place.side_track]
-        c.delay = arrival if leaving else max(arrival, side_arrival)
-        c.align = self._delay(("align", place.id), track_id, c.delay - arrival, width)
+        c.delay = delay = max(arrival, side_arrival)
+        c.align = self._delay(("align", place.id), delay - arrival, width, fresh)
         if side_width:
-            wait = max(c.delay - side_arrival, 0)
-            c.side_align = self._delay(("side", place.id), track_id, wait, side_width)
+            c.side_align = self._delay(("side", place.id), delay - side_arrival, side_width, fresh)
 
-        latency = slot.plug.latency if slot.plug and not leaving else 0
-        c.dry = self._delay(("dry", place.id), track_id, latency, width)
-        self._arrival[track_id] = c.delay + latency
+        latency = slot.plug.latency if slot.plug else 0
+        c.dry = self._delay(("dry", place.id), latency, width, fresh)
+        return delay + latency
 
-    def _delay(self, key: tuple[str, int], track_id: int, length: int, channels: int) -> Any:
-        unheard = track_id not in self._old_levels
-        old = None if unheard else self._old_delays.get(key)
+    def _delay(self, key: tuple[str, int], length: int, channels: int, fresh: bool) -> Any:
+        """A `fresh` line is not heard yet, so it starts at its length, full of silence."""
+        old = None if fresh else self._old_delays.get(key)
         if not length and not (old and (old.length or old.tap or old.fade_left)):
             return ffi.NULL
         delay = self._delays[key] = self._arena.new("pw_delay")
@@ -148,6 +150,6 @@ class Graph:
         delay.channels, delay.length = channels, length
         if old:
             delay.ancestor = old
-        elif unheard:
+        elif fresh:
             delay.tap, delay.filled = length, delay.size
         return delay

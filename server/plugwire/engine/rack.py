@@ -1,18 +1,20 @@
 """The loaded slots, and how they are rearranged and restarted under running audio."""
 
 import asyncio
-from collections.abc import Callable, Collection, Set
+from collections.abc import AsyncIterator, Callable, Collection, Set
+from contextlib import asynccontextmanager
 from dataclasses import replace
 
+from plugwire.engine import transition
 from plugwire.engine._core import lib
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.graph import Exceptions, Graph
+from plugwire.engine.graph import Graph, width_of
 from plugwire.engine.memory import address_of
 from plugwire.engine.messages import Event, Faulted, Layout, Rewired, Wiring
 from plugwire.engine.plug import main_bus
 from plugwire.engine.shared import Message
 from plugwire.engine.slot import Slot
-from plugwire.engine.transition import between, slot_ids
+from plugwire.engine.transition import Stage, slot_ids
 from plugwire.errors import PlugwireError
 from plugwire.hosting import Setup
 
@@ -21,7 +23,7 @@ class Rack:
     def __init__(self, audio: AudioThread, emit: Callable[[Event], None]) -> None:
         self.slots: dict[int, Slot] = {}
         self.layout: Layout = ()
-        self.graph = Graph(audio, (), {}, Exceptions(), None)
+        self.graph = Graph(audio, Stage(()), {}, None)
         self.lock = asyncio.Lock()
         """Held by whoever rearranges or restarts."""
         self._audio = audio
@@ -37,30 +39,59 @@ class Rack:
         return self._audio.running and any(slot.info.kind == "python" for slot in self.placed)
 
     async def arrange(self, layout: Layout, restart: Set[int] = frozenset()) -> None:
-        """Reaches the layout with no gap in the sound, and closes the slots that it drops."""
+        """Fades to the layout, and closes the slots that it drops."""
         assert self.lock.locked()
         dropped = slot_ids(self.layout) - slot_ids(layout)
-        # A slot that comes back wider may make those after it negotiate again.
-        for _ in range(len(self.slots) + 1):
-            resting = self.activate(layout) | restart
-            if plan := between(self.layout, layout, resting):
-                await self._hand_over(*plan)
-                await self._audio.faded()
-                if resting:
-                    await self._hand_over(plan[0], replace(plan[1], unplugged=True))
-            if not resting:
-                break
-            for slot_id in resting:
-                self.slots[slot_id].deactivate()
-            restart = frozenset()
-            self.activate(layout)
-            await self._hand_over(layout, Exceptions())
-            self.layout = layout
-        await self._hand_over(layout, Exceptions())
+        stale = self.activate(layout) | restart
+        if self._audio.running:
+            widths = {track.id: width_of(track, self.slots) for track in layout}
+            resized = {id for id, width in self.graph.widths.items() if widths.get(id) != width}
+            leaving, arriving, displaced = transition.plan(self.layout, layout, stale, resized)
+            # Their echoes would come out of the new chain at a level that neither chain has.
+            stale |= {id for id in displaced if self.slots[id].is_effect}
+            if leaving:
+                await self._fade(leaving)
+            await self._reactivate(stale, layout, leaving or Stage(self.layout))
+            await self._fade(arriving)
+        else:
+            await self._reactivate(stale, layout, Stage(self.layout))
+        await self._hand_over(Stage(layout))
         self.layout = layout
         for slot_id in dropped:
             self.slots.pop(slot_id).close()
         self.announce()
+
+    async def _reactivate(self, stale: Set[int], layout: Layout, meanwhile: Stage) -> None:
+        resting: Set[int] = frozenset()
+        # A slot that comes back wider may make those after it negotiate again.
+        for _ in self.slots.copy():
+            if not stale:
+                break
+            resting |= stale
+            if self._audio.running:
+                await self._hand_over(replace(meanwhile, unplugged=resting))
+            for slot_id in stale:
+                self.slots[slot_id].deactivate()
+            stale = self.activate(layout)
+
+    async def _fade(self, stage: Stage) -> None:
+        await self._audio.faded()
+        await self._hand_over(stage)
+        await self._audio.faded()
+
+    @asynccontextmanager
+    async def muting(self, *slots: Slot) -> AsyncIterator[None]:
+        """Silences plug-ins while all their values change at once."""
+        assert self.lock.locked()
+        for slot in slots:
+            self._audio.send(Message(0, lib.PW_MUTE, slot.id, length=self._audio.running))
+        try:
+            await self._audio.faded()
+            yield
+        finally:
+            for slot in slots:
+                wait = self._audio.c.fade_frames + (slot.plug.latency if slot.plug else 0)
+                self._audio.send(Message(0, lib.PW_MUTE, slot.id, length=False, value=wait))
 
     async def reactivate_all(self) -> None:
         """For a new rate or block size, while no audio runs."""
@@ -73,9 +104,10 @@ class Rack:
             await slot.resample_lanes()
         self.announce()
 
-    async def start_afresh(self) -> None:
-        """With no fades and with empty delay lines."""
-        await self._hand_over(self.layout, Exceptions(), afresh=True)
+    async def start_afresh(self, *, fade_in: bool = False) -> None:
+        """Empties the delay lines, while no audio runs."""
+        stage = transition.from_silence(self.layout) if fade_in else Stage(self.layout)
+        await self._hand_over(stage, afresh=True)
 
     def activate(self, layout: Layout, essential: Collection[int] = ()) -> set[int]:
         """Activates the inactive slots. Returns the active ones that need another setup."""
@@ -100,14 +132,12 @@ class Rack:
             if essential:
                 raise
             self.give_up_on(slot, str(error))
-        if slot.plug and self._audio.running:
-            slot.plug.c.warmup = slot.plug.latency
 
-    async def _hand_over(
-        self, layout: Layout, exceptions: Exceptions, afresh: bool = False
-    ) -> None:
+    async def _hand_over(self, stage: Stage, afresh: bool = False) -> None:
         previous = None if afresh or self._audio.c.frame == 0 else self.graph
-        graph = Graph(self._audio, layout, self.slots, exceptions, previous)
+        graph = Graph(self._audio, stage, self.slots, previous)
+        for slot_id in slot_ids(stage.layout):
+            self.slots[slot_id].handed_over = True
         self._audio.send(Message(address_of(graph.c), lib.PW_RACK))
         await self._audio.applied()
         self.graph = graph

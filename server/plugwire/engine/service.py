@@ -58,9 +58,8 @@ class Service:
     async def open(self, request: AudioRequest) -> AudioReport:
         """Stops any audio and prepares it anew. Plug-ins follow the new rate and block size."""
         async with self._rack.lock:
-            self.stop_audio()
-            self._input = None
-            self.audio.play_file(None)
+            await self.fade_out()
+            self._input = file = None
             if request.input_file:
                 from plugwire.engine.files import InputFile
 
@@ -75,9 +74,9 @@ class Service:
                 seconds = self._input.frames_at(report.rate) / report.rate
                 report = replace(report, inputs=self._input.channels, input_seconds=seconds)
                 if not request.offline:
-                    self.audio.play_file(self._input.whole(report.rate))
+                    file = self._input.whole(report.rate)
             self.audio.offline = request.offline
-            self.audio.configure(report.rate, report.block, report.inputs, report.outputs)
+            self.audio.configure(report.rate, report.block, report.inputs, report.outputs, file)
             await self._rack.reactivate_all()
             return report
 
@@ -86,10 +85,13 @@ class Service:
         self.audio.send(*messages)
         await self.audio.applied()
 
-    async def start(self) -> str | None:
+    async def start(self, *, fade_in: bool = False) -> str | None:
         """Returns once audio runs, with the reason if real-time priority was refused."""
         assert self._clock
         blocks = self.audio.shared.blocks
+        if fade_in:
+            async with self._rack.lock:
+                await self._rack.start_afresh(fade_in=True)
         self.audio.flush()
         self._clock.start()
         self.audio.running = True
@@ -101,6 +103,12 @@ class Service:
             raise PlugwireError(f"{self._clock.report.device!r} asks for no audio") from None
         error = lib.pw_ask_for_realtime(self.audio.c)
         return os.strerror(error) if error else None
+
+    async def fade_out(self) -> None:
+        """Stops the audio without a click."""
+        if self.audio.running:
+            await self.audio.fade_out()
+        self.stop_audio()
 
     def stop_audio(self) -> None:
         if self._clock:
@@ -144,17 +152,17 @@ class Service:
     async def set_lanes(
         self, slot_id: int, lanes: dict[int, Points | None], sketch: bool = False
     ) -> None:
-        async with self._rack.lock:
-            if (slot := self._slot(slot_id)) in self._rack.placed:
-                await slot.set_lanes(lanes, sketch)
-            else:
-                slot.preset_lanes(lanes)
+        if (slot := self._slot(slot_id)).handed_over:
+            await slot.set_lanes(lanes, sketch)
+        else:
+            slot.preset_lanes(lanes)
 
     async def mirror(self) -> None:
         """Sends every change so far ahead of the reply."""
-        await self.audio.applied()
+        await self.audio.glided()
         with self._unhindered():
             self.attendant.mirror()
+        await self.attendant.switch_programs()
 
     @contextmanager
     def _unhindered(self) -> Iterator[None]:
@@ -172,11 +180,12 @@ class Service:
         return self._slot(slot_id).get_state()
 
     async def set_state(self, slot_id: int, state: State) -> None:
-        slot = self._slot(slot_id)
-        try:
-            slot.set_state(state)
-        finally:
-            self.attendant.reread(slot, everything=True)
+        await self.mirror()
+        async with self._rack.lock, self._rack.muting(slot := self._slot(slot_id)):
+            try:
+                slot.set_state(state)
+            finally:
+                self.attendant.reread(slot, everything=True)
         await self.mirror()
 
     async def to_text(self, slot_id: int, param: int, value: float) -> str:

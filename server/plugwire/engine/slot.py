@@ -14,7 +14,7 @@ from plugwire.engine.controller import Controller
 from plugwire.engine.handler import Handler
 from plugwire.engine.memory import Arena, address_of
 from plugwire.engine.messages import Loaded, Points, Reading, SlotSettings
-from plugwire.engine.plug import MAX_NOTES, Plug
+from plugwire.engine.plug import MAX_NOTES, Plug, main_bus
 from plugwire.engine.shared import Message
 from plugwire.errors import PlugwireError
 from plugwire.hosting import Host, Plugin, PluginInfo, RestartFlags, Setup, State, snap
@@ -54,6 +54,8 @@ class Slot:
         self.plug: Plug | None = None
         self.fault: str | None = None
         """Why it has stopped for good, if it has."""
+        self.handed_over = False
+        """Whether the audio thread has been given it."""
         self._audio = audio
         self._lanes: dict[int, SampledLane] = {}
         self._doubted: dict[int, float] = {}
@@ -94,6 +96,8 @@ class Slot:
             param = c.params[index]
             param.id, param.steps, param.mode = info.id, info.step_count, lib.PW_OFF
             param.sent, param.value = known[index], self._values[index]
+            param.picks_program = self.controller.is_program(index)
+        self._programs = [c.params + i for i in range(len(infos)) if c.params[i].picks_program]
         for param_id, mode in settings.modes.items():
             c.params[index_of[param_id]].mode = mode
         for param_id in settings.held:
@@ -112,6 +116,21 @@ class Slot:
                 self.controller.show(index, snap(value, steps))
                 moved.append(index)
         return moved
+
+    @property
+    def is_effect(self) -> bool:
+        """Whether its sound depends on what comes before it."""
+        return bool(self.plug and main_bus(self.plug.activation.inputs))
+
+    @property
+    def awaits_program(self) -> bool:
+        return any(param.withheld for param in self._programs)
+
+    def resend_edits(self) -> None:
+        """After a withheld program, which has overwritten the edits that were made meanwhile."""
+        for index in np.flatnonzero(self._values != self.controller.shown).tolist():
+            if self.controller.is_setting(index):
+                self._audio.send(Message(0, lib.PW_RESEND, self.id, index))
 
     def activate(self, setup: Setup) -> None:
         with self.calling(slow=True):

@@ -1,62 +1,123 @@
-"""Plans the moment between two layouts, in which what goes fades out and what comes fades in."""
+"""Plans the way from one layout to the next, so that it is never louder than both.
 
-import difflib
-from collections.abc import Set
-from dataclasses import replace
+Where one run of slots gives way to another, the two play side by side and are cross-faded.
+Any other change passes through silence, since the dry signal may be far louder than either sound.
+"""
 
-from plugwire.engine.graph import Exceptions
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
 from plugwire.engine.messages import Layout, SlotLayout, TrackLayout
+
+
+class Crossfade(NamedTuple):
+    """A track's slots [first, middle) give way to its slots [middle, end)."""
+
+    first: int
+    middle: int
+    end: int
+    from_silence: bool = False
+    to_silence: bool = False
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A layout, with the fades that run when it takes over. Tracks and slots go by ID."""
+
+    layout: Layout
+    crossfades: Mapping[int, Crossfade] = field(default_factory=dict)
+    fading_out: Set[int] = frozenset()
+    fading_in: Set[int] = frozenset()
+    unplugged: Set[int] | None = None
+    """Given once the fades to silence are over: the slots that are no longer called."""
+
+
+class Transition(NamedTuple):
+    leaving: Stage | None
+    """The way into silence, or None if the change is direct."""
+    arriving: Stage
+    displaced: Set[int] = frozenset()
+    """The slots that hold echoes of a signal that they no longer get."""
+
+
+class _Difference(NamedTuple):
+    """The one run of slots in which two chains differ."""
+
+    first: int
+    old: tuple[SlotLayout, ...]
+    new: tuple[SlotLayout, ...]
+
+    @property
+    def old_end(self) -> int:
+        return self.first + len(self.old)
 
 
 def slot_ids(layout: Layout) -> set[int]:
     return {slot.id for track in layout for slot in track.slots}
 
 
-def _merge_chain(
-    old: TrackLayout, new: TrackLayout, placed: set[int]
-) -> tuple[TrackLayout, set[int]]:
-    """The old chain with the newcomers in it, and the slots that leave it or move within it."""
-    slots: list[SlotLayout] = []
-    leaving: set[int] = set()
-    matcher = difflib.SequenceMatcher(
-        None, [slot.id for slot in old.slots], [slot.id for slot in new.slots], autojunk=False
+def _difference(old: TrackLayout, new: TrackLayout, restarting: Set[int]) -> _Difference | None:
+    def shared(one: tuple[SlotLayout, ...], other: tuple[SlotLayout, ...]) -> int:
+        pairs = zip(one, other, strict=False)
+        same = [replace(a, split=b.split) == b and a.id not in restarting for a, b in pairs]
+        return [*same, False].index(False)
+
+    same_input = (old.inputs, old.channels) == (new.inputs, new.channels)
+    first = shared(old.slots, new.slots) if same_input else 0
+    last = shared(old.slots[first:][::-1], new.slots[first:][::-1])
+    runs = [track.slots[first : len(track.slots) - last] for track in (old, new)]
+    return _Difference(first, *runs) if any(runs) or not same_input else None
+
+
+def _with_listeners(track_ids: Set[int], layout: Layout) -> set[int]:
+    """Adds the tracks whose side-chains these feed, since a ducker opens when its key is silent."""
+    found = set(track_ids)
+    for _ in layout:
+        found |= {t.id for t in layout if any(slot.side_track in found for slot in t.slots)}
+    return found
+
+
+def from_silence(layout: Layout) -> Stage:
+    """Every track fades in."""
+    fades = {track.id: Crossfade(0, 0, len(track.slots), from_silence=True) for track in layout}
+    return Stage(layout, fades, fading_in=fades.keys())
+
+
+def plan(old: Layout, new: Layout, restarting: Set[int], resized: Set[int]) -> Transition:
+    """`restarting` names slots that must be activated anew, and `resized` tracks of a new width."""
+    before, after = ({track.id: track for track in layout} for layout in (old, new))
+    kept, staying = before.keys() & after.keys(), slot_ids(old) & slot_ids(new)
+    runs = {id: run for id in kept if (run := _difference(before[id], after[id], restarting))}
+    runs |= {id: _Difference(0, before[id].slots, ()) for id in before.keys() - kept}
+    runs |= {id: _Difference(0, (), after[id].slots) for id in after.keys() - kept}
+    displaced = staying & {slot.id for run in runs.values() for slot in run.old}
+    rerouted = {
+        id
+        for id in kept
+        if id in resized or replace(before[id], slots=()) != replace(after[id], slots=())
+    }
+    if not (runs or rerouted):
+        return Transition(None, Stage(new))
+    if len(runs) == 1 and runs.keys() <= kept and not (displaced or rerouted):
+        ((id, run),) = runs.items()
+        slots = after[id].slots
+        both = replace(after[id], slots=(*slots[: run.first], *run.old, *slots[run.first :]))
+        layout = tuple(both if track.id == id else track for track in new)
+        fade = Crossfade(run.first, run.old_end, run.old_end + len(run.new))
+        return Transition(None, Stage(layout, {id: fade}))
+
+    out = {
+        id: Crossfade(run.first, run.old_end, run.old_end, to_silence=True)
+        for id, run in runs.items()
+        if id in before
+    }
+    back = {
+        id: Crossfade(run.first, run.first, run.first + len(run.new), from_silence=True)
+        for id, run in runs.items()
+        if id in after
+    }
+    silent = _with_listeners(runs.keys() | rerouted, old + new)
+    return Transition(
+        Stage(old, out, fading_out=silent), Stage(new, back, fading_in=silent), displaced
     )
-    for change, old_start, old_end, new_start, new_end in matcher.get_opcodes():
-        slots += old.slots[old_start:old_end]
-        if change != "equal":
-            leaving.update(slot.id for slot in old.slots[old_start:old_end])
-            # A new side-chain waits, since with the old ones it could close a loop.
-            slots += [
-                slot
-                for slot in new.slots[new_start:new_end]
-                if slot.id not in placed and slot.side_track is None
-            ]
-    return replace(old, slots=tuple(slots)), leaving
-
-
-def between(old: Layout, new: Layout, resting: Set[int]) -> tuple[Layout, Exceptions] | None:
-    """Returns None when nothing has to fade out first."""
-    wanted = {track.id: track for track in new}
-    placed, kept = slot_ids(old), slot_ids(new)
-    tracks: list[TrackLayout] = []
-    quiet: set[int] = set()
-    leaving: set[int] = set()
-    for track in old:
-        goal = wanted.pop(track.id, None)
-        if goal is None or replace(goal, slots=()) != replace(track, slots=()):
-            quiet.add(track.id)
-        if goal is None:
-            leaving |= slot_ids((track,)) & kept
-            tracks.append(track)
-        else:
-            merged, going = _merge_chain(track, goal, placed)
-            leaving |= going
-            tracks.append(merged)
-    tracks += [
-        track
-        for track in wanted.values()
-        if not any(slot.id in placed or slot.side_track in wanted for slot in track.slots)
-    ]
-    if not (quiet or leaving or resting):
-        return None
-    return tuple(tracks), Exceptions(quiet, leaving, resting)

@@ -39,6 +39,7 @@ class Audio:
         self._model, self._link, self._outbox = model, link, outbox
         self._rack, self._transport, self._events = rack, transport, events
         self._told: set[str] = set()
+        self._has_played = False
 
     async def open(self, request: AudioRequest) -> None:
         """Stops any audio."""
@@ -90,7 +91,8 @@ class Audio:
         if offline:
             return
         self.tap.attach(self._link.shared, report.outputs, report.rate)
-        refusal = await self._link.call(Service.start)
+        refusal = await self._link.call(Service.start, fade_in=self._has_played)
+        self._has_played = True
         self._outbox.attach(self._link.shared)
         self._transport.catch_up()
         self._events.emit(TransportChanged())

@@ -51,6 +51,12 @@ void pw_fade(pw_engine *engine, float *level, bool up, pw_audio audio, const flo
     engine->fading = true;
 }
 
+/* Fades `audio` in or out, and then leaves it whole or silent. */
+void pw_gate(pw_engine *engine, float *level, bool open, pw_audio audio, int32_t frames) {
+    if (*level != (float)open) pw_fade(engine, level, open, audio, NULL, frames);
+    else if (!open) pw_fit(audio, PW_SILENCE, engine->max_block, frames);
+}
+
 static inline void weave(float *restrict to, const float *restrict from, int32_t channels,
                          int32_t stride, int32_t frames) {
     for (ptrdiff_t i = 0; i < frames; i++)

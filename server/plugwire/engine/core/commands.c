@@ -31,6 +31,14 @@ static pw_message heap_pop(pw_engine *engine) {
     return first;
 }
 
+static void mute(pw_engine *engine, const pw_message *command) {
+    pw_slot *slot = pw_find_slot(engine, command->slot);
+    if (!command->slot) engine->muted = command->length;
+    if (!slot) return;
+    slot->muted = command->length;
+    if (slot->level == 0) slot->level = (float)(-command->value / engine->fade_frames);
+}
+
 static void carry_out(pw_engine *engine, const pw_message *command) {
     pw_slot *slot = pw_find_slot(engine, command->slot);
     if (!slot) return;
@@ -44,11 +52,13 @@ static void carry_out(pw_engine *engine, const pw_message *command) {
         param->steps = command->length;
         param->cursor = -1;
         param->hold_until = param->lane ? param->hold_until : 0;
+    } else if (command->kind == PW_RESEND) {
+        param->sent = NAN;
     } else {
         const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
         /* No value equals NaN, so the processor is sent whichever one wins. */
         param->sent = command->length ? NAN : command->value;
-        pw_param_nudge(param, command->value, now);
+        pw_param_nudge(param, command->value, 0, now);
         publish(&slot->values[command->index], param->value);
     }
     pw_engage(slot, command->index);
@@ -59,6 +69,7 @@ void pw_take_local_commands(pw_engine *engine) {
     while (pw_ring_read(&engine->local, &command, 1)) {
         if (is_transport(&command)) pw_transport_command(engine, &command);
         else if (command.kind == PW_RACK) pw_rack_adopt(engine, (void *)(intptr_t)command.time);
+        else if (command.kind == PW_MUTE) mute(engine, &command);
         else carry_out(engine, &command);
     }
 }

@@ -31,6 +31,8 @@ typedef struct {
     _Bool returning;    /* the glide leads back to the lane */
     _Bool writing;      /* a span of a take is open */
     _Bool sketched;     /* that span is all there is to the lane, which is for the next pass */
+    _Bool picks_program;
+    _Bool withheld; /* a program waits for the main thread to mute the slot */
     _Bool unreported;
     _Bool engaged;
     int32_t first_due, last_due; /* its commands in this block, from 1 */
@@ -49,8 +51,9 @@ typedef struct {
     int32_t *engaged; /* those that need work; the rest cost nothing */
     double *values;   /* for the main thread to mirror */
     pw_events notes;
-    _Bool bypassed;
-    float wet;
+    _Bool bypassed, muted;
+    float wet, level;     /* these fade towards the two above */
+    int64_t sounds_until; /* a frame, a little after the plug-in's last sound */
     int32_t delay;
     int64_t stretch; /* which one of the transport's it hears; -1 at first */
     int64_t next_progress;
@@ -69,7 +72,6 @@ typedef struct {
     pw_events events, output_events;
     int64_t tail, silent_frames;
     int32_t latency;
-    int32_t warmup; /* frames until its output is worth hearing */
     _Bool asleep, failed;
 } pw_plug;
 
@@ -90,8 +92,6 @@ typedef struct {
 typedef struct {
     pw_slot *slot;
     pw_plug *plug; /* NULL passes audio through */
-    _Bool audible;
-    _Bool unheard; /* its track is silent as the rack takes over, so it need not fade in */
     int32_t split;
     int32_t delay;      /* the latency before it */
     int32_t side_track; /* or -1 for side_inputs */
@@ -99,17 +99,28 @@ typedef struct {
     pw_delay *align, *side_align, *dry; /* each may be NULL */
 } pw_step;
 
+/* Steps [first, middle) of a track give way to steps [middle, end). Both get the same input. */
+typedef struct {
+    int32_t first, middle, end;
+    _Bool from_silence, to_silence;
+    float feed;    /* the level of the newcomers' input */
+    float level;   /* their share of the output; below 0 while they settle */
+    float *buffer; /* theirs */
+} pw_crossfade;
+
 typedef struct {
     int32_t channels, step_count;
     float *buffer;
     pw_step *steps;
     pw_route inputs, outputs;
     pw_delay *align;
+    pw_crossfade *crossfade; /* or NULL */
     _Bool audible;
-    float *level; /* below 0 while a new track fills its delays */
+    float level; /* below 0 while the track settles */
 } pw_track;
 
-/* Never changed once handed over. A track comes after those that feed its side-chains. */
+/* Once it is handed over, only the audio thread may change it.
+ * A track comes after those that feed its side-chains. */
 typedef struct {
     int32_t track_count;
     pw_track *tracks;
@@ -137,6 +148,15 @@ typedef struct {
     uint64_t order; /* while pending: of arrival; once due: the parameter's next command */
 } pw_command;
 
+/* An input file, interleaved. Where the transport jumps, it fades from one place to the other. */
+typedef struct {
+    const float *samples; /* or NULL */
+    int64_t frames;
+    int64_t next;   /* where it would go on; `frames` while it is silent */
+    float *leaving; /* one fade of the place that it left */
+    int32_t fade_left;
+} pw_file;
+
 typedef struct {
     pw_shared *shared;
     pw_ring local;
@@ -147,9 +167,12 @@ typedef struct {
     double rate;
     int32_t max_block, fade_frames, input_count, output_count;
     float *input, *output, *wet, *side;
-    const float *file; /* interleaved input that follows the transport, or NULL */
-    int64_t file_frames;
+    pw_file file;
     int64_t frame;
+    _Bool declicks;    /* it plays live, so values glide where nobody wrote a jump */
+    int64_t glide_end; /* the frame on which the latest such glide ends */
+    _Bool muted;
+    float level;
     _Bool fading, was_fading;
 
     pw_command pending[PW_PENDING], due[PW_PENDING];

@@ -23,20 +23,6 @@ static int64_t transport_position(const pw_engine *engine) {
     return pw_position_at(pw_stretch_at(transport, transport->latest), engine->frame);
 }
 
-static void read_input(pw_engine *engine, const float *input, int32_t frames) {
-    pw_audio audio = {engine->input, engine->input_count};
-    int32_t available = input ? frames : 0;
-    if (engine->file) {
-        const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
-        int64_t position = MIN(transport_position(engine), engine->file_frames);
-        available =
-            now->state == PW_STOPPED ? 0 : (int32_t)MIN(frames, engine->file_frames - position);
-        input = engine->file + position * audio.channels;
-    }
-    if (available < frames) pw_fit(audio, (pw_audio){NULL, 0}, engine->max_block, frames);
-    pw_deinterleave(audio, input, engine->max_block, available);
-}
-
 static void finish_block(pw_engine *engine) {
     RELEASE(engine->shared->position, transport_position(engine));
     RELEASE(engine->shared->frame, engine->frame);
@@ -52,10 +38,11 @@ void pw_render(pw_engine *engine, const float *input, float *output, int64_t fra
         pw_take_local_commands(engine);
         int32_t block = pw_deal_commands(engine, (int32_t)MIN(frames, engine->max_block));
         engine->fading = false;
-        read_input(engine, input, block);
+        pw_read_input(engine, input, block);
         pw_rack_run(engine, block);
-        pw_interleave(output, (pw_audio){engine->output, engine->output_count}, engine->max_block,
-                      block);
+        pw_audio mix = {engine->output, engine->output_count};
+        pw_gate(engine, &engine->level, !engine->muted, mix, block);
+        pw_interleave(output, mix, engine->max_block, block);
         engine->frame += block;
         finish_block(engine);
         if (input) input += (size_t)block * engine->input_count;

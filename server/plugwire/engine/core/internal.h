@@ -42,6 +42,7 @@ int32_t pw_deal_commands(pw_engine *engine, int32_t frames);
 /* lane.c */
 int64_t pw_lane_seek(pw_param *param, int64_t position);
 double pw_lane_value(pw_param *param, int64_t position);
+int32_t pw_lane_until_jump(pw_param *param, int64_t position, int32_t most, double least_jump);
 
 /* Draws a parameter's curve into a queue with as few points as describe it. */
 typedef struct {
@@ -61,7 +62,7 @@ int32_t pw_add_point(pw_queue *queue, int32_t offset, double value);
 
 /* param.c */
 void pw_engage(pw_slot *slot, int32_t index);
-void pw_param_nudge(pw_param *param, double value, const pw_stretch *now);
+void pw_param_nudge(pw_param *param, double value, int32_t glide, const pw_stretch *now);
 void pw_params_cut(const pw_piece *before);
 void pw_params_enter(const pw_piece *after);
 void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero);
@@ -81,6 +82,9 @@ void pw_rack_adopt(pw_engine *engine, const pw_rack *rack);
 pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id);
 void pw_rack_run(pw_engine *engine, int32_t frames);
 
+/* input.c */
+void pw_read_input(pw_engine *engine, const float *input, int32_t frames);
+
 /* delay.c */
 void pw_delay_inherit(pw_delay *delay);
 void pw_delay_run(pw_engine *engine, pw_delay *delay, float *audio, int32_t frames);
@@ -91,12 +95,15 @@ typedef struct {
     int32_t channels;
 } pw_audio;
 
+#define PW_SILENCE ((pw_audio){NULL, 0})
+
 void pw_fit(pw_audio to, pw_audio from, int32_t stride, int32_t frames);
 void pw_add(float *to, const float *from, int32_t frames);
 uint32_t pw_peak_bits(const float *samples, int32_t frames);
 float pw_ease(float level);
 void pw_fade(pw_engine *engine, float *level, bool up, pw_audio audio, const float *over,
              int32_t frames);
+void pw_gate(pw_engine *engine, float *level, bool open, pw_audio audio, int32_t frames);
 void pw_interleave(float *to, pw_audio from, int32_t stride, int32_t frames);
 void pw_deinterleave(pw_audio to, const float *from, int32_t stride, int32_t frames);
 

@@ -29,3 +29,14 @@ double pw_lane_value(pw_param *param, int64_t position) {
         (double)(position - lane->times[i]) / (double)(lane->times[i + 1] - lane->times[i]);
     return lane->values[i] + (lane->values[i + 1] - lane->values[i]) * along;
 }
+
+/* How many frames pass before a jump of that size is written, up to `most`. */
+int32_t pw_lane_until_jump(pw_param *param, int64_t position, int32_t most, double least_jump) {
+    const pw_lane *lane = param->lane;
+    int64_t i = pw_lane_seek(param, position - 1) + 1;
+    for (; i + 1 < lane->count && lane->times[i] < position + most; i++)
+        if (lane->times[i + 1] == lane->times[i] &&
+            fabs(lane->values[i + 1] - lane->values[i]) > least_jump)
+            return (int32_t)(lane->times[i] - position);
+    return most;
+}

@@ -7,6 +7,9 @@ enum { REPORT_RESERVE = PW_RING_SIZE / 4, PROGRESS_PER_SECOND = 50 };
 /* However full the pool, each queue can say where its change starts and where it ends. */
 enum { FEWEST_POINTS = 2 };
 
+/* A step of this share of a range is too small to click, and larger than what thinning leaves. */
+static const double INAUDIBLE_STEP = 1.0 / 512;
+
 static bool has_lane(const pw_param *param) { return param->lane && param->mode != PW_OFF; }
 
 static bool may_write(const pw_param *param, const pw_piece *piece) {
@@ -56,6 +59,31 @@ static void let_go(pw_param *param) {
     param->hold_until = 0;
 }
 
+/* Starts a glide if a locate, a loop or a new lane has left the value away from its lane.
+ * The glide ends before the next jump that is written there, so that one stays exact. */
+static bool glide_to_lane(const pw_piece *piece, pw_param *param, int32_t offset) {
+    pw_engine *engine = piece->engine;
+    if (!engine->declicks || param->steps || !has_lane(param)) return false;
+    int64_t position = position_of(piece, offset);
+    if (fabs(param->value - pw_lane_value(param, position)) <= INAUDIBLE_STEP) return false;
+    int32_t frames = engine->fade_frames;
+    if (piece->stretch->state != PW_STOPPED) {
+        if (fabs(param->value - pw_lane_value(param, position - 1)) <= INAUDIBLE_STEP) return false;
+        frames = pw_lane_until_jump(param, position, frames, INAUDIBLE_STEP);
+    }
+    param->glide_left = frames;
+    param->target = pw_lane_value(param, position_of(piece, offset + frames - 1));
+    RELEASE(engine->glide_end, piece->frame + offset + frames);
+    return frames > 0;
+}
+
+/* A typed value has stayed until the lane's next point. A take writes its way back. */
+static void end_hold(const pw_piece *piece, pw_param *param, int32_t offset) {
+    param->hold_until = 0;
+    if (glide_to_lane(piece, param, offset)) param->returning = param->unreported = true;
+    else let_go(param);
+}
+
 static void release(const pw_piece *piece, pw_param *param, int64_t position) {
     param->releasing = false;
     bool latches = param->mode != PW_TOUCH || !has_lane(param) || param->sketched;
@@ -77,12 +105,14 @@ static void release(const pw_piece *piece, pw_param *param, int64_t position) {
 }
 
 /* A hand on the control, a running take and a playing lane all outrank a preset. */
-void pw_param_nudge(pw_param *param, double value, const pw_stretch *now) {
+void pw_param_nudge(pw_param *param, double value, int32_t glide, const pw_stretch *now) {
     if (param->touched || param->writing) return;
     let_go(param);
-    param->glide_left = 0;
-    param->value = value;
-    param->live = has_lane(param) && now->state == PW_STOPPED;
+    if (has_lane(param) && now->state != PW_STOPPED) return;
+    param->live = has_lane(param);
+    param->target = value;
+    param->glide_left = param->steps ? 0 : glide;
+    if (!param->glide_left) param->value = value;
 }
 
 static void obey(const pw_piece *piece, pw_param *param, const pw_message *command) {
@@ -97,9 +127,12 @@ static void obey(const pw_piece *piece, pw_param *param, const pw_message *comma
         param->glide_left = param->steps ? 1 : MAX(command->length, 1);
         param->releasing = !param->touched; /* alone, it is a whole gesture */
         param->release_length = (int32_t)command->extra;
+        if (param->picks_program && piece->engine->declicks)
+            RELEASE(param->withheld,
+                    command->value != param->sent && piece->frame < piece->slot->sounds_until);
         break;
     case PW_NUDGE:
-        pw_param_nudge(param, command->value, piece->stretch);
+        pw_param_nudge(param, command->value, command->length, piece->stretch);
         break;
     case PW_END:
         param->touched = false;
@@ -143,12 +176,12 @@ static void draw_until(const pw_piece *piece, pw_pen *pen, pw_param *param, int3
         if (param->live || param->writing) {
             if (param->releasing && !param->glide_left) release(piece, param, position);
             if (param->hold_until && playing) {
-                if (position >= param->hold_until) let_go(param);
+                if (position >= param->hold_until) end_hold(piece, param, pen->next);
                 else frames = (int32_t)MIN(frames, param->hold_until - position);
             }
             report_take(piece, param, pen->next);
         }
-        if (param->glide_left) {
+        if (param->glide_left || (!param->live && glide_to_lane(piece, param, pen->next))) {
             draw_glide(pen, param, frames);
         } else if (!param->live && has_lane(param) && playing) {
             draw_lane(pen, param, position, frames);
@@ -195,6 +228,7 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
     for (int32_t i = 0; i < slot->engaged_count; i++) {
         int32_t index = slot->engaged[i];
         pw_param *param = &slot->params[index];
+        if (param->withheld && slot->level <= 0) RELEASE(param->withheld, false);
         pw_pen pen = {NULL, 0, -1, param->sent, point_at_zero};
         if (store) {
             pen.queue = &store->changes.queues[store->changes.count];
@@ -205,7 +239,7 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
                 store->pool_size - used - FEWEST_POINTS * (slot->engaged_count - 1 - i);
         }
         draw(piece, &pen, param);
-        if (store) {
+        if (store && !param->withheld) {
             used += pen.queue->count;
             store->changes.count += pen.queue->count > 0;
             param->sent = param->value;
@@ -237,7 +271,8 @@ void pw_params_enter(const pw_piece *after) {
             go_live(param);
         } else if (after->stretch->jumped || (after->stretch->writing && !was_writing)) {
             let_go(param);
-            if (has_lane(param)) param->value = pw_lane_value(param, after->position);
+            if (has_lane(param) && !glide_to_lane(after, param, 0))
+                param->value = pw_lane_value(param, after->position);
         } else if (was_writing && param->live && !param->returning) {
             param->releasing = true;
             param->release_length = MAX(param->release_length, after->engine->fade_frames);
@@ -247,6 +282,8 @@ void pw_params_enter(const pw_piece *after) {
 
 void pw_slot_init(pw_slot *slot) {
     slot->stretch = -1;
+    slot->wet = !slot->bypassed;
+    slot->level = 1;
     for (int32_t i = 0; i < slot->param_count; i++)
         if (!is_idle(&slot->params[i])) pw_engage(slot, i);
 }

@@ -3,6 +3,8 @@
 
 /* 2^60. Anything louder could sum to infinity further on. */
 static const uint32_t TOO_LOUD = 0x5D800000;
+/* 2^-14, or -84 dBFS. */
+static const uint32_t AUDIBLE = 0x38800000;
 
 static bool fill_bus(pw_bus *bus, pw_audio from, int32_t stride, int32_t frames) {
     if (!bus) return true;
@@ -64,13 +66,19 @@ static void call(const pw_piece *piece, pw_plug *plug, int32_t frames) {
 }
 
 /* Zeroes what is flagged silent or unfit to hear. Returns whether all was flagged silent. */
-static bool check_output(pw_slot *slot, pw_bus *bus, int32_t frames) {
-    bool silent = true, bad = false;
+static bool check_output(const pw_piece *piece, pw_bus *bus, int32_t frames) {
+    pw_slot *slot = piece->slot;
+    bool silent = true;
+    uint32_t peak = 0;
     for (int32_t c = 0; c < bus->channels; c++) {
         if (bus->silence >> c & 1) continue;
         silent = false;
-        bad |= pw_peak_bits(bus->buffers[c], frames) >= TOO_LOUD;
+        uint32_t bits = pw_peak_bits(bus->buffers[c], frames);
+        peak = MAX(peak, bits);
     }
+    bool bad = peak >= TOO_LOUD;
+    if (peak >= AUDIBLE)
+        slot->sounds_until = piece->frame + piece->frames + piece->engine->fade_frames;
     for (int32_t c = 0; c < bus->channels; c++)
         if (bad || bus->silence >> c & 1) memset(bus->buffers[c], 0, frames * sizeof(float));
     if (bad) RELEASE(slot->bad_blocks, slot->bad_blocks + 1);
@@ -92,18 +100,18 @@ static void run_part(const pw_piece *piece, pw_plug *plug, const pw_track *track
 
     /* Many plug-ins declare no tail and have one, so only their own word puts them to sleep. */
     if (idle && plug->asleep) {
-        pw_fit(wet, (pw_audio){NULL, 0}, stride, frames);
+        pw_fit(wet, PW_SILENCE, stride, frames);
         return;
     }
     call(piece, plug, frames);
     plug->silent_frames = idle ? plug->silent_frames + frames : 0;
     pw_bus *out = plug->main_out;
     if (!out) {
-        pw_fit(wet, plug->main_in ? input : (pw_audio){NULL, 0}, stride, frames);
+        pw_fit(wet, plug->main_in ? input : PW_SILENCE, stride, frames);
         return;
     }
     plug->asleep =
-        check_output(piece->slot, out, frames) && plug->main_in && plug->silent_frames > plug->tail;
+        check_output(piece, out, frames) && plug->main_in && plug->silent_frames > plug->tail;
     pw_fit(wet, (pw_audio){out->buffers[0], out->channels}, stride, frames);
 }
 

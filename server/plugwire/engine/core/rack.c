@@ -10,9 +10,6 @@ void pw_rack_adopt(pw_engine *engine, const pw_rack *rack) {
             pw_delay_inherit(step->align);
             pw_delay_inherit(step->side_align);
             pw_delay_inherit(step->dry);
-            if (!step->unheard) continue;
-            step->slot->wet = step->audible && !step->slot->bypassed;
-            if (step->plug) step->plug->warmup = 0;
         }
     }
     engine->rack = rack;
@@ -50,6 +47,28 @@ static int32_t feed_side_chain(pw_engine *engine, const pw_step *step, int32_t f
     return side.channels;
 }
 
+static void run_steps(pw_engine *engine, const pw_track *track, int32_t first, int32_t end,
+                      int32_t frames) {
+    for (const pw_step *step = track->steps + first; step < track->steps + end; step++) {
+        pw_delay_run(engine, step->align, track->buffer, frames);
+        pw_slot_run(engine, step, track, feed_side_chain(engine, step, frames), frames);
+    }
+}
+
+static void run_crossfade(pw_engine *engine, const pw_track *track, int32_t frames) {
+    pw_crossfade *fade = track->crossfade;
+    pw_track branch = {.channels = track->channels, .buffer = fade->buffer, .steps = track->steps};
+    pw_audio old = {track->buffer, track->channels}, new = {fade->buffer, track->channels};
+    pw_fit(new, old, engine->max_block, frames);
+    /* A delay or a reverb would keep a sudden start, and play it back as a click. */
+    pw_gate(engine, &fade->feed, !fade->to_silence, new, frames);
+    run_steps(engine, track, fade->first, fade->middle, frames);
+    run_steps(engine, &branch, fade->middle, fade->end, frames);
+    if (fade->from_silence) pw_fit(old, PW_SILENCE, engine->max_block, frames);
+    if (fade->level < 1) pw_fade(engine, &fade->level, true, old, new.samples, frames);
+    else pw_fit(old, new, engine->max_block, frames);
+}
+
 static void run_track(pw_engine *engine, const pw_track *track, int32_t frames) {
     pw_audio audio = {track->buffer, track->channels};
     if (track->inputs.count == track->channels)
@@ -57,20 +76,19 @@ static void run_track(pw_engine *engine, const pw_track *track, int32_t frames) 
     else
         pw_fit(audio, gather(engine, &track->inputs, engine->wet, frames), engine->max_block,
                frames);
-    for (int32_t s = 0; s < track->step_count; s++) {
-        const pw_step *step = &track->steps[s];
-        pw_delay_run(engine, step->align, track->buffer, frames);
-        pw_slot_run(engine, step, track, feed_side_chain(engine, step, frames), frames);
+    const pw_crossfade *fade = track->crossfade;
+    if (fade) {
+        run_steps(engine, track, 0, fade->first, frames);
+        run_crossfade(engine, track, frames);
     }
+    run_steps(engine, track, fade ? fade->end : 0, track->step_count, frames);
 }
 
-static void send_track(pw_engine *engine, const pw_track *track, int32_t frames) {
+static void send_track(pw_engine *engine, pw_track *track, int32_t frames) {
     int32_t stride = engine->max_block;
     pw_audio audio = {track->buffer, track->channels};
     pw_delay_run(engine, track->align, track->buffer, frames);
-    if (*track->level != (float)track->audible)
-        pw_fade(engine, track->level, track->audible, audio, NULL, frames);
-    else if (!track->audible) return;
+    pw_gate(engine, &track->level, track->audible, audio, frames);
     if (track->outputs.count != track->channels) {
         pw_fit((pw_audio){engine->wet, track->outputs.count}, audio, stride, frames);
         audio.samples = engine->wet;
@@ -84,7 +102,7 @@ static void send_track(pw_engine *engine, const pw_track *track, int32_t frames)
 void pw_rack_run(pw_engine *engine, int32_t frames) {
     const pw_rack *rack = engine->rack;
     pw_audio output = {engine->output, engine->output_count};
-    pw_fit(output, (pw_audio){NULL, 0}, engine->max_block, frames);
+    pw_fit(output, PW_SILENCE, engine->max_block, frames);
     /* Side-chains take a track before its compensation, so none is sent until all have run. */
     for (int32_t t = 0; t < rack->track_count; t++) run_track(engine, &rack->tracks[t], frames);
     for (int32_t t = 0; t < rack->track_count; t++) send_track(engine, &rack->tracks[t], frames);

@@ -17,7 +17,7 @@ enum {
     /* To parameter `index` of a slot. */
     PW_BEGIN,
     PW_SET,   /* glide to value in length frames (1 jumps); extra: as PW_END's length */
-    PW_NUDGE, /* take value, unless a hand, a take or a lane has the parameter */
+    PW_NUDGE, /* glide to value in length frames, unless a hand, a take or a lane has it */
     PW_END,   /* glide back to the lane in length frames; 0 waits for the lane's next point */
     PW_MODE,  /* length: a mode */
     /* To a slot. */
@@ -27,6 +27,8 @@ enum {
     PW_RACK,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
     PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
+    PW_RESEND,
+    PW_MUTE, /* a slot, or for slot 0 the output; length: 0 or 1; value: frames to wait first */
     /* Reports of a take. `time` is a position as the slot hears it. */
     PW_WROTE, /* from extra, one sample before time, to value in length frames; then flat */
     PW_CUT,   /* time is the first sample not written */

@@ -47,16 +47,15 @@ static bool runs(const pw_step *step) { return step->plug && !step->plug->failed
 
 static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t frames) {
     pw_slot *slot = step->slot;
-    pw_plug *plug = step->plug;
     int32_t stride = engine->max_block;
-    bool up = step->audible && !slot->bypassed && plug->warmup == 0;
-    engine->fading |= step->audible && plug->warmup > 0;
-    plug->warmup = step->audible ? MAX(plug->warmup - frames, 0) : plug->latency;
+    pw_audio wet = {engine->wet, audio.channels};
+    bool up = !slot->bypassed;
+    pw_gate(engine, &slot->level, !slot->muted, wet, frames);
     /* An instrument adds to what is on the track. */
-    for (int32_t c = 0; !plug->main_in && c < audio.channels; c++)
-        pw_add(engine->wet + c * stride, audio.samples + c * stride, frames);
-    if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, audio, engine->wet, frames);
-    else if (up) pw_fit(audio, (pw_audio){engine->wet, audio.channels}, stride, frames);
+    for (int32_t c = 0; !step->plug->main_in && c < audio.channels; c++)
+        pw_add(wet.samples + c * stride, audio.samples + c * stride, frames);
+    if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, audio, wet.samples, frames);
+    else if (up) pw_fit(audio, wet, stride, frames);
 }
 
 void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
@@ -70,5 +69,4 @@ void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
     step->slot->notes.count = 0;
     pw_delay_run(engine, step->dry, track->buffer, frames);
     if (runs(step)) mix(engine, step, (pw_audio){track->buffer, track->channels}, frames);
-    else step->slot->wet = 0;
 }
