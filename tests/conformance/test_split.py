@@ -14,12 +14,12 @@ from support.studio import studio
 QUIET = np.full((3072, 2), 0.01)
 
 
-async def makeup(split, lane):
+async def makeup(split, lane, audio=QUIET):
     [info] = describe(Path("/usr/lib/vst3/ZamComp.vst3"))
     async with Engine.opened(block=512) as engine:
         await engine.add(info, lanes={"Makeup": lane}, split=split, channels=1)
         engine.send(lib.PW_PLAY)
-        return engine.render(QUIET)[:, 0]
+        return engine.render(audio)[:, 0]
 
 
 def changes(heard):
@@ -37,15 +37,31 @@ async def test_a_ramp_is_followed_in_steps_of_the_split(split, stair):
     assert np.diff(steps).max() == stair
 
 
+async def test_a_split_keeps_a_short_pulse_whole_wherever_it_falls_in_a_block():
+    starts = [513 * n for n in range(1, 513)]
+    lane = [point for at in starts for point in [(at, 0), (at, 0.5), (at + 37, 0.5), (at + 37, 0)]]
+    heard = await makeup(32, lane, np.full((starts[-1] + 512, 2), 0.01))
+    assert changes(heard) == [edge for at in starts for edge in (at, at + 37)]
+
+
 def test_the_flag_splits_every_slot_of_a_server(tmp_path):
     args = ["--plugin", "comp=/usr/lib/vst3/ZamComp.vst3", "--split", 32]
     with studio(tmp_path, *args, audio=np.full(RATE, 0.01)) as rig:
-        rig.hears(0.01)
+        # A new lane or a locate that came in the midst of the pulse would cut it short.
+        rig.host.stop()
+        rig.host.locate(0)
         lane = [(0, 0), (0.1, 0), (0.1, 0.5), (0.1 + 37 / RATE, 0.5), (0.1 + 37 / RATE, 0)]
         rig.host.set_lane("comp", "makeup", lane)
+        rig.hears(0)
         mark = rig.mark()
-        rig.host.locate(0)
-        up, down = wait_until(lambda: (found := changes(rig.since(mark)[:, 0]))[1:] and found)[:2]
+        rig.host.play()
+
+        def edges():
+            """Of the pulse alone, which is far louder than the input and any fade of it."""
+            return changes(rig.since(mark)[:, 0].clip(min=0.02))
+
+        wait_until(lambda: len(edges()) >= 2)
+        up, down = edges()[:2]
         assert down - up == 37
 
 
