@@ -9,8 +9,9 @@ from plugwire.engine._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
 from plugwire.rig.events import Events, HolderChanged
-from plugwire.rig.model import PLUGIN, Model, Param, Remote, Slot
+from plugwire.rig.model import PLUGIN, Model, Override, Param, Remote, Slot
 from plugwire.rig.outbox import Outbox
+from plugwire.rig.overrides import Overrides
 from plugwire.rig.schedule import Schedule
 
 RETURN_SECONDS = 0.05
@@ -31,11 +32,12 @@ def latest_value(param: Param, now: float) -> float:
 class _Commands:
     """A gestures.Sink."""
 
-    def __init__(self, model: Model, outbox: Outbox, events: Events) -> None:
-        self._model, self._outbox, self._events = model, outbox, events
+    def __init__(self, model: Model, outbox: Outbox, overrides: Overrides, events: Events) -> None:
+        self._model, self._outbox, self._overrides, self._events = model, outbox, overrides, events
 
     def begin(self, param: Param, at: float) -> None:
         self._outbox.put(lib.PW_BEGIN, at, param.slot.number, param.index)
+        self._overrides.grab(param, at, latest_value(param, at))
 
     def move(self, param: Param, value: float, at: float) -> None:
         param.edited_value = value = snap(value, param.info.step_count)
@@ -46,10 +48,12 @@ class _Commands:
         if abs(value - param.value) > 0.5 and param.wraps:
             glide = 1  # Across the seam, a glide would sweep the whole circle.
         self._outbox.put(lib.PW_SET, at, param.slot.number, param.index, glide, value)
+        self._overrides.move(param, value, at)
 
     def end(self, param: Param, at: float, *, stays: bool) -> None:
         back = 0 if stays else self._outbox.frames(RETURN_SECONDS)
         self._outbox.put(lib.PW_END, at, param.slot.number, param.index, back)
+        self._overrides.release(param, at, stays=stays)
 
     def holder_changed(self, param: Param) -> None:
         self._events.emit(HolderChanged(param))
@@ -62,7 +66,9 @@ class Edits:
         self._outbox, self._schedule = outbox, schedule
         self.unheard_since = math.inf
         """While the engine is being rebuilt, when the last one stopped confirming edits."""
-        self._commands = _Commands(model, outbox, events)
+        self.overrides = Overrides(model, outbox)
+        outbox.before_attach = self.overrides.withdraw_edits
+        self._commands = _Commands(model, outbox, self.overrides, events)
         self.gestures: Gestures[Param, Remote] = Gestures(self._commands)
 
     def begin(
@@ -134,16 +140,25 @@ class Edits:
 
     def nudge_index(self, slot: Slot, index: int, value: float) -> None:
         self._outbox.put(lib.PW_NUDGE, self._outbox.now(), slot.number, index, 0, value)
+        if param := slot.by_index.get(index):
+            self.overrides.nudge(param, value)
 
     def pinned(self, slot: Slot) -> dict[Param, float]:
         """The values that a hand or a latch keeps from their lanes."""
         now, pinned = min(self._outbox.now(), self.unheard_since), {}
         for param in slot.by_id.values():
-            latched = param.being_written and param.mode in ("latch", "write")
-            if latched or self.gestures.holder(param):
+            if param.override and param.override.held:
+                pinned[param] = param.override.value
+            elif param.latched:
                 moved = param.origin == param.editor or is_unconfirmed(param, now)
                 pinned[param] = param.edited_value if moved else param.value
         return pinned
+
+    def keep_latched(self, slot: Slot) -> None:
+        """At a stop, the values that a take has latched stay until a play or a locate."""
+        for param, value in self.pinned(slot).items():
+            if not self.gestures.holder(param):
+                param.override = Override(value, self._outbox.now())
 
     def resume(self, slot: Slot, held: Iterable[Param]) -> None:
         """Tells a new load of the slot, which began with these held, of the hands on it now."""

@@ -88,6 +88,8 @@ class Follower:
                     if event.by_plugin and _edited_after_program(param, now):
                         self._edits.nudge(param, param.edited_value)
                         continue
+                    if event.by_plugin:
+                        self._edits.overrides.nudge(param, reading.value)
                     param.origin = PLUGIN if event.by_plugin else self._origin(param, reading, now)
                     if event.by_plugin or reading.value == param.edited_value:
                         param.edited_at = -math.inf  # The edit is confirmed, or overruled.

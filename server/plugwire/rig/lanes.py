@@ -122,6 +122,8 @@ class Lanes:
         if mode != "off":
             require_automatable(param)
         param.chosen_mode = mode
+        if param.override and not (param.plays or param.override.held):
+            param.override = None
         self.send_mode(param)
         self._events.emit(ModeChanged(param))
 

@@ -1,5 +1,6 @@
 """Brings one slot into the engine, as the model has it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from weakref import WeakValueDictionary
 
@@ -16,7 +17,7 @@ from plugwire.rig.events import Events, LaneChanged, Restarted, SlotChanged
 from plugwire.rig.finder import Finder
 from plugwire.rig.lanes import Lanes
 from plugwire.rig.link import EngineLostError, Link
-from plugwire.rig.model import AUTOMATION, MODES, Mode, Param, Slot, new_number
+from plugwire.rig.model import MODES, Mode, Param, Slot, new_number
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.transport import Transport
 
@@ -29,8 +30,8 @@ class _Arrival:
     values: dict[Param, float]
     readdressed: bool
     """The commands that a lost engine missed are waiting for this load."""
-    owed: dict[Param, float]
-    """What no state or lane brings back: a program not yet heard, and edits made while stopped."""
+    unheard_program: Param | None
+    """Picked too late for a lost engine, so no state brings it back."""
     automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
     held: dict[Param, float] = field(default_factory=dict)
 
@@ -86,9 +87,10 @@ class Loader:
         carried = await carry(self._link, number, loaded.report, known, values, updated=updated)
 
         lost = bool(slot.number) and not slot.placed and not self._link.whole.is_set()
-        owed = self._beside_lanes(slot, now) if lost else {}
-        if lost and (program := slot.program_param) and is_unconfirmed(program, now):
-            owed[program] = program.edited_value
+        program = slot.program_param
+        unheard = program if lost and program and is_unconfirmed(program, now) else None
+        if not lost:
+            self._edits.overrides.end_before(since, slot.params.values())
         indices = slot.by_index
         affected = parameters.reconcile(slot, loaded.report, known)
         for param, reading in carried.items():
@@ -97,7 +99,7 @@ class Loader:
         if readdressed := lost and indices == slot.by_index:
             self._outbox.readdress(slot.number, number)
         values = {param: reading.value for param, reading in carried.items()}
-        self._arrivals[slot] = _Arrival(since, values, readdressed, owed)
+        self._arrivals[slot] = _Arrival(since, values, readdressed, unheard)
         slot.plugin = source
         if changed and not state:
             slot.plugin = replace(source, version=heirs.UNKNOWN_VERSION)
@@ -113,19 +115,6 @@ class Loader:
         self.report_changes(slot, affected + orphans)
         if moved:
             self._events.emit(Restarted(slot, RestartFlags.PARAM_ID_MAPPING_CHANGED))
-
-    def _beside_lanes(self, slot: Slot, now: float) -> dict[Param, float]:
-        if self._transport.state != "stopped":
-            return {}
-        position = self._transport.position()
-        return {
-            param: value
-            for param in slot.by_id.values()
-            if param.lane and param.plays
-            if param.origin != AUTOMATION or is_unconfirmed(param, now)
-            if (value := param.edited_value if is_unconfirmed(param, now) else param.value)
-            != param.lane.value_at(position, param.stepped)
-        }
 
     async def _state_of(self, number: int) -> State | None:
         try:
@@ -173,14 +162,17 @@ class Loader:
                 if param.lane is not lane:
                     self._lanes.send(param)
                 if param.edited_at <= arrival.since:
-                    if param in arrival.owed:
-                        self._edits.nudge(param, arrival.owed[param])
-                elif not arrival.readdressed:
+                    if param is arrival.unheard_program:
+                        self._edits.nudge(param, param.edited_value)
+                elif not (arrival.readdressed or param.plays):
                     self._edits.nudge(param, param.edited_value)
             self._edits.resume(slot, arrival.held)
+            if self._outbox.attached:
+                self._edits.overrides.restore(slot.by_id.values())
             self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, slot.host_bypass)
 
     def forget(self, slot: Slot) -> None:
         """The engine no longer has it."""
         self._arrivals.pop(slot, None)
         slot.number, slot.placed = 0, False
+        self._edits.overrides.end_before(math.inf, slot.params.values())

@@ -51,6 +51,18 @@ class Binding:
     """It takes over only once it has passed the parameter's value."""
 
 
+@dataclass(slots=True)
+class Override:
+    """A value that sounds in place of its parameter's lane."""
+
+    value: float
+    since: float
+    held: bool = False
+    """By a hand, so that a play or a locate does not end it."""
+    end_frame: float = float("inf")
+    """Where playback hands the parameter back to its lane."""
+
+
 @dataclass(eq=False, slots=True)
 class Param:
     """It outlives reloads and remaps, so its key, lane and bindings stay together."""
@@ -77,6 +89,7 @@ class Param:
     edited_value: float = 0.0
     edited_at: float = float("-inf")
     """Until the engine has confirmed or overruled the edit."""
+    override: Override | None = None
     being_written: bool = False
     """By a take, which the slot's next load would go on with."""
 
@@ -111,6 +124,11 @@ class Param:
     @property
     def plays(self) -> bool:
         return self.lane is not None and self.mode != "off"
+
+    @property
+    def latched(self) -> bool:
+        """Whether a take keeps its value with no hand on it."""
+        return self.being_written and self.mode in ("latch", "write")
 
     def require_running(self) -> None:
         self.slot.require_running()

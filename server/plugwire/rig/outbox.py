@@ -22,6 +22,7 @@ class Outbox:
         """Of the latest command that was meant for now."""
         self.last_frame = 0
         """Of the command that lands last."""
+        self.before_attach: Callable[[], None] = lambda: None
         self._clock = clock
         self._shared: Any = None
         self._moment: float | None = None
@@ -36,6 +37,7 @@ class Outbox:
         self.last_frame = 0
 
     def attach(self, shared_memory: Any) -> None:
+        self.before_attach()
         self._shared = shared_memory
         self._backlog = {key: message._replace(time=0) for key, message in self._backlog.items()}
         self.flush()
@@ -45,6 +47,10 @@ class Outbox:
         waiting, self._backlog = self._backlog.values(), {}
         for message in waiting:
             self._keep(message._replace(slot=new) if message.slot == old else message)
+
+    def withdraw(self, kind: int, slot: int, index: int) -> None:
+        """Takes back a command to a parameter, if it is still waiting."""
+        self._backlog.pop((kind, slot, index, None), None)
 
     @property
     def attached(self) -> bool:
@@ -117,6 +123,11 @@ class Outbox:
     def next_frame(self) -> None:
         """What is put for now from here on lands after what has been."""
         self.live_frame, self._stamped = self.live_frame + 1, (math.nan, 0)
+
+    def follow_earlier_moments(self) -> None:
+        """Keeps this moment off their frame, which it would share while the engine stalls."""
+        if self._stamped[0] < self.now():
+            self.next_frame()
 
     def _allow_for_lateness(self) -> None:
         """Held up between a stamp and the ring, a command lands as late as this."""

@@ -1,5 +1,6 @@
 """The transport as the control process knows it: a little ahead of the audio thread."""
 
+import math
 from collections.abc import Callable
 from typing import Literal
 
@@ -31,6 +32,11 @@ class Transport:
         self._edits, self._events = edits, events
         self._position = 0.0
         self._missed = False
+        edits.overrides.timeline = self
+
+    @property
+    def rolling(self) -> bool:
+        return self.state != "stopped"
 
     @property
     def loop(self) -> Range | None:
@@ -55,15 +61,27 @@ class Transport:
                 position = start + (position - end) % (end - start)
         return position / outbox.rate
 
+    def next_break(self, position: float) -> float:
+        """Where playback from that position next loops, or punches in or out."""
+        marks = [self.loop[1]] if self.loop else []
+        if self.state == "recording":
+            marks += self._model.settings.punch or ()
+        return min((mark for mark in marks if mark > position), default=math.inf)
+
     def play_input(self, seconds: float) -> None:
         """Before audio starts."""
         self.input_loop, self.state = (0.0, seconds), "playing"
 
     def set_state(self, state: State) -> None:
         with self._outbox.moment():
-            if state != "stopped":
-                self._end_stopped_edits()
+            if state not in ("stopped", self.state):
+                self._end_edits()
             self._send(Message(0, _COMMANDS[state]))
+            if state == "stopped" and self.rolling:
+                self._edits.overrides.halt(self.changed_frame)
+            if (self.state, state) == ("recording", "stopped"):
+                for slot in self._model.slots.values():
+                    self._edits.keep_latched(slot)
             self.state = state
             if state == "stopped":
                 self._edits.gestures.end_leases(self._outbox.now())
@@ -71,15 +89,21 @@ class Transport:
 
     def locate(self, position: float) -> None:
         self.before_locate(position)
-        self._end_stopped_edits()
+        self._end_edits()
         self._send(Message(0, lib.PW_LOCATE, value=self._outbox.frames(position)))
         self._position = position
         self._events.emit(TransportChanged())
 
-    def _end_stopped_edits(self) -> None:
-        """They hold until a play or a locate, however soon that comes."""
-        if self.state == "stopped" and self._edits.gestures.end_idle(self._outbox.now()):
+    def _end_edits(self) -> None:
+        """A play or a locate gives parameters back to their lanes, however soon it comes."""
+        now = self._outbox.now()
+        if self.state == "stopped" and self._edits.gestures.end_idle(now):
             self._outbox.next_frame()
+            now = math.nextafter(now, math.inf)
+        else:
+            # Edits of this same moment share its frame, where the transport's commands go first.
+            self._outbox.follow_earlier_moments()
+        self._edits.overrides.end_before(now, self._model.params())
 
     def set_loop(self, loop: Range | None) -> None:
         self._send(self._range(lib.PW_LOOP, loop))
@@ -120,22 +144,25 @@ class Transport:
 
     def hold(self, at: float | None = None) -> None:
         """Keeps the position of that time, or of now, before the audio stops."""
+        self._edits.overrides.halt(self._outbox.frame_at(self._outbox.now() if at is None else at))
         self._position, self.changed_frame = self.position(at), 0
 
     def hold_where_rendered(self) -> None:
         """Keeps the position at which a lost engine stopped, so that nothing is skipped."""
         shared = self._link.shared
+        self._edits.overrides.halt(max(shared.frame, self.changed_frame))
         if self._outbox.attached and shared.frame > self.changed_frame:
             self._position = shared.position / self._outbox.rate
         self.changed_frame = 0
 
     def catch_up(self) -> None:
-        """Once audio runs, carries out what was asked while it started."""
-        if self._missed:
-            with self._outbox.moment():
+        """Once audio runs, carries out what was asked while it started, and restores overrides."""
+        with self._outbox.moment():
+            if self._missed:
                 for command in self.commands(offline=False):
                     self._outbox.put(command.kind, self._outbox.now(), *command[2:])
                 self.changed_frame = self._outbox.live_frame
+            self._edits.overrides.restore(self._model.params())
 
     def commands(self, *, offline: bool) -> list[Message]:
         """What brings an engine with no audio running to this transport's state."""
