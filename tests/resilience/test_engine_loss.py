@@ -3,7 +3,7 @@
 import json
 import os
 import signal
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -165,11 +165,11 @@ def test_a_lane_that_is_switched_off_and_on_ends_an_edit(stage, host, overruled)
 
 
 def test_a_hand_that_has_not_moved_holds_what_the_lane_gave_it(stage, host, overruled):
-    with unheard(stage):
-        locate_unanswered(stage, 1)
-        host.call("edit.begin", slot="p", param="level")
-    stage.hears(0.25, 0.25)
-    host.call("edit.end", slot="p", param="level")
+    with ExitStack() as hand:
+        with unheard(stage):
+            locate_unanswered(stage, 1)
+            hand.enter_context(host.gesture("p", "level"))
+        stage.hears(0.25, 0.25)
 
 
 def test_an_edit_outlasts_one_loss_after_another(stage, host, overruled):
