@@ -63,7 +63,7 @@ class Edits:
     """Each method raises PlugwireError if the edit cannot sound. `at` of None means now."""
 
     def __init__(self, model: Model, outbox: Outbox, schedule: Schedule, events: Events) -> None:
-        self._outbox, self._schedule = outbox, schedule
+        self._model, self._outbox, self._schedule = model, outbox, schedule
         self.unheard_since = math.inf
         """While the engine is being rebuilt, when the last one stopped confirming edits."""
         self.overrides = Overrides(model, outbox)
@@ -138,8 +138,13 @@ class Edits:
         """Never recorded, and outranked by a hand, a take or a lane."""
         self.nudge_index(param.slot, param.index, snap(value, param.info.step_count))
 
-    def nudge_index(self, slot: Slot, index: int, value: float) -> None:
-        self._outbox.put(lib.PW_NUDGE, self._outbox.now(), slot.number, index, 0, value)
+    def repeat(self, param: Param) -> None:
+        """Nudges it back to its latest edit, with that edit's glide."""
+        glide = self._outbox.frames(self._model.settings.glide)
+        self.nudge_index(param.slot, param.index, param.edited_value, glide)
+
+    def nudge_index(self, slot: Slot, index: int, value: float, glide: int = 0) -> None:
+        self._outbox.put(lib.PW_NUDGE, self._outbox.now(), slot.number, index, glide, value)
         if param := slot.by_index.get(index):
             self.overrides.nudge(param, value)
 

@@ -86,7 +86,7 @@ class Follower:
             for reading in event.readings.get(slot.number, ()):
                 if param := slot.by_id.get(reading.id):
                     if event.by_plugin and _edited_after_program(param, now):
-                        self._edits.nudge(param, param.edited_value)
+                        self._edits.repeat(param)
                         continue
                     if event.by_plugin:
                         self._edits.overrides.nudge(param, reading.value)

@@ -163,9 +163,9 @@ class Loader:
                     self._lanes.send(param)
                 if param.edited_at <= arrival.since:
                     if param is arrival.unheard_program:
-                        self._edits.nudge(param, param.edited_value)
+                        self._edits.repeat(param)
                 elif not (arrival.readdressed or param.plays):
-                    self._edits.nudge(param, param.edited_value)
+                    self._edits.repeat(param)
             self._edits.resume(slot, arrival.held)
             if self._outbox.attached:
                 self._edits.overrides.restore(slot.by_id.values())
