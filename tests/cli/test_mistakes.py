@@ -3,6 +3,10 @@
 from pathlib import Path
 
 import pytest
+import soundfile
+import typer
+
+from plugwire.cli.app import app
 
 GAIN = "render --plugin builtin:gain"
 SERVE = "serve --port 0 --osc-port 0 --oscquery-port 0"
@@ -17,6 +21,9 @@ SERVE = "serve --port 0 --osc-port 0 --oscquery-port 0"
         ("serve --plugin a=builtin:gain --plugin a=ZamComp", "two slots"),
         (f"{SERVE} --device nowhere", "virtual"),
         (f"{SERVE} --device virtual --input song.wav --capture song.wav", "another name"),
+        (f"{SERVE} --input song.wav --input device", "twice, as 'song.wav' and 'device'"),
+        (f"{GAIN} --input song.wav --output a.wav --output=b.wav", "'--output': it is given twice"),
+        (f"{GAIN} --seconds 1 --seconds 2 --seconds 2 --output a.wav", "twice, as '1' and '2'"),
         ("inspect ZamCmp", "nearest: ZamComp"),
         (GAIN, "--output"),
         ("render --output out.wav", "--plugin"),
@@ -41,3 +48,28 @@ def test_a_mistake_is_one_line(in_process, song, command, hint):
     assert result.returncode in (1, 2)
     assert result.stdout == ""
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_no_flag_of_any_command_drops_a_value():
+    Path("1").mkdir()
+    Path("2").mkdir()
+    needed = {"inspect": ["x"], "set": ["a", "b", "1"], "import": ["a", "b"]}
+    needed |= {name: ["rig"] for name in ("export", "layout")}
+    values = {"--rate": (8000, 9000), "--block": (16, 32), "--bits": (16, 24)}
+    values |= {"--glide": (0, 0.1), "--thinning": (0, 0.1)}
+    refused = set()
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [p for p in command.params if p.param_type_name == "option" and not p.is_flag]
+        required = [f"{flag.opts[0]}=1" for flag in flags if flag.required]
+        for flag in (each.opts[0] for each in flags if not each.multiple):
+            twice = [f"{flag}={value}" for value in values.get(flag, (1, 2))]
+            with pytest.raises(typer.BadParameter, match="given twice"):
+                command.make_context(name, [*needed.get(name, ()), *required, *twice])
+            refused.add(f"{name} {flag}")
+    assert {"serve --capture", "render --automation", "set --url", "export --output"} <= refused
+
+
+def test_the_same_value_twice_is_no_mistake(in_process):
+    flags = "--seconds 1 --seconds 1.0 --output out.wav --output ./out.wav --plugin b=builtin:gain"
+    assert in_process(*f"{GAIN} {flags}".split()) == (0, "", "")
+    assert soundfile.info("out.wav").frames == 48000

@@ -21,6 +21,7 @@ from plugwire.cli import (
     values,
     watch,
 )
+from plugwire.cli.command import Command
 from plugwire.cli.signals import StoppedError
 from plugwire.errors import PlugwireError
 
@@ -35,6 +36,8 @@ app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
 app.command()(layout.layout)
 app.command()(token.token)
+for registered in app.registered_commands:
+    registered.cls = Command
 
 
 @app.callback(invoke_without_command=True)

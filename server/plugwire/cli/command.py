@@ -1,0 +1,32 @@
+"""What every command checks of its command line."""
+
+import copy
+from typing import Any
+
+import typer
+from typer.core import TyperCommand, TyperOption
+
+
+class Command(TyperCommand):
+    """Refuses two values for a flag that takes one. The parser alone would drop the first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        single = [p for p in self.params if isinstance(p, TyperOption) and not p.multiple]
+        # A twin whose flags are all repeatable sees every value.
+        twin = copy.copy(self)
+        twin.params = [_repeatable(p) if p in single else p for p in self.params]
+        given = twin.make_parser(ctx).parse_args(list(args))[0]
+        rest = super().parse_args(ctx, args)
+        for option in single:
+            *earlier, last = given.get(option.name or "", [None])
+            for text in earlier:
+                if option.process_value(ctx, text) != option.process_value(ctx, last):
+                    problem = f"it is given twice, as {text!r} and {last!r}, so leave one out"
+                    raise typer.BadParameter(problem, ctx, option)
+        return rest
+
+
+def _repeatable(option: Any) -> Any:
+    option = copy.copy(option)
+    option.multiple = True
+    return option
