@@ -41,6 +41,7 @@ if [ "$goal" = test ]; then
     # GCC brings nm and the sanitizers' runtimes. util-linux has setpriv, prlimit, setarch, unshare
     # and nsenter, and bsdutils has script.
     packages gcc util-linux bsdutils
+    has ffmpeg || want ffmpeg
     has git || want git
     has openssl || want openssl
     # python-rtmidi has no wheels from Python 3.13 on, so pip compiles it, with ALSA and JACK.

@@ -207,12 +207,15 @@ async def test_a_name_need_not_be_utf_8(engine, song, tmp_path):
     assert (await engine.open(input_file=path)).inputs == 2
 
 
-async def test_an_input_of_unknown_length_is_refused(engine, tmp_path):
+async def test_an_input_of_unknown_length_plays_whole(engine, tmp_path):
     soundfile.write(path := tmp_path / "piped.flac", NOISE[:100], RATE)
     content = path.read_bytes()
     path.write_bytes(content[:22] + bytes(4) + content[26:])
-    with pytest.raises(PlugwireError, match="does not say how long"):
-        await engine.open(input_file=path, offline=False, device="virtual")
+    report = await engine.open(input_file=path, offline=False, device="virtual")
+    assert report.input_seconds == 100 / RATE
+    await engine.arrange(track())
+    engine.send(lib.PW_PLAY)
+    assert_allclose(engine.render(100), NOISE[:100], atol=1e-4)
 
 
 @pytest.mark.parametrize(

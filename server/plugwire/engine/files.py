@@ -1,84 +1,38 @@
-"""Reading and writing sound files."""
+"""Writing sound files. `reading` reads them."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
-from plugwire.engine._core import lib
+from plugwire.engine.reading.input_file import InputFile
+from plugwire.engine.reading.speakers import FROM_VORBIS
+from plugwire.engine.reading.stream import CHUNK, Frames
 from plugwire.errors import PlugwireError
 
-Frames = NDArray[np.float32]
-"""Interleaved audio: frames by channels."""
+__all__ = ["CHUNK", "Frames", "InputFile", "open_output", "output_format"]
 
-CHUNK = 1 << 15
-_UNKNOWN_LENGTH = (1 << 63) - 1
 _SYSTEM_ERROR = 2
 # Above this, libsndfile opens the file and then crashes in the encoder.
 _HIGHEST_OGG_RATE = 200_000
+# libsndfile clips plain integers. Its other encoders wrap, some of them at exactly 1.
+_CLIPPED_BY_LIBSNDFILE = {"WAV", "WAVEX", "RF64", "W64", "AIFF", "CAF", "FLAC"}
+_HIGHEST_SAMPLE = 1 - 2**-15
 
 
-class InputFile:
-    def __init__(self, path: Path) -> None:
-        if not path.is_file():
-            cause = "it is a folder or a stream" if path.exists() else "there is no such file"
-            raise PlugwireError(f"cannot read {path}: {cause}; name a sound file")
-        self.path = path
-        with self._open() as file:
-            self.rate: int = file.samplerate
-            self.channels: int = file.channels
-            self._frames: int = file.frames
-        if self.channels > lib.PW_MAX_CHANNELS:
-            raise PlugwireError(f"{path} has more than {lib.PW_MAX_CHANNELS} channels")
-        if self._frames == _UNKNOWN_LENGTH:
-            raise PlugwireError(f"{path} does not say how long it is; convert it to WAV")
+class _OutputFile(soundfile.SoundFile):  # type: ignore[misc]
+    """Takes any floats, with the channels in WAV's order."""
 
-    def _open(self) -> soundfile.SoundFile:
-        try:
-            # As bytes, since soundfile refuses a name that is not UTF-8.
-            return soundfile.SoundFile(os.fsencode(self.path))
-        except (soundfile.LibsndfileError, TypeError) as error:
-            cause = str(getattr(error, "error_string", error)).rstrip(".")
-            raise PlugwireError(
-                f"cannot read {self.path}: {cause}; use WAV, FLAC, AIFF, Ogg or MP3"
-            ) from None
-
-    def frames_at(self, rate: int) -> int:
-        return round(self._frames * rate / self.rate)
-
-    def chunks(self, rate: int) -> Iterator[Frames]:
-        if rate == self.rate:
-            yield from self._decoded()
-            return
-        import soxr
-
-        resampler = soxr.ResampleStream(self.rate, rate, self.channels, "float32", "VHQ")
-        yield from map(resampler.resample_chunk, self._decoded())
-        yield resampler.resample_chunk(np.zeros((0, self.channels), np.float32), last=True)
-
-    def _decoded(self) -> Iterator[Frames]:
-        frames = CHUNK * max(8 // self.channels, 1)
-        with self._open() as file:
-            try:
-                while len(chunk := file.read(frames, "float32", always_2d=True)):
-                    if not np.isfinite(chunk).all():
-                        np.nan_to_num(chunk, copy=False, posinf=0, neginf=0)
-                    yield chunk
-            except soundfile.LibsndfileError:
-                raise PlugwireError(
-                    f"cannot read {self.path}: it is damaged or cut short; copy or export it again"
-                ) from None
-
-    def whole(self, rate: int) -> Frames:
-        audio, filled = np.zeros((self.frames_at(rate), self.channels), np.float32), 0
-        for chunk in self.chunks(rate):
-            part = chunk[: len(audio) - filled]
-            audio[filled : filled + len(part)] = part
-            filled += len(part)
-        return audio
+    def write(self, data: Frames) -> None:
+        if self.subtype != "FLOAT":
+            if np.isnan(data).any():
+                data = np.nan_to_num(data)
+            if self.format not in _CLIPPED_BY_LIBSNDFILE:
+                data = data.clip(-_HIGHEST_SAMPLE, _HIGHEST_SAMPLE)
+        if self.format == "OGG" and (order := FROM_VORBIS.get(self.channels)):
+            data = data[:, np.argsort(order)]
+        super().write(data)
 
 
 def output_format(path: Path, subtype: str | None) -> tuple[str, str]:
@@ -102,7 +56,7 @@ def open_output(path: Path, rate: int, channels: int, form: tuple[str, str]) -> 
     kind, subtype = form
     if kind != "OGG" or rate <= _HIGHEST_OGG_RATE:
         try:
-            return soundfile.SoundFile(os.fsencode(path), "w", rate, channels, subtype, format=kind)
+            return _OutputFile(os.fsencode(path), "w", rate, channels, subtype, format=kind)
         except soundfile.LibsndfileError as error:
             if error.code == _SYSTEM_ERROR:
                 cure = "check that there is room, and that you may"

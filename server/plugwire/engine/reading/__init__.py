@@ -1,0 +1,1 @@
+"""Reads sound files whole, whatever their headers claim. Start at `input_file`."""
