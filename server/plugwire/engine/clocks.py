@@ -62,6 +62,7 @@ class SoundCard:
                 blocksize=0 if card.is_jack else request.block,
                 dtype="float32",
                 latency="low",
+                # The callback clips.
                 clip_off=True,
                 dither_off=True,
                 callback=sounddevice._ffi.cast("PaStreamCallback *", int(callback)),

@@ -75,11 +75,22 @@ static void run_live(pw_engine *engine, const float *input, float *output, int64
     RELEASE(shared->blocks, shared->blocks + 1);
 }
 
+/* PortAudio's own clipping is not enough. It scales in floats, where 1.0 rounds up to 2^31 and can
+ * wrap, and it casts NaN, and for 16 bits any large value, before it clips. Cards that take floats
+ * are clipped too: a volume control further on would let an overload through as loudness. */
+static void clip(float *samples, int64_t count) {
+    const float highest = 0x1.fffffep-1f; /* the last float below 1 */
+    for (int64_t i = 0; i < count; i++)
+        samples[i] = isnan(samples[i]) ? 0 : MIN(MAX(samples[i], -highest), highest);
+}
+
 int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
                           unsigned long status, void *engine) {
     (void)time;
-    if (frames)
-        run_live(engine, input, output, (int64_t)frames, seconds_now(), status & PORTAUDIO_XRUN);
+    if (!frames) return 0;
+    run_live(engine, input, output, (int64_t)frames, seconds_now(), status & PORTAUDIO_XRUN);
+    /* After the meters and the capture have had it, so that they still show an overload. */
+    clip(output, (int64_t)frames * ((pw_engine *)engine)->output_count);
     return 0;
 }
 
