@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import soundfile
 
-from plugwire.engine import files
+from plugwire.engine import files, tails
 from plugwire.engine._core import ffi, lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.files import Frames, InputFile
@@ -21,7 +21,6 @@ from plugwire.hosting import INFINITE_TAIL
 from plugwire.partial import replacing
 
 LONGEST_TAIL_SECONDS = 30
-_SILENCE = 1e-6
 _WAV_LIMIT = 0xFFFF0000
 
 
@@ -39,8 +38,8 @@ def _regroup(chunks: Iterator[Frames], channels: int, size: int) -> Iterator[Fra
             rest = rest[size:]
 
 
-def _tail(rack: Rack, longest: int) -> tuple[int, bool]:
-    """The frames that ring on after the input, and whether a plug-in calls them endless."""
+def _declared_tail(rack: Rack, longest: int) -> tuple[int, bool]:
+    """The frames that plug-ins say they ring on for, and whether one calls its tail endless."""
     chains = [
         [plug.activation.tail for place in track.slots if (plug := rack.slots[place.id].plug)]
         for track in rack.layout
@@ -74,10 +73,10 @@ class Render:
         self._rate = rate = round(audio.rate)
         self._channels = _channels(rack)
         longest = LONGEST_TAIL_SECONDS * rate
-        tail, endless = _tail(rack, longest)
+        tail, self._endless = _declared_tail(rack, longest)
         body = source.frames_at(rate) if source else round(job.least_seconds * rate)
         self._least = body + tail if job.seconds is None else round(job.seconds * rate)
-        self._most = body + longest if endless and job.seconds is None else self._least
+        self._most = body + longest if job.seconds is None else self._least
         # An instrument that follows the transport would play on through the whole tail.
         stops = job.seconds is None and _has_instrument(rack)
         self._until_stop = max(body, round(job.least_seconds * rate)) if stops else math.inf
@@ -111,6 +110,9 @@ class Render:
         # Files are read and written beside the rendering, one chunk ahead and one behind.
         rendered = np.empty((0, self._channels), np.float32)
 
+        # What follows the least length is held back, until it is known where its sound ends.
+        held: list[Frames] = []
+
         def exchange(finished: Frames) -> Frames:
             file.write(finished)
             return next(inputs)
@@ -121,11 +123,9 @@ class Render:
                 chunk, reading = reading.result(), disk.submit(exchange, rendered)
                 rendered = self._render(chunk[: self._most - done + skip])
                 rendered, skip = rendered[skip:], max(skip - len(rendered), 0)
-                if done >= self._least and np.abs(rendered).max(initial=0) < _SILENCE:
-                    break
                 done += len(rendered)
                 graph = self._rack.graph
-                await attend(done / self._rate, max(done, self._least) / self._rate)
+                await attend(min(done, self._least) / self._rate, self._least / self._rate)
                 if self._may_start_over and self._rack.graph is not graph:
                     raise RestartedEarlyError
                 self._may_start_over = False
@@ -133,9 +133,16 @@ class Render:
                 if skip < 0:
                     gap = min(-skip, self._most - done)
                     rendered, done, skip = np.pad(rendered, [(0, gap), (0, 0)]), done + gap, 0
-            else:
-                disk.submit(file.write, rendered).result()
+                if done > self._least:
+                    due = max(len(rendered) - (done - self._least), 0)
+                    held.append(rendered[due:])
+                    rendered = rendered[:due]
             reading.result()
+        file.write(rendered)
+        for piece in tails.sounding(
+            held, self._rate, fed=bool(self._source), endless=self._endless
+        ):
+            file.write(piece)
 
     def _render(self, chunk: Frames) -> Frames:
         if self._until_stop < len(chunk):
