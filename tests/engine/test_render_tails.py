@@ -39,7 +39,7 @@ def zam(name):
 @pytest.mark.parametrize(
     ("name", "values", "least", "most"),
     [
-        ("ZamVerb", {}, 1.2, 6),
+        ("ZamVerb", {}, 1.7, 2.5),
         ("ZamDelay", {"Feedback": 0.5}, 2, 10),
         ("ZamDelay", {"Time": 1, "Feedback": 0}, 8.9, 9.1),
         ("ZamComp", {}, 1, 1),
@@ -51,9 +51,9 @@ async def test_nothing_of_a_zam_plugin_is_cut(engine, render, name, values, leas
     rendered = await render()
     assert least <= len(rendered) / RATE <= most
     engine.send(lib.PW_LOCATE)
-    exact = await render(seconds=12)
-    assert len(exact) == 12 * RATE
-    assert np.abs(exact[len(rendered) :]).max() < 2e-6
+    exact = await render(seconds=most + 1)
+    assert len(exact) == round((most + 1) * RATE)
+    assert np.abs(exact[len(rendered) :]).max() < 2e-5
     assert_allclose(rendered[RATE:], exact[RATE : len(rendered)], atol=1e-3)
 
 

@@ -44,7 +44,7 @@ async def test_each_one_loads_renders_and_unloads(engine, ask_peer, tmp_path, na
     await engine.open(input_file=tmp_path / "song.wav", block=BLOCK)
     values = moved_values(await engine.load(info))
     await engine.add(info, values, channels=channels)
-    rendered = await engine.render_file(tmp_path / "out.wav")
+    rendered = await engine.render_file(tmp_path / "out.wav", seconds=len(audio) / RATE)
     await engine.arrange()
     assert not engine.emitted(Faulted) and not engine.emitted(Rewired)[-1].slots
     assert rendered.any() and np.abs(rendered - audio).max() > 1e-3

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from plugwire.engine.files import Frames
 
-_SILENCE = 1e-6
+_SILENCE, _ENDLESS_SILENCE = 1e-5, 1e-6
 _WINDOW_SECONDS = 0.05
 # The floor is judged by the quietest windows of the last 8 s, whose halves must agree within 1 dB.
 _FLOOR_WINDOWS, _DRIFT = 160, 1.12
@@ -31,7 +31,7 @@ def sounding(pieces: list[Frames], rate: int, *, fed: bool, endless: bool) -> It
     swing = min(np.ptp(np.concatenate(pieces[-2:]), axis=0).max() / 2, floor)
     if (fed and swing > _LOUDEST_NOISE) or (endless and swing > _LOUDEST_ENDLESS_NOISE):
         floor = 0
-    loud = levels > max(floor * _ABOVE_FLOOR, _SILENCE)
+    loud = levels > max(floor * _ABOVE_FLOOR, _ENDLESS_SILENCE if endless else _SILENCE)
     left = len(loud) - int(loud[::-1].argmax()) if loud.any() else 0
     for piece in pieces:
         if left > 0:

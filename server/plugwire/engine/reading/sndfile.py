@@ -1,5 +1,6 @@
 """Decodes with libsndfile, and checks that it got to the end of the file."""
 
+import functools
 import io
 import mmap
 import os
@@ -81,7 +82,7 @@ class _Decoder:
     """Decodes a span until libsndfile stops, and notes how it stopped."""
 
     def __init__(self, path: Path, *span: Any, **raw_format: Any) -> None:
-        self._excerpt, self._raw_format = lambda: _Excerpt(path, *span), raw_format
+        self._excerpt, self._raw_format = functools.partial(_Excerpt, path, *span), raw_format
         self.failed, self.unread = False, 0
         with self._excerpt() as excerpt, _Forward(excerpt, **raw_format) as file:
             self.stated: int = file.frames
