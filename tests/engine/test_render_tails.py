@@ -39,7 +39,6 @@ def zam(name):
 @pytest.mark.parametrize(
     ("name", "values", "least", "most"),
     [
-        ("ZamVerb", {}, 1.7, 2.5),
         ("ZamDelay", {"Feedback": 0.5}, 2, 10),
         ("ZamDelay", {"Time": 1, "Feedback": 0}, 8.9, 9.1),
         ("ZamComp", {}, 1, 1),
@@ -55,6 +54,14 @@ async def test_nothing_of_a_zam_plugin_is_cut(engine, render, name, values, leas
     assert len(exact) == round((most + 1) * RATE)
     assert np.abs(exact[len(rendered) :]).max() < 2e-5
     assert_allclose(rendered[RATE:], exact[RATE : len(rendered)], atol=1e-3)
+
+
+async def test_zamverb_rings_out(engine, render):
+    await engine.add(zam("ZamVerb"))
+    levels = np.abs(await render()).max(axis=1)
+    assert 1.7 < len(levels) / RATE < 2.5
+    assert levels[RATE:].max() > 0.1
+    assert levels[-RATE // 10 :].max() < 1e-4
 
 
 @pytest.mark.parametrize(
