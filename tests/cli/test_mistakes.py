@@ -23,7 +23,6 @@ SERVE = "serve --port 0 --osc-port 0 --oscquery-port 0"
         (f"{SERVE} --device virtual --input song.wav --capture song.wav", "another name"),
         (f"{SERVE} --input song.wav --input device", "twice, as 'song.wav' and 'device'"),
         (f"{GAIN} --input song.wav --output a.wav --output=b.wav", "'--output': it is given twice"),
-        (f"{GAIN} --seconds 1 --seconds 2 --seconds 2 --output a.wav", "twice, as '1' and '2'"),
         ("inspect ZamCmp", "nearest: ZamComp"),
         (GAIN, "--output"),
         ("render --output out.wav", "--plugin"),
@@ -50,23 +49,29 @@ def test_a_mistake_is_one_line(in_process, song, command, hint):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_no_flag_of_any_command_drops_a_value():
+def test_no_flag_of_any_command_drops_a_value_in_silence(capsys):
     Path("1").mkdir()
     Path("2").mkdir()
     needed = {"inspect": ["x"], "set": ["a", "b", "1"], "import": ["a", "b"]}
     needed |= {name: ["rig"] for name in ("export", "layout")}
     values = {"--rate": (8000, 9000), "--block": (16, 32), "--bits": (16, 24)}
     values |= {"--glide": (0, 0.1), "--thinning": (0, 0.1)}
-    refused = set()
+    refused, warned = set(), set()
     for name, command in typer.main.get_command(app).commands.items():
         flags = [p for p in command.params if p.param_type_name == "option" and not p.is_flag]
         required = [f"{flag.opts[0]}=1" for flag in flags if flag.required]
         for flag in (each.opts[0] for each in flags if not each.multiple):
             twice = [f"{flag}={value}" for value in values.get(flag, (1, 2))]
-            with pytest.raises(typer.BadParameter, match="given twice"):
+            try:
                 command.make_context(name, [*needed.get(name, ()), *required, *twice])
-            refused.add(f"{name} {flag}")
-    assert {"serve --capture", "render --automation", "set --url", "export --output"} <= refused
+            except typer.BadParameter as error:
+                assert "given twice" in str(error)
+                refused.add(f"{name} {flag}")
+            else:
+                assert f"{flag} is given twice" in capsys.readouterr().err
+                warned.add(f"{name} {flag}")
+    assert {"serve --input", "serve --capture", "render --automation", "export --output"} <= refused
+    assert {"serve --port", "serve --device", "render --rate", "set --url"} <= warned
 
 
 def test_the_same_value_twice_is_no_mistake(in_process):

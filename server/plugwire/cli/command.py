@@ -6,9 +6,14 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
+from plugwire.cli import output
+
 
 class Command(TyperCommand):
-    """Refuses two values for a flag that takes one. The parser alone would drop the first."""
+    """Notices two values for a flag that takes one. The parser alone would drop the first.
+
+    Two files are refused. Of two settings the last counts, as scripts expect, with a warning.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         single = [p for p in self.params if isinstance(p, TyperOption) and not p.multiple]
@@ -21,8 +26,10 @@ class Command(TyperCommand):
             *earlier, last = given.get(option.name or "", [None])
             for text in earlier:
                 if option.process_value(ctx, text) != option.process_value(ctx, last):
-                    problem = f"it is given twice, as {text!r} and {last!r}, so leave one out"
-                    raise typer.BadParameter(problem, ctx, option)
+                    twice = f"given twice, as {text!r} and {last!r}"
+                    if "FILE" in (option.metavar or ""):
+                        raise typer.BadParameter(f"it is {twice}, so leave one out", ctx, option)
+                    output.warn(f"{option.opts[0]} is {twice}; the last one counts")
         return rest
 
 

@@ -73,6 +73,7 @@ class Service:
             if self._input:
                 seconds = self._input.frames_at(report.rate) / report.rate
                 report = replace(report, inputs=self._input.channels, input_seconds=seconds)
+                report = replace(report, notices=report.notices + self._input.notices)
                 if not request.offline:
                     file = self._input.whole(report.rate)
             self.audio.offline = request.offline
