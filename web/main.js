@@ -7,6 +7,7 @@ import "./rack/rack.js";
 import "./shell/dock.js";
 import "./shell/guide.js";
 import "./shell/link.js";
+import "./shell/problems.js";
 import "./shell/toasts.js";
 import "./shell/tools.js";
 import "./surfaces/surfaces.js";

@@ -167,4 +167,5 @@ def _snapshot(rig: Params) -> list[Request]:
         ("params.changed", {"changes": changes}),
         ("transport.changed", rig["transport"]),
         ("history.changed", rig["history"]),
+        ("problems.changed", {"problems": rig.get("problems", [])}),
     ]

@@ -107,5 +107,8 @@ NOTIFICATIONS: dict[str, Notification] = {
         notifications.SurfacesHeard, "Incoming OSC and MIDI, up to 10 times a second, if asked for."
     ),
     "history.changed": Notification(state.History, "What undo and redo would do."),
+    "problems.changed": Notification(
+        notifications.ProblemsChanged, "A problem began, changed or ended."
+    ),
     "notice": Notification(notifications.Notice, "Something that users should read."),
 }

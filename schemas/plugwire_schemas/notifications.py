@@ -3,7 +3,7 @@
 from typing import Literal
 
 from plugwire_schemas.base import Data, Mode
-from plugwire_schemas.state import Binding
+from plugwire_schemas.state import Binding, Problem
 
 
 class Change(Data):
@@ -79,6 +79,11 @@ class SurfacesHeard(Data):
     messages: list[Heard]
     skipped: int
     """How many more came than fit. Refusals are the last to be left out."""
+
+
+class ProblemsChanged(Data):
+    problems: list[Problem]
+    """All that hold now."""
 
 
 class Notice(Data):

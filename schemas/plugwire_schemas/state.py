@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from plugwire_schemas.base import Data, Mode
 
 
@@ -134,11 +136,21 @@ class History(Data):
     redo: str | None
 
 
+class Problem(Data):
+    """A notice that still holds."""
+
+    level: Literal["info", "warning", "error"]
+    message: str
+    slot: str | None
+
+
 class Rig(Data):
     tracks: list[Track]
     transport: Transport
     audio: Audio
     history: History
+    problems: list[Problem] = Field(default=[])
+    """Those that still hold, such as a full disk."""
 
 
 class Lane(Data):

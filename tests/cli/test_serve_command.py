@@ -1,15 +1,23 @@
 """`plugwire serve`, from its first line to its exit status."""
 
+import contextlib
+import fcntl
+import itertools
 import os
+import pty
+import resource
 import signal
 import socket
 import subprocess
+import termios
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
+from plugwire.rig import store
+from plugwire_client import Client
 from support import probe
 from support.server import PATIENCE, wait_until
 
@@ -92,3 +100,58 @@ def test_a_busy_port_spares_the_capture_file(in_process):
     (line,) = result.stderr.splitlines()
     assert "--port" in line
     assert Path("heard.wav").read_text() == "the first server's"
+
+
+def captured_frames(name):
+    """0 until the header has a length."""
+    with contextlib.suppress(soundfile.LibsndfileError):
+        return soundfile.info(name).frames % (2**63 - 1)
+    return 0
+
+
+def test_a_killed_capture_is_readable_and_outlives_the_next_run(serve, song, in_process):
+    song()
+    args = (*GAIN, "--input", "song.wav", "--capture", "show.flac")
+    server = serve(*args)
+    wait_until(lambda: captured_frames("show.flac") > 12000)
+    server.stop(signal.SIGKILL)
+    show = Path("show.flac").read_bytes()
+    server = serve(*args)
+    wait_until(lambda: "show.flac was moved to show.1.flac" in server.errors)
+    assert Path("show.1.flac").read_bytes() == show
+    result = in_process("render", *GAIN, "--input", "show.1.flac", "--output", "again.wav")
+    assert result.returncode == 0, result.stderr
+    assert np.abs(soundfile.read("again.wav")[0]).max() == pytest.approx(0.5, abs=1e-3)
+
+
+def test_a_closed_terminal_is_a_clean_stop(launch, song, user_folders):
+    song()
+    terminal, its_end = pty.openpty()
+    process = launch(
+        *("serve", "--device", "virtual", *FREE_PORTS, *GAIN),
+        *("--input", "song.wav", "--capture", "show.flac"),
+        **dict.fromkeys(("stdin", "stdout", "stderr"), its_end),
+        start_new_session=True,
+        preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+    )
+    os.close(its_end)
+    with open(terminal, errors="replace") as screen:
+        lines = list(itertools.takewhile(lambda line: "Ready." not in line, screen))
+        with Client(next(line for line in lines if "Console" in line).split()[1]) as host:
+            host.set("gain", "pan", 0.125)
+        wait_until(lambda: captured_frames("show.flac"))
+    assert process.wait(PATIENCE) == 0
+    assert any(Path("show.flac").read_bytes()[26:42]), "only a finished file has its MD5"
+    assert store.read(*user_folders.rglob("*.plugwire")).param("gain", "pan").value == 0.125
+
+
+def test_nohup_outlives_a_hang_up_and_a_full_disk_stays_on_show(serve):
+    server = serve(*GAIN, "--capture", "show.wav", prefix=["nohup"])
+    server.process.send_signal(signal.SIGHUP)
+    limit = (Path("show.wav").stat().st_size + 200_000, resource.RLIM_INFINITY)
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, limit)
+    wait_until(lambda: "show.wav stopped" in server.errors)
+    (problem,) = server.client().rig().problems
+    assert "show.wav stopped" in problem.message
+    assert server.stop() == 0
+    assert len(soundfile.read("show.wav")[0]) > 20_000

@@ -1,6 +1,7 @@
 """Rig files as `serve` and `render` use them."""
 
 import asyncio
+import os
 import random
 import resource
 import shutil
@@ -108,14 +109,22 @@ def test_a_second_server_and_a_failed_start_change_nothing(serve, plugwire, rig,
     assert files(rig) == before == {rig.name: rig.read_bytes()}
 
 
-def test_a_rig_with_no_name_is_kept_only_if_worked_on(serve, user_folders, tmp_path):
+def test_a_rig_with_no_name_is_kept_only_if_changed(serve, user_folders, tmp_path):
     soundfile.write(tmp_path / "in.wav", np.zeros((24000, 2)), 48000)
-    idle, used = serve("--input", tmp_path / "in.wav"), serve(*GAIN)
-    assert idle.client().call("transport.get")["loop"] in ([0, 0.5], {"start": 0, "end": 0.5})
-    idle.client().set("gain", "pan", 0.1)
-    used.client().call("track.add")
-    assert (idle.stop(), used.stop()) == (0, 0)
-    assert list(user_folders.rglob("*.plugwire*")) == [Path(used.printed("Rig"))]
+    played, used = serve("--input", tmp_path / "in.wav"), serve(*GAIN)
+    host = played.client()
+    assert host.call("transport.get")["loop"] in ([0, 0.5], {"start": 0, "end": 0.5})
+    host.call("note.on", slot="synth", pitch=60)
+    host.call("note.control", slot="synth", controller=129, value=1)
+    host.call("transport.locate", position=0.25)
+    host.stop()
+    used.client().set("gain", "pan", 0.125)
+    assert (played.stop(), used.stop()) == (0, 0)
+    kept = Path(used.printed("Rig"))
+    assert list(user_folders.rglob("*.plugwire*")) == [kept]
+    assert f"kept as {kept}" in used.errors
+    assert "kept" not in played.errors
+    assert store.read(kept).param("gain", "pan").value == 0.125
 
 
 def test_a_moved_plugin_is_kept_while_missing_and_found_again(serve, plugwire, rig, tmp_path):
@@ -175,6 +184,9 @@ def test_a_full_disk_is_told_once_and_loses_nothing(serve, rig):
     blocks = host.call("engine.stats")["blocks"]
     wait_until(lambda: host.call("engine.stats")["blocks"] > blocks)
     assert store.read(rig).settings.tempo == 120
+    (problem,) = server.client().rig().problems
+    assert (problem.level, problem.slot) == ("error", None)
+    assert "kept in memory" in problem.message
     limit_files(server, resource.RLIM_INFINITY)
     told = []
     for _, notice in notices:
@@ -182,8 +194,24 @@ def test_a_full_disk_is_told_once_and_loses_nothing(serve, rig):
         if "saved again" in notice.message:
             break
     assert sum("cannot save" in message for message in told) == 1
+    assert host.rig().problems == []
     model = store.read(rig)
     assert (model.settings.tempo, model.param("gain", "pan").lane.points()) == (90, points)
+
+
+def test_edits_made_while_the_engine_is_stopped_are_saved(serve, rig):
+    server = serve(rig, *GAIN)
+    host, pid = server.client(), server.process.pid
+    changes = host.notifications("problems.changed", timeout=30)
+    engine = int(Path(f"/proc/{pid}/task/{pid}/children").read_text().split()[0])
+    os.kill(engine, signal.SIGSTOP)
+    try:
+        host.set("gain", "pan", 0.125)
+        assert f"kill -CONT {engine}" in next(changes).params.problems[0].message
+        wait_until(lambda: store.read(rig).param("gain", "pan").value == 0.125)
+    finally:
+        os.kill(engine, signal.SIGCONT)
+    assert next(changes).params.problems == []
 
 
 def test_what_the_file_cannot_take_at_the_end_is_saved_elsewhere(serve, rig, user_folders):

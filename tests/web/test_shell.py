@@ -1,5 +1,7 @@
 """What frames the console: the guide, the dock, the settings and the connection."""
 
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 
@@ -111,3 +113,14 @@ def test_a_lost_server_is_plain_and_the_next_gets_no_stale_edit(console, serve):
     press(page, "Bypass gain")
     expect(page.get_by_role("button", name="Bypass gain", pressed=True)).to_be_visible()
     assert [each.value for each in second.client().rig().tracks[0].slots[0].parameters] == untouched
+
+
+def test_a_problem_stays_on_show_until_it_ends(console, server):
+    rig, early = Path(server.printed("Rig")), console(server)
+    away = rig.rename(rig.with_name("away"))
+    expect(early.get_by_role("status", name="Problems")).to_contain_text("cannot save")
+    late = console(server, width=820, height=1180)
+    expect(late.get_by_role("status", name="Problems")).to_contain_text("cannot save")
+    away.rename(rig)
+    for page in early, late:
+        expect(page.locator("pw-problems")).to_be_empty()

@@ -10,7 +10,8 @@ export function keyOf({ slot, param }) {
 
 /**
  * The page's copy of the rig. It emits `structure` when all of it has been read anew, `transport`,
- * `history`, `selection`, and `automation` or `bindings` with the address whose own changed.
+ * `history`, `problems`, `selection`, and `automation` or `bindings` with the address whose own
+ * changed.
  */
 class Rig extends Emitter {
   /** @type {State | null} */
@@ -29,6 +30,10 @@ class Rig extends Emitter {
     server.on("rig.changed", () => this.#refresh());
     server.on("params.changed", ({ changes }) => {
       for (const change of changes) this.#update(change);
+    });
+    server.on("problems.changed", ({ problems }) => {
+      if (this.state) this.state.problems = problems;
+      this.emit("problems");
     });
     server.on("gesture.changed", (change) => this.#update(change));
     for (const part of ["automation", "bindings"]) {
@@ -110,7 +115,7 @@ class Rig extends Emitter {
         this.#parameters.set(keyOf({ slot: name, param: each.id }), each);
     }
     if (this.selection && !this.parameter(this.selection)) this.select(null);
-    for (const event of ["structure", "transport", "history"]) this.emit(event);
+    for (const event of ["structure", "transport", "history", "problems"]) this.emit(event);
   }
 }
 

@@ -23,7 +23,9 @@
  * @typedef {{device: string, rate: number, block: number, inputs: number, outputs: number,
  *   latency: number, glide: number, thinning: number}} Audio
  * @typedef {{undo: string | null, redo: string | null}} History
- * @typedef {{tracks: Track[], transport: Transport, audio: Audio, history: History}} State
+ * @typedef {{level: "info" | "warning" | "error", message: string, slot: string | null}} Problem
+ * @typedef {{tracks: Track[], transport: Transport, audio: Audio, history: History,
+ *   problems: Problem[]}} State
  * @typedef {{slot: string, param: number}} Address
  */
 

@@ -1,11 +1,12 @@
 import { h, iconButton } from "../core/dom.js";
 import { CLOSE } from "../core/icons.js";
+import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 
 const MOST = 3;
 const SHOWN_MS = { info: 4000, warning: 10_000, error: 15_000 };
 
-/** Shows each `notice` for a while, and for as long as it is being read. */
+/** Shows each `notice` for a while, and for as long as it is being read. A problem has its bar. */
 class Toasts extends HTMLElement {
   connectedCallback() {
     this.role = "log";
@@ -15,6 +16,7 @@ class Toasts extends HTMLElement {
 
   /** @param {{level: keyof SHOWN_MS, message: string, slot?: string | null}} notice */
   #show({ level, message, slot }) {
+    if (rig.state?.problems.some((problem) => problem.message === message)) return;
     const words = slot && !message.includes(slot) ? `${slot}: ${message}` : message;
     const dismiss = iconButton("Dismiss", CLOSE, () => toast.remove());
     const toast = h("div", { class: `toast ${level}` }, h("p", {}, words), dismiss);

@@ -24,6 +24,8 @@ def main() -> NoReturn:
         # It boots while typer loads. If it fails, the command tries again and says why.
         with contextlib.suppress(Exception):
             rigs.start_engine()
-    from plugwire.cli import app
+    from plugwire.cli import app, log
 
-    signals.leave(app.run())
+    status = app.run()
+    log.finish()
+    signals.leave(status)

@@ -2,12 +2,16 @@
 
 import contextlib
 import logging
-from logging.handlers import RotatingFileHandler
+import queue
+from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
 from pathlib import Path
 
 import platformdirs
 
 _LARGEST_BYTES = 2_000_000
+_MOST_WAITING = 10_000
+
+_waiting: queue.Queue[logging.LogRecord] = queue.Queue(_MOST_WAITING)
 
 
 def path() -> Path:
@@ -15,14 +19,24 @@ def path() -> Path:
 
 
 def start() -> None:
-    """Without a folder to write in, the log is dropped."""
+    """Without a folder to write in, the log is dropped.
+
+    A thread does the writing, so nothing waits for the disk. Past its backlog, lines are lost.
+    """
     handler: logging.Handler = logging.NullHandler()
     with contextlib.suppress(OSError):
         path().parent.mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(
+        file = RotatingFileHandler(
             path(), "a", _LARGEST_BYTES, backupCount=2, encoding="utf-8", errors="replace"
         )
+        QueueListener(_waiting, file).start()
+        handler = QueueHandler(_waiting)
     logging.basicConfig(format="%(asctime)s %(process)d %(name)s: %(message)s", handlers=[handler])
     logging.getLogger("plugwire").setLevel(logging.INFO)
     logging.captureWarnings(True)
     logging.raiseExceptions = False
+
+
+def finish() -> None:
+    """Waits until the lines so far are written."""
+    _waiting.join()

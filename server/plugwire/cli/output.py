@@ -1,6 +1,7 @@
 """Everything that is printed. Text from users and plug-ins stays text."""
 
 import contextlib
+import errno
 import io
 import json
 import os
@@ -25,8 +26,10 @@ def _write(stream: TextIO | None, text: str) -> bool:
     try:
         stream.write(text.encode(stream.encoding, "replace").decode(stream.encoding))
         stream.flush()
-    except BrokenPipeError:
-        # The reader has had enough, which is no reason to stop a server.
+    except OSError as error:
+        # A reader that has had enough, or a closed terminal, is no reason to cut work short.
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return False
     return True
@@ -46,7 +49,8 @@ def labelled(label: str, text: object) -> None:
 
 
 def warn(text: object) -> None:
-    _write(sys.stderr, one_line(text) + "\n")
+    with contextlib.suppress(OSError):  # On a full disk, there is nowhere left to say so.
+        _write(sys.stderr, one_line(text) + "\n")
 
 
 def qr_code(text: str) -> None:

@@ -1,6 +1,6 @@
 """`plugwire serve`"""
 
-import contextlib
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -125,27 +125,28 @@ def serve(
             ),
         )
         try:
-            # First, so that a second server neither takes the card nor empties the capture file.
+            # First, so that a second server neither takes the card nor moves the capture file.
             await remotes.bind()
             await rig.open(engine, request)
             await rigs.add_slots(rig, specs, split)
-            if capture:
-                rig.capture(capture, subtype)
-            await rig.start()
-            await remotes.start()
-            await rig.save_to(file)
+            async with rig.capture(capture, subtype).starting() if capture else nullcontext():
+                await rig.start()
+                await remotes.start()
+                await rig.save_to(file)
             _announce({**remotes.addresses, "Rig": str(file.path)}, model)
             await asyncio.Event().wait()
         finally:
             await remotes.close()
 
-    with rigs.open_file(rig_file, create=True) as file, contextlib.suppress(StoppedError):
+    with rigs.open_file(rig_file, create=True) as file, suppress(StoppedError):
         model = file.model or _new_model(bool(specs), input_file)
         if glide is not None:
             model.settings.glide = glide
         if thinning is not None:
             model.settings.thinning = thinning
         rigs.run(engine, model, plugin_path, work, specs=specs)
+    if rig_file is None and not file.scratch:
+        output.warn(f"The rig was changed, so it is kept as {file.path}")
 
 
 def _new_model(has_plugins: bool, input_file: Path | None) -> "Model":

@@ -1,4 +1,4 @@
-"""Turns SIGINT and SIGTERM into an orderly stop, whenever they arrive."""
+"""Turns SIGINT, SIGTERM and SIGHUP into an orderly stop, whenever they arrive."""
 
 import os
 import signal
@@ -23,6 +23,9 @@ def catch() -> None:
     """From here on a signal interrupts nothing but `until_signal`, so clean-up always finishes."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _note)
+    # Under nohup, the server is meant to outlive its terminal.
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _note)
 
 
 def _note(number: int, _frame: object) -> None:

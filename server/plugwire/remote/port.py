@@ -27,7 +27,7 @@ class Port(ABC):
         self._server: Server | None = None
 
     @abstractmethod
-    def _refusal(self, host: str, request: Request) -> Response | None:
+    async def _refusal(self, host: str, request: Request) -> Response | None:
         """None lets it in."""
 
     @abstractmethod
@@ -75,7 +75,7 @@ class Port(ABC):
     async def _requested(self, socket: ServerConnection, request: Request) -> Response | None:
         if words := self._sites.refusal(request.headers, self.scheme):
             return respond(HTTPStatus.FORBIDDEN, f"{words}\n".encode())
-        if refusal := self._refusal(socket.remote_address[0], request):
+        if refusal := await self._refusal(socket.remote_address[0], request):
             return refusal
         await self._started.wait()
         return await self._answer(request)

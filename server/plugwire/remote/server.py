@@ -134,10 +134,12 @@ class Remotes:
                     self._sites.names.add(announce.host_name(ports, lan))
                     announcing.start(announce.announce(name, ports, lan, self._events))
                 else:
-                    self._events.notice("warning", "this machine is on no network; waiting for one")
+                    waiting = "this machine is on no network; waiting for one"
+                    self._events.problem("network", "warning", waiting)
                 lan = await announce.addresses_changed(lan)
                 await announcing.cancel()
                 if lan:
+                    self._events.solved("network")
                     urls = " ".join(map(self._console, lan))
                     hint = "`plugwire token` prints its token"
                     self._events.notice("info", f"the console is now at {urls} ({hint})")
@@ -147,7 +149,7 @@ class Remotes:
     async def _expel_the_revoked(self) -> None:
         while True:
             await asyncio.sleep(_RECHECK_SECONDS)
-            self._keys.refresh()
+            await self._keys.refresh()
             self._web.expel()
             self._oscquery.expel()
             self._osc.expel(self._devices.admits)
@@ -159,3 +161,4 @@ class Remotes:
         await self._midi.close()
         await self._osc.close()
         await self._web.close()
+        await self._devices.close()

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from plugwire.hosting import Bus, flag_names
+from plugwire.rig.events import Notice
 from plugwire.rig.model import Param, Place, Track
 from plugwire.rig.rig import Rig
 
@@ -127,6 +128,14 @@ def history(rig: Rig) -> Json:
     return {"undo": done[-1].label if done else None, "redo": undone[-1].label if undone else None}
 
 
+def notice(told: Notice) -> Json:
+    return {"level": told.level, "message": told.message, "slot": told.slot and told.slot.name}
+
+
+def problems(rig: Rig) -> list[Json]:
+    return [notice(problem) for problem in rig.events.problems.values()]
+
+
 def whole(rig: Rig) -> Json:
     model, audio = rig.model, rig.model.audio
     return {
@@ -143,6 +152,7 @@ def whole(rig: Rig) -> Json:
             "thinning": model.settings.thinning,
         },
         "history": history(rig),
+        "problems": problems(rig),
     }
 
 

@@ -1,5 +1,6 @@
 """The console's port: its pages, JSON-RPC at /rpc, and the console's own streams."""
 
+import asyncio
 import contextlib
 from collections.abc import Awaitable, Callable
 from http import HTTPStatus
@@ -42,10 +43,10 @@ class WebServer(Port):
             "/meters": Meters(rig).serve,
         }
 
-    def _refusal(self, host: str, request: Request) -> Response | None:
+    async def _refusal(self, host: str, request: Request) -> Response | None:
         if _path(request) not in (*self._sockets, _TEXT_PATH):
             return None
-        self._keys.refresh()
+        await self._keys.refresh()
         if self._keys.role(request):
             return None
         words = b"The token is missing or wrong. `plugwire token` on the server shows it.\n"
@@ -61,7 +62,9 @@ class WebServer(Port):
             return console.respond(HTTPStatus.OK, (self._keys.role(request) or "none").encode())
         if path == _TEXT_PATH:
             return await self._text(dict(parse_qsl(request.path.partition("?")[2])))
-        return None if path in self._sockets else console.page(path, request.headers)
+        if path in self._sockets:
+            return None
+        return await asyncio.to_thread(console.page, path, request.headers)
 
     async def _text(self, query: dict[str, str]) -> Response:
         with contextlib.suppress(KeyError, ValueError, PlugwireError):

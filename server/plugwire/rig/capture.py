@@ -1,61 +1,118 @@
 """Writes what went to the card to a file, off the event loop."""
 
 import asyncio
+import contextlib
+import itertools
+import logging
+import os
+from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-
-import soundfile
 
 from plugwire.engine import files
 from plugwire.engine.files import Frames
 from plugwire.engine.messages import AudioReport
-from plugwire.rig.events import Events
+from plugwire.errors import PlugwireError
+from plugwire.rig.capture_file import CaptureFile, holds_something, move_aside, move_back, part_path
+from plugwire.rig.events import Events, Level
 from plugwire.rig.tap import Tap
 
-_WAV_SAMPLES = 0xFFF00000 // 4
-_UPDATE_HEADER_AUTO = 0x1061
+_log = logging.getLogger(__name__)
 
 
 class Capture:
-    """Past a WAV file's 4 GB, or on a card at another rate, it goes on in NAME-2.wav, and so on."""
+    """A recording of the output. An earlier one of its name is moved aside, never emptied.
+
+    Past its format's size, or on a card at another rate, it goes on in NAME-2.wav, and so on.
+    """
 
     def __init__(
-        self, path: Path, subtype: str | None, audio: AudioReport, tap: Tap, events: Events
+        self,
+        path: Path,
+        subtype: str | None,
+        audio: AudioReport,
+        tap: Tap,
+        events: Events,
+        input_file: Path | None = None,
     ) -> None:
-        self._path, self._tap, self._events = path, tap, events
+        self._tap, self._events = tap, events
         self._form = files.output_format(path, subtype)
-        self._parts = 1
-        self._file = self._open(path, audio.rate, audio.outputs)
-        self._failed = False
+        # The engine opens its input again after each restart, so that file must stay.
+        in_use = input_file and os.path.realpath(input_file)
+        names = (part_path(path, number) for number in itertools.count(1))
+        self._names, earlier = itertools.tee(n for n in names if os.path.realpath(n) != in_use)
+        self._was_there = path.exists()
+        self._moved = move_aside(list(itertools.takewhile(holds_something, earlier)))
+        self._first = Path(os.path.realpath(path))
+        try:
+            self._file = CaptureFile(next(self._names), audio.rate, audio.outputs, self._form)
+        except BaseException:
+            self._restore()
+            raise
+        self._stopped = False
         self._disk = ThreadPoolExecutor(1, "capture")
         self._loop = asyncio.get_running_loop()
 
-    def _open(self, path: Path, rate: int, channels: int) -> soundfile.SoundFile:
-        file = files.open_output(path, rate, channels, self._form)
-        # Keeps the file whole if the server is killed. soundfile has no call of its own for it.
-        soundfile._snd.sf_command(file._file, _UPDATE_HEADER_AUTO, soundfile._ffi.NULL, 1)
-        return file
+    @contextlib.asynccontextmanager
+    async def starting(self) -> AsyncIterator[None]:
+        """For the rest of a start. If that fails, the folder is left as it was before."""
+        try:
+            yield
+        except BaseException:
+            await self.close()
+            self._restore()
+            raise
+        if self._moved:
+            self._events.notice("info", _moves(self._moved))
+
+    def _restore(self) -> None:
+        if not self._was_there:
+            with contextlib.suppress(OSError):
+                self._first.unlink()
+        move_back(self._moved)
 
     def write(self, frames: Frames) -> None:
-        if not self._failed:
+        if not self._stopped:
             self._disk.submit(self._write, frames, self._tap.rate)
 
     def _write(self, frames: Frames, rate: int) -> None:
+        if self._stopped:
+            return
         try:
-            limited = self._form[0] in ("WAV", "AIFF")
-            full = limited and self._file.frames * self._file.channels > _WAV_SAMPLES
-            if full or (rate, frames.shape[1]) != (self._file.samplerate, self._file.channels):
-                self._file.close()
-                self._parts += 1
-                path = self._path.with_stem(f"{self._path.stem}-{self._parts}")
-                self._file = self._open(path, rate, frames.shape[1])
+            file, shape = self._file, (rate, frames.shape[1])
+            if file.deleted:
+                self._begin_part(shape, "warning", f"{file.path} was deleted or replaced")
+            elif file.full:
+                self._begin_part(shape, "info", f"{file.path} is as large as its format allows")
+            elif shape != file.shape:
+                self._begin_part(shape, "info", "the device's rate or channels changed")
             self._file.write(frames)
-        except Exception:
-            if not self._failed:
-                message = f"the capture to {self._path} stopped; is the disk full?"
-                self._loop.call_soon_threadsafe(self._events.notice, "error", message)
-            self._failed = True
+        except Exception as error:
+            self._stopped = True
+            _log.info("The capture failed: %r", error)
+            cause = error if isinstance(error, PlugwireError) else "is the disk full?"
+            message = f"the capture to {self._file.path} stopped; {cause}"
+            self._loop.call_soon_threadsafe(self._events.problem, "capture", "error", message)
+
+    def _begin_part(self, shape: tuple[int, int], level: Level, reason: str) -> None:
+        self._file.close()
+        path = next(self._names)
+        if holds_something(path):
+            self._tell("info", _moves(move_aside([path])))
+        self._file = CaptureFile(path, *shape, self._form)
+        self._tell(level, f"{reason}, so the capture goes on in {path}")
+
+    def _tell(self, level: Level, message: str) -> None:
+        self._loop.call_soon_threadsafe(self._events.notice, level, message)
 
     async def close(self) -> None:
-        await self._loop.run_in_executor(self._disk, lambda: self._file.close())
-        self._disk.shutdown()
+        """What is queued is written first."""
+        await self._loop.run_in_executor(self._disk, self._finish)
+
+    def _finish(self) -> None:
+        self._stopped = True
+        self._file.close()
+
+
+def _moves(moved: dict[Path, Path]) -> str:
+    return "; ".join(f"the earlier {old} was moved to {new}" for old, new in moved.items())

@@ -76,6 +76,11 @@ class SlotChanged:
 
 
 @dataclass(frozen=True)
+class PresetLoaded:
+    slot: Slot
+
+
+@dataclass(frozen=True)
 class TransportChanged:
     pass
 
@@ -98,6 +103,11 @@ class Notice:
     slot: Slot | None = None
 
 
+@dataclass(frozen=True)
+class ProblemsChanged:
+    """A problem began, changed or ended. `Events.problems` has those that hold."""
+
+
 Event = (
     ValuesChanged
     | HolderChanged
@@ -109,15 +119,19 @@ Event = (
     | SpanClosed
     | RigChanged
     | SlotChanged
+    | PresetLoaded
     | TransportChanged
     | HistoryChanged
     | Restarted
     | Notice
+    | ProblemsChanged
 )
 
 
 class Events:
     def __init__(self) -> None:
+        self.problems: dict[str, Notice] = {}
+        """Those that still hold, by a key of their owner's choosing."""
         self._listeners: list[Callable[[Event], None]] = []
 
     def listen(self, listener: Callable[[Event], None]) -> None:
@@ -135,3 +149,21 @@ class Events:
         text = f"{slot.name}: {message}" if slot else message
         _log.info("%s", text)
         self.emit(Notice(level, text, slot))
+
+    def problem(self, key: str, level: Level, message: str, *, quiet: bool = False) -> None:
+        """Gives a notice that stays on show until `solved`. Repeating it does nothing.
+
+        With `quiet` it is only put on show, for what has had a notice already.
+        """
+        if self.problems.get(key) != (problem := Notice(level, message)):
+            self.problems[key] = problem
+            self.emit(ProblemsChanged())
+            if not quiet:
+                self.notice(level, message)
+
+    def solved(self, key: str, message: str | None = None) -> None:
+        """Ends that problem, if it holds, and then gives any `message` as a notice."""
+        if self.problems.pop(key, None):
+            self.emit(ProblemsChanged())
+            if message:
+                self.notice("info", message)

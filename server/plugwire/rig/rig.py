@@ -19,6 +19,7 @@ from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events
 from plugwire.rig.finder import Finder
 from plugwire.rig.follower import Follower
+from plugwire.rig.health import Health
 from plugwire.rig.history import History
 from plugwire.rig.lanes import Lanes
 from plugwire.rig.link import EngineLostError, Link
@@ -84,6 +85,7 @@ class Rig:
             self.takes.tick,
             self.audio.tap.tick,
             states.tick,
+            Health(model, link, self.audio, events).tick,
         ]
         """Called about 30 times a second while the rig runs."""
         self._tasks = Tasks()
@@ -147,13 +149,15 @@ class Rig:
                 async with self._outlasting_losses():
                     await self.rack.reload(slot)
 
-    def capture(self, path: Path, subtype: str | None) -> None:
+    def capture(self, path: Path, subtype: str | None) -> "Capture":
         """Between `open` and `start`."""
         from plugwire.rig.capture import Capture
 
-        self._capture = Capture(path, subtype, self.model.audio, self.audio.tap, self.events)
+        audio, source = self.model.audio, self.audio.request.input_file
+        self._capture = Capture(path, subtype, audio, self.audio.tap, self.events, source)
         self.audio.tap.add(self._capture.write)
         self.audio.rate_is_fixed = True
+        return self._capture
 
     async def start(self) -> None:
         """Returns once audio runs. An input file starts playing, in a loop."""
@@ -233,12 +237,13 @@ class Rig:
         await self._follower.tasks.cancel()
         await self.link.close()
         try:
-            if self._saver:
-                await self._saver.close()
-        finally:
+            # First, since the rig's file may keep the exit waiting.
             if self._capture:
                 self.audio.tap.tick()
                 await self._capture.close()
+        finally:
+            if self._saver:
+                await self._saver.close()
 
     async def _take_last_states(self) -> None:
         """A plug-in that hangs keeps the state that it had."""

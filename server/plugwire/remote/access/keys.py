@@ -1,5 +1,6 @@
 """What a request's token lets it do, as the token files are now."""
 
+import asyncio
 import contextlib
 import hmac
 from urllib.parse import parse_qsl
@@ -15,20 +16,27 @@ from plugwire.remote.access.tokens import Role
 class Keys:
     def __init__(self, required: bool, devices: Devices) -> None:
         self._devices = devices
+        self._reading = asyncio.Lock()
         self.tokens: dict[Role, str] = {}
         """Empty where none is asked for."""
         if required:
             self.tokens = {role: tokens.get(role) for role in tokens.FILES}
-            devices.refresh(self.tokens["full"])
+            devices.load(self.tokens["full"])
 
-    def refresh(self) -> None:
-        """A file that cannot be read just now changes nothing, so a show goes on."""
-        for role in self.tokens:
-            with contextlib.suppress(PlugwireError):
-                self.tokens[role] = tokens.get(role)
+    async def refresh(self) -> None:
+        """Reads the files again, off the event loop."""
         if self.tokens:
+            async with self._reading:
+                self.tokens = await asyncio.to_thread(self._read)
+            self._devices.refresh(self.tokens["full"])
+
+    def _read(self) -> dict[Role, str]:
+        """A file that cannot be read just now changes nothing, so a show goes on."""
+        found = dict(self.tokens)
+        for role in found:
             with contextlib.suppress(PlugwireError):
-                self._devices.refresh(self.tokens["full"])
+                found[role] = tokens.get(role)
+        return found
 
     def role(self, request: Request) -> Role | None:
         if not self.tokens:

@@ -58,7 +58,7 @@ class OscQueryServer(Port):
                 listener.restarted.update(branches_of(event.slot.name))
             listener.awake.set()
 
-    def _refusal(self, host: str, request: Request) -> Response | None:
+    async def _refusal(self, host: str, request: Request) -> Response | None:
         words = self._devices.refusal(host)
         return respond(HTTPStatus.FORBIDDEN, f"{words}\n".encode()) if words else None
 

@@ -107,6 +107,8 @@ class Feeds:
                     feed.offer_values(listed, message)
         elif isinstance(event, events.Notice):
             self._tell({next(self._notice_keys): event})
+        elif isinstance(event, events.ProblemsChanged):
+            self._tell({event: event})
         elif isinstance(event, events.Restarted):
             self._flush()
             self._tell({event: event})
@@ -136,8 +138,10 @@ class Feeds:
                 return "history.changed", views.history(self._rig)
             case events.Restarted(slot, flags):
                 return "component.restarted", {"slot": slot.name, "flags": flag_names(flags)}
-            case events.Notice(level, message, about):
-                return "notice", {"level": level, "message": message, "slot": about and about.name}
+            case events.Notice():
+                return "notice", views.notice(event)
+            case events.ProblemsChanged():
+                return "problems.changed", {"problems": views.problems(self._rig)}
             case events.BindingsChanged(param):
                 return "bindings.changed", {**_naming(param), "bindings": views.bindings(param)}
             case events.LearnChanged():

@@ -6,7 +6,7 @@ from plugwire.remote import views
 from plugwire.remote.rpc import files
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
-from plugwire.rig.events import RigChanged
+from plugwire.rig.events import PresetLoaded, RigChanged
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
@@ -105,7 +105,8 @@ async def _get_preset(rig: Rig, remote: Remote, call: calls.OfSlot) -> Json:
 @answers("slot.set_preset", slow=True)
 async def _set_preset(rig: Rig, remote: Remote, call: calls.SetPreset) -> None:
     await rig.audio.mirrored()
-    await rig.slots.set_preset(rig.model.slot(call.slot), files.received(call.data))
+    await rig.slots.set_preset(slot := rig.model.slot(call.slot), files.received(call.data))
+    rig.events.emit(PresetLoaded(slot))
 
 
 @answers("plugins.list", slow=True)

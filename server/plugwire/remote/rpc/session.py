@@ -3,12 +3,14 @@
 import inspect
 import itertools
 from collections.abc import Awaitable, Callable, Iterator
+from functools import partial
 
 from pydantic_core import from_json, to_json
 
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote.rpc import bulk
 from plugwire.remote.rpc.playing import normalize
+from plugwire.remote.rpc.replies import HeldReplies, Reply, Storing
 from plugwire.remote.rpc.request import Request, error_reply
 from plugwire.remote.rpc.turn import Turn
 from plugwire.rig.model import Remote
@@ -41,6 +43,7 @@ class Session:
     def __init__(self, rig: Rig, remote: Remote, send: Callable[[bytes], Awaitable[None]]) -> None:
         self._rig, self._remote, self._send = rig, remote, send
         self._slow = Tasks()
+        self._held = HeldReplies(rig.saved, send)
         self.turn = Turn()
 
     async def receive(self, data: bytes) -> None:
@@ -75,8 +78,9 @@ class Session:
     async def _answer(self, request: Request) -> None:
         await self._carry_out([request])
         if request.wants_reply:
-            await self._saved([request])
-            await self._send(await request.reply(MAX_MESSAGE - _ENVELOPE_BYTES, self.turn))
+            reply = Reply(batch=False)
+            await self._add(reply, request, MAX_MESSAGE - _ENVELOPE_BYTES)
+            await self._deliver(reply, [request])
 
     async def _answer_batch(self, batch: list[object], tables: bulk.Tables | None) -> None:
         requests, turn = [], self.turn
@@ -88,25 +92,40 @@ class Session:
             problem = f"a batch holds up to {MOST_QUESTIONS_IN_A_BATCH} calls that have a result"
             await self._refuse(methods.INVALID_REQUEST, problem)
             return
-        replies, room = [], MAX_MESSAGE - _ENVELOPE_BYTES * len(requests)
+        reply, room = Reply(batch=True), MAX_MESSAGE - _ENVELOPE_BYTES * len(requests)
         for at_once, run in itertools.groupby(requests, _acts_at_once):
             for together in [list(run)] if at_once else [[request] for request in run]:
                 await self._carry_out(together)
                 for request in together:
                     if request.wants_reply:
                         # After one that did not fit, none is even tried.
-                        replies.append(await request.reply(room, turn))
-                        room = 0 if request.overflowed else room - len(replies[-1])
+                        size = await self._add(reply, request, room)
+                        room = 0 if request.overflowed else room - size
                     request.result = None
                     if turn.over():
                         await turn.give_way()
-        if replies:
-            await self._saved(requests)
-            await self._send(b"[%b]" % b",".join(replies))
+        if reply.parts:
+            await self._deliver(reply, requests)
 
-    async def _saved(self, requests: list[Request]) -> None:
+    async def _add(self, reply: Reply, request: Request, room: int) -> int:
+        """Returns how many bytes it took."""
+        if isinstance(storing := request.result, Storing):
+            reply.parts.append(partial(self._once_stored, request, storing))
+            return 0
+        reply.parts.append(part := await request.reply(room, self.turn))
+        return len(part)
+
+    async def _once_stored(self, request: Request, storing: Storing) -> bytes:
+        request.result = None
+        if error := await storing.outcome:
+            request.fail(error)
+        return await request.reply(_ENVELOPE_BYTES, self.turn)
+
+    async def _deliver(self, reply: Reply, requests: list[Request]) -> None:
         if saving := [r.handler for r in requests if r.handler and r.handler.saves]:
-            await self._rig.saved(fresh=any(handler.through_plugin for handler in saving))
+            await self._held.add(reply, fresh=any(handler.through_plugin for handler in saving))
+        else:
+            await self._send(await reply.encode())
 
     async def _carry_out(self, requests: list[Request]) -> None:
         """Their commands land on one sample."""

@@ -10,6 +10,7 @@ from plugwire.remote.access.devices import Devices
 from plugwire.remote.osc.monitor import Heard
 from plugwire.remote.rpc.feed import Feeds, notification
 from plugwire.remote.rpc.registry import answers
+from plugwire.remote.rpc.replies import Storing
 from plugwire.remote.views import Json
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
@@ -107,8 +108,8 @@ def _list(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
 
 
 @answers("surfaces.allow")
-def _allow(rig: Rig, remote: Remote, call: calls.Allow) -> None:
-    _overview(rig).devices.allow(call.host, call.allowed)
+def _allow(rig: Rig, remote: Remote, call: calls.Allow) -> Storing:
+    return Storing(_overview(rig).devices.allow(call.host, call.allowed))
 
 
 @answers("surfaces.monitor")

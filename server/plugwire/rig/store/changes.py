@@ -1,7 +1,7 @@
 """Notes what has changed since it was last stored, and makes batches of it."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.rig import events
@@ -17,7 +17,7 @@ _MOST_SINGLE_ROWS = 500
 class _Journal:
     param: Param
     span: Span
-    unstored: list[Stroke] = field(default_factory=list)
+    strokes: list[Stroke] = field(default_factory=list)
     stored: int = 0
     abandoned: bool = False
     """Its parameter has left the rig, and the file has dropped its strokes."""
@@ -42,6 +42,13 @@ class Changes:
         self._slots_stored: set[Slot] | None = None
         self._slots_taken: set[Slot] = set()
 
+    def for_new_file(self) -> "Changes":
+        """Its first batch holds everything, with all that a running take has written so far."""
+        fresh = Changes(self._model)
+        for serial, journal in self._journals.items():
+            fresh._journals[serial] = replace(journal, strokes=[*journal.strokes], stored=0)
+        return fresh
+
     def note(self, event: events.Event) -> None:
         marks = self._marks
         match event:
@@ -58,7 +65,7 @@ class Changes:
                 marks.slots.add(event.slot)
             case events.SpanGrew():
                 journal = self._journals.setdefault(event.serial, _Journal(event.param, event.span))
-                journal.unstored += event.strokes
+                journal.strokes += event.strokes
             case events.SpanClosed():
                 self._journals.pop(event.serial, None)
             case events.RigChanged() | events.TransportChanged():
@@ -100,15 +107,14 @@ class Changes:
             if not journal.abandoned:
                 facts = span.rate, span.stepped, span.error, span.end
                 batch.spans.append((serial, param.slot.name, param.key, *facts))
-                strokes = enumerate(journal.unstored, journal.stored)
+                strokes = enumerate(journal.strokes[journal.stored :], journal.stored)
                 batch.strokes += [(serial, at, *stroke) for at, stroke in strokes]
-                self._stroke_counts.append((journal, len(journal.unstored)))
+                self._stroke_counts.append((journal, len(journal.strokes)))
 
     def stored(self) -> None:
         self._slots_stored = self._slots_taken
         for journal, count in self._stroke_counts:
-            del journal.unstored[:count]
-            journal.stored += count
+            journal.stored = count
 
     def not_stored(self) -> None:
         self._marks.slots |= self._taken.slots

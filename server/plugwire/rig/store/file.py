@@ -1,5 +1,6 @@
 """A rig file in the hands of the one process that may write it."""
 
+import contextlib
 import errno
 import fcntl
 import os
@@ -7,7 +8,8 @@ import secrets
 import sqlite3
 import struct
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -15,22 +17,35 @@ import platformdirs
 
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Model
-from plugwire.rig.store import reading, writing
+from plugwire.rig.store import fingerprint, reading, writing
 from plugwire.rig.store.encoding import Batch
 
 # On the first byte, which SQLite never locks. It belongs to the open file, so it holds
 # under any name, outlasts SQLite's own unlocking, and ends with the process.
 _CLAIM = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 1, 0)
 _MOVED = "it was moved, deleted or replaced; put it back"
+_CHANGED = "another program changed it, and that version is left as it is"
+_LOCKED = "another program, perhaps a stopped one, has locked it; close or resume that one"
+_BUSY_MILLISECONDS = 2000
+# A larger file is summed only once it has come to rest.
+_SUMMED_AT_ONCE_BYTES = 4 << 20
 
 
 class InUseError(PlugwireError):
     """Another process has the rig."""
 
 
+class DiffersError(PlugwireError):
+    """The file is not what this process last read or wrote."""
+
+
+def data_folder() -> Path:
+    return platformdirs.user_data_path("plugwire", appauthor=False) / "rigs"
+
+
 def scratch_path() -> Path:
     """A new name in the user's data folder."""
-    folder = platformdirs.user_data_path("plugwire", appauthor=False) / "rigs"
+    folder = data_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -38,18 +53,34 @@ def scratch_path() -> Path:
     return folder / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(2)}.plugwire"
 
 
+def _busy(error: Exception) -> bool:
+    return getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+
+
+def _data_version(db: sqlite3.Connection) -> int:
+    """A number that changes when another connection commits."""
+    return int(db.execute("PRAGMA data_version").fetchone()[0])
+
+
 class RigFile:
-    """Nothing on disk changes until the first `write`. Use it from one thread at a time."""
+    """Nothing on disk changes until the first `write`. Use it from one thread at a time.
+
+    A batch holds only changes, so it goes only into the very bytes that were last read or written.
+    """
 
     def __init__(self, path: Path, *, create: bool = False, scratch: bool = False) -> None:
         self.path = path
         self.scratch = scratch
-        """While it is, closing deletes the file."""
+        """While it is, closing deletes the file, unless another program has changed it."""
         self.model: Model | None = None
         """What the file held, or None if it is yet to be created."""
         self._real = Path(os.path.realpath(path))
         self._claim: int | None = None
         self._db: sqlite3.Connection | None = None
+        self._stamp: fingerprint.Stamp | None = None
+        self._checksum: int | None = None
+        self._foreign: fingerprint.Stamp | None = None
+        """The last version that was found to differ, which need not be summed again."""
         try:
             self._open(create)
         except BaseException:
@@ -62,6 +93,7 @@ class RigFile:
             if not create or os.path.lexists(self._real):
                 reading.check_header(self.path)
                 self._take(os.open(self._real, os.O_RDWR))
+                self._remember(summed=True)
                 self.model = reading.read(self.path)
         except OSError as error:
             raise reading.unreadable(self.path, error) from None
@@ -88,18 +120,51 @@ class RigFile:
         return self._claim is not None
 
     def write(self, batch: Batch) -> None:
-        """Returns once it is on disk. After a PlugwireError the file is as it was."""
-        try:
+        """Returns once it is on disk. A PlugwireError means that it is not."""
+        with self._explained():
             if self.exists:
-                writing.write(self._connection(), batch)
+                self._update(batch)
             else:
                 self._create(batch)
+
+    def check(self) -> None:
+        """Raises DiffersError if the file is no longer what was last read or written."""
+        with self._explained():
+            self._require_unchanged()
+            if self._checksum is None:
+                assert self._claim is not None
+                checksum = fingerprint.checksum(self._claim)
+                self._require_unchanged()
+                self._checksum = checksum
+
+    def probe(self) -> None:
+        """Raises, without waiting, if the file differs or another program has a lock on it."""
+        with self._explained():
+            self._disconnect()
+            self._require_unchanged()
+            db = self._connect()
+            db.execute("BEGIN EXCLUSIVE")
+            db.execute("ROLLBACK")
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except DiffersError:
+            self._disconnect()
+            raise
         except (OSError, sqlite3.Error) as error:
             self._disconnect()
+            if self.exists and not self._in_place():
+                raise self._differs(_MOVED) from None
             reason = error.strerror if isinstance(error, OSError) else error
-            moved = self.exists and not self._in_place()
-            cause = _MOVED if moved else f"{reason}; check the disk's free space and the rights"
+            cause = (
+                _LOCKED if _busy(error) else f"{reason}; check the disk's free space and the rights"
+            )
             raise PlugwireError(f"cannot save {self.path}: {cause}") from None
+
+    def _differs(self, cause: str) -> DiffersError:
+        return DiffersError(f"cannot save {self.path}: {cause}")
 
     def _in_place(self) -> bool:
         assert self._claim is not None
@@ -108,34 +173,114 @@ class RigFile:
         except OSError:
             return False
 
-    def _connection(self) -> sqlite3.Connection:
-        if not self._in_place():
-            raise OSError
-        if self._db is None:
-            self._db = sqlite3.connect(
-                f"{self._real.as_uri()}?mode=rw",
-                timeout=reading.BUSY_SECONDS,
-                isolation_level=None,
-                check_same_thread=False,
-                uri=True,
+    def _remember(self, *, summed: bool = False) -> None:
+        """Takes the file as it is now for this process's own version."""
+        assert self._claim is not None
+        self._stamp = fingerprint.stamp(self._claim)
+        summed |= self._stamp.size <= _SUMMED_AT_ONCE_BYTES
+        self._checksum = fingerprint.checksum(self._claim) if summed else None
+
+    def _require_unchanged(self) -> None:
+        """A file that was only touched, or replaced by an exact copy, is the same."""
+        assert self._claim is not None
+        if self._in_place():
+            if not self._is_ours(self._claim):
+                raise self._differs(_CHANGED)
+            return
+        self._disconnect()
+        former, descriptor = self._claim, os.open(self._real, os.O_RDWR)
+        try:
+            if not self._is_ours(descriptor):
+                raise self._differs(_MOVED)
+            self._take(os.dup(descriptor))
+        finally:
+            os.close(descriptor)
+        os.close(former)
+
+    def _is_ours(self, descriptor: int) -> bool:
+        assert self._stamp
+        found = fingerprint.stamp(descriptor)
+        if found == self._stamp:
+            return True
+        alike = (found.header, found.size) == (self._stamp.header, self._stamp.size)
+        if alike and found != self._foreign and fingerprint.checksum(descriptor) == self._checksum:
+            self._stamp = found
+            return True
+        self._foreign = found
+        return False
+
+    def _connect(self) -> sqlite3.Connection:
+        """It waits for no lock, since the lock's holder might change the file meanwhile."""
+        assert self._stamp
+        # SQLite takes back a commit that a crash cut short, and folds in a write-ahead log.
+        will_change = reading.journal_of(self._real).exists() or self._stamp.write_ahead
+        self._db = db = sqlite3.connect(
+            f"{self._real.as_uri()}?mode=rw",
+            timeout=0,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
+        )
+        # With a write-ahead log, a copy made after a crash would lack the latest changes.
+        db.execute("PRAGMA journal_mode = DELETE")
+        db.execute("PRAGMA synchronous = EXTRA")
+        # Otherwise a freed page is left unwritten, and the file is not what SQLite has in memory.
+        db.execute("PRAGMA secure_delete = ON")
+        # Nothing reaches the file before the commit, so until then backing out harms nobody.
+        db.execute("PRAGMA cache_spill = OFF")
+        if will_change:
+            self._remember()
+        return db
+
+    def _update(self, batch: Batch) -> None:
+        self._require_unchanged()
+        db = self._db or self._connect()
+        db.execute(f"PRAGMA busy_timeout = {_BUSY_MILLISECONDS}")
+        assert self._claim is not None and self._stamp
+        before, begun, expected = self._stamp, False, None
+        try:
+            with writing.transaction(db):
+                # Again, now that no other user of SQLite can write, and once more at the end.
+                if not self._is_ours(self._claim):
+                    raise self._differs(_CHANGED)
+                begun, version = True, _data_version(db)
+                writing.write(db, batch)
+                if before.size <= _SUMMED_AT_ONCE_BYTES:
+                    expected = fingerprint.image_checksum(db.serialize())
+                if not self._is_ours(self._claim):
+                    raise self._differs(_CHANGED)
+        except sqlite3.Error as error:
+            # What was written has been taken back, or will be by the next connection.
+            undone = fingerprint.stamp(self._claim).header == before.header
+            if begun and not _busy(error) and (undone or reading.journal_of(self._real).exists()):
+                self._remember()
+            raise
+        self._remember(summed=expected is not None)
+        # Another program may have written during the commit's syncs, or right after them.
+        overtaken = expected not in (None, self._checksum)
+        if expected is None:
+            overtaken = (
+                self._stamp.commits - before.commits not in (0, 1) or _data_version(db) != version
             )
-            # With a write-ahead log, a copy made after a crash would lack the latest changes.
-            self._db.execute("PRAGMA journal_mode = DELETE")
-            self._db.execute("PRAGMA synchronous = EXTRA")
-        return self._db
+        if overtaken:
+            self._stamp, self._checksum = replace(before, header=b""), None  # Nothing matches it.
+            raise self._differs(_CHANGED)
+        self._require_unchanged()
 
     def _create(self, batch: Batch) -> None:
         """The name appears only when the file is whole and claimed."""
-        with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
-            writing.write(db, batch)
+        with contextlib.closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
+            with writing.transaction(db):
+                writing.write(db, batch)
             image = db.serialize()
         draft = self._real.with_name(f".plugwire-{secrets.token_hex(6)}.part")
         try:
-            with draft.open("xb") as file:
+            with draft.open("x+b") as file:
                 file.write(image)
                 file.flush()
                 os.fsync(file.fileno())
                 self._take(os.dup(file.fileno()))
+            self._remember(summed=True)
             self._publish(draft)
         except BaseException:
             self._release()
@@ -173,7 +318,9 @@ class RigFile:
     def close(self) -> None:
         self._disconnect()
         if self.scratch and self.exists:
-            self._real.unlink(missing_ok=True)
+            with contextlib.suppress(PlugwireError, OSError):
+                self._require_unchanged()
+                self._real.unlink()
         self._release()
 
     def __enter__(self) -> Self:

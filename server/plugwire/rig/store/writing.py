@@ -1,5 +1,6 @@
 """Brings the tables in line with a batch, touching only the rows that differ."""
 
+import contextlib
 import itertools
 import json
 import sqlite3
@@ -15,22 +16,28 @@ PIECE_POINTS = 4096
 _READING_COLUMNS = 3
 
 
-def write(db: sqlite3.Connection, batch: Batch) -> None:
-    """All of it or none. A batch that changes nothing leaves the file as it is."""
+@contextlib.contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """All of it or none."""
     db.execute("PRAGMA foreign_keys = ON")
     with db:
         db.execute("BEGIN IMMEDIATE")
-        if batch.first:
-            schema.migrate(db)
-            _match(db, "spans", [])
-        _match(db, "settings", [batch.settings])
-        _match(db, "tracks", batch.tracks)
-        _match(db, "slots", batch.slots)
-        for slot, rows in batch.contents.items():
-            _write_contents(db, slot, rows)
-        _write_lanes(db, batch.lanes)
-        _match(db, "spans", batch.spans)
-        db.executemany("INSERT OR REPLACE INTO strokes VALUES (?, ?, ?, ?, ?, ?)", batch.strokes)
+        yield
+
+
+def write(db: sqlite3.Connection, batch: Batch) -> None:
+    """Within a `transaction`. A batch that changes nothing leaves the file as it is."""
+    if batch.first:
+        schema.migrate(db)
+        _match(db, "spans", [])
+    _match(db, "settings", [batch.settings])
+    _match(db, "tracks", batch.tracks)
+    _match(db, "slots", batch.slots)
+    for slot, rows in batch.contents.items():
+        _write_contents(db, slot, rows)
+    _write_lanes(db, batch.lanes)
+    _match(db, "spans", batch.spans)
+    db.executemany("INSERT OR REPLACE INTO strokes VALUES (?, ?, ?, ?, ?, ?)", batch.strokes)
 
 
 def _cell(value: object) -> object:

@@ -1,0 +1,47 @@
+"""Tells a rig that somebody has changed from one that was only played or listened to."""
+
+from dataclasses import replace
+
+from plugwire.rig import events
+from plugwire.rig.model import PLUGIN, Model, Param
+
+_USERS_DOING = (
+    events.HistoryChanged,
+    events.SpanGrew,
+    events.BindingsChanged,
+    events.ModeChanged,
+    events.PresetLoaded,
+)
+
+
+class Usage:
+    """Values and states also move by themselves, so those count only after a user's edit."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._settings, self._bypassed = replace(model.settings), self._bypassed_now()
+        self._values = {param: param.value for param in model.params()}
+        self._changed = False
+
+    def note(self, event: events.Event) -> None:
+        self._changed |= isinstance(event, _USERS_DOING)
+
+    @property
+    def changed(self) -> bool:
+        return (
+            self._changed
+            or self._model.settings != self._settings
+            or self._bypassed_now() != self._bypassed
+            or any(map(self._was_moved, self._model.params()))
+        )
+
+    def _bypassed_now(self) -> set[str]:
+        return {name for name, slot in self._model.slots.items() if slot.host_bypass}
+
+    def _was_moved(self, param: Param) -> bool:
+        if param.editor in ("", PLUGIN):
+            return False
+        if param.index not in param.slot.controllers.values() or param.is_program:
+            return True
+        # A pedal or a wheel is part of playing, unless it leaves a knob somewhere else.
+        return param.listed and param.edited_value != self._values.get(param)
