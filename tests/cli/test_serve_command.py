@@ -135,7 +135,7 @@ def test_a_closed_terminal_is_a_clean_stop(launch, song, user_folders):
         preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
     )
     os.close(its_end)
-    with open(terminal, errors="replace") as screen:
+    with os.fdopen(terminal, errors="replace") as screen:
         lines = list(itertools.takewhile(lambda line: "Ready." not in line, screen))
         with Client(next(line for line in lines if "Console" in line).split()[1]) as host:
             host.set("gain", "pan", 0.125)

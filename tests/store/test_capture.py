@@ -1,7 +1,6 @@
 """Captures: earlier files stay, and each file is readable whenever the server ends."""
 
 import asyncio
-import os
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -92,7 +91,7 @@ async def test_parts_join_without_a_gap_and_empty_no_file(monkeypatch):
 
 async def test_a_deleted_capture_goes_on_in_a_new_file():
     recording = capture("show.wav", told := [])
-    os.unlink("show.wav")
+    Path("show.wav").unlink()
     recording.write(NOISE)
     await recording.close()
     await asyncio.sleep(0)

@@ -116,6 +116,7 @@ def test_a_rig_with_no_name_is_kept_only_if_changed(serve, user_folders, tmp_pat
     assert host.call("transport.get")["loop"] in ([0, 0.5], {"start": 0, "end": 0.5})
     host.call("note.on", slot="synth", pitch=60)
     host.call("note.control", slot="synth", controller=129, value=1)
+    host.call("note.control", slot="synth", controller=64, value=1)
     host.call("transport.locate", position=0.25)
     host.stop()
     used.client().set("gain", "pan", 0.125)

@@ -13,7 +13,9 @@ class Problems extends HTMLElement {
     const problems = rig.state?.problems ?? [];
     // Drawn again, they would be read out again and lose a selection.
     if (problems.map(({ message }) => message).join("") === this.textContent) return;
-    this.replaceChildren(...problems.map(({ level, message }) => h("p", { class: level }, message)));
+    this.replaceChildren(
+      ...problems.map(({ level, message }) => h("p", { class: level }, message)),
+    );
   }
 }
 

@@ -75,7 +75,9 @@ class CaptureFile:
         self._frames = 0
         self._sound = files.open_output(path, rate, channels, form)
         self._descriptor = os.open(path, os.O_RDWR)
-        self._command(_UPDATE_HEADER_AUTO, soundfile._ffi.NULL, 1)
+        # An encoder that is asked for this begins its stream anew at every write.
+        if self._kind not in ("FLAC", "OGG", "MP3"):
+            self._command(_UPDATE_HEADER_AUTO, soundfile._ffi.NULL, 1)
         if self._kind == "MP3":
             # Its length is written only at the end. At a constant bit rate, the size tells it.
             self._set(_SET_COMPRESSION_LEVEL, "double", _LEAST_COMPRESSION)

@@ -44,4 +44,4 @@ class Usage:
         if param.index not in param.slot.controllers.values() or param.is_program:
             return True
         # A pedal or a wheel is part of playing, unless it leaves a knob somewhere else.
-        return param.listed and param.edited_value != self._values.get(param)
+        return param.listed and param.value != self._values.get(param)
