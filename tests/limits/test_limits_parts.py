@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 
 from plugwire.automation.lane import Lane
+from plugwire.cli.log import MOST_WAITING
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote import crowd
+from plugwire.remote.access.devices import MOST_DEVICES
 from plugwire.remote.osc import backlog, decoder, feedback, framing, patterns, surfaces, tcp, timing
 from plugwire.remote.oscquery import server as oscquery
 from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
+from plugwire.remote.rpc.replies import MOST_HELD
 from plugwire.rig import history, lanes, schedule
 from plugwire.rig.events import Events
 from plugwire.rig.model import Param, Slot
@@ -21,6 +24,9 @@ from plugwire.rig.outbox import Outbox
 from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS
 
 STATED = {
+    "Replies that wait for the disk's next save": [MOST_HELD, MAX_MESSAGE >> 20],
+    "`surfaces.allow` calls and pairings that wait for the disk": [MOST_DEVICES],
+    "Lines that wait for the disk": [MOST_WAITING],
     "Message": [MAX_MESSAGE >> 20, crowd.MOST_FRAGMENTS],
     "Values in a message, apart from points": [bulk.MOST_VALUES],
     "Nesting": [200],

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import soundfile
+from plugwire.engine._core import ffi, lib
 
 from plugwire.engine import files
 from plugwire.engine.messages import AudioReport
@@ -15,6 +16,7 @@ from plugwire.errors import PlugwireError
 from plugwire.rig import capture_file
 from plugwire.rig.capture import Capture
 from plugwire.rig.events import Events, Notice
+from plugwire.rig.tap import Tap
 
 RATE = 48000
 NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (2 * RATE, 2)).astype(np.float32)
@@ -114,3 +116,18 @@ def test_a_file_that_was_never_closed_is_readable(ending):
     if ending not in ("ogg", "mp3"):
         np.testing.assert_allclose(audio, NOISE[: len(audio)], atol=1e-6)
     assert soundfile.info(path).frames == len(NOISE)
+
+
+def test_an_hour_that_was_missed_is_told_and_takes_no_memory(monkeypatch):
+    shared, written, heard, gaps = ffi.new("pw_shared *"), [0], [], []
+    core = SimpleNamespace(PW_TAP_SIZE=lib.PW_TAP_SIZE, pw_tap_written=lambda _: written[0])
+    monkeypatch.setattr("plugwire.rig.tap.lib", core)
+    tap = Tap()
+    tap.on_gap = gaps.append
+    tap.add(heard.append)
+    tap.attach(shared, 2, RATE)
+    written[0] = 3600 * RATE * 2
+    tap.tick()
+    assert sum(map(len, heard)) == 3600 * RATE
+    assert gaps == [3600 - len(heard[-1]) / RATE]
+    assert len({id(frames.base) for frames in heard}) == 2

@@ -10,6 +10,7 @@ import soundfile
 from websockets.sync.client import connect
 
 from plugwire.rig import store
+from plugwire_client import ClientError
 from support import probe
 from support.server import PATIENCE, Server, wait_until
 
@@ -23,7 +24,7 @@ def folder(tmp_path_factory):
 def server(folder):
     shim, source = folder / "held_sync.so", Path(__file__).with_name("held_sync.c")
     subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
-    env = {"LD_PRELOAD": shim, "SYNC_GATE": folder / "gate"}
+    env = {"LD_PRELOAD": shim, "SYNC_GATE": folder / "gate", "XDG_CONFIG_HOME": folder / "config"}
     args = "--plugin", f"p={probe.build()}", "--capture", folder / "out.wav", "--glide", 0
     with Server(folder / "show.plugwire", *args, env=env) as running:
         yield running
@@ -80,11 +81,22 @@ def test_held_calls_act_and_are_answered_in_order(server, folder, gate):
             socket.send(json.dumps(call("transport.set_tempo", tempo, tempo=tempo)))
         socket.send(json.dumps(call("transport.get", "get")))
         assert next_reply(socket)["result"]["tempo"] == 99
-        subprocess.run(["oscsend", "127.0.0.1", str(server.osc_port), "/param/p/level", "f", "1"])
+        subprocess.run(
+            ["oscsend", "127.0.0.1", str(server.osc_port), "/param/p/level", "f", "1"], check=True
+        )
         wait_until(lambda: sounds(folder, 1))
         gate.unlink()
         assert [next_reply(socket)["id"] for _ in range(40)] == [*range(60, 100)]
     assert store.read(folder / "show.plugwire").settings.tempo == 99
+
+
+def test_a_device_that_cannot_be_stored_is_refused(server, folder):
+    host, stored = server.client(), folder / "config" / "plugwire" / "devices.json"
+    stored.unlink(missing_ok=True)
+    stored.mkdir(parents=True)
+    with pytest.raises(ClientError, match=r"devices\.json"):
+        host.call("surfaces.allow", host="192.0.2.2", allowed=True)
+    assert "192.0.2.2" not in str(host.call("surfaces.list"))
 
 
 def test_a_file_that_is_replaced_during_a_commit_is_left_whole(server, folder, gate):

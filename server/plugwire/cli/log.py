@@ -9,9 +9,9 @@ from pathlib import Path
 import platformdirs
 
 _LARGEST_BYTES = 2_000_000
-_MOST_WAITING = 10_000
+MOST_WAITING = 10_000
 
-_waiting: queue.Queue[logging.LogRecord] = queue.Queue(_MOST_WAITING)
+_waiting: queue.Queue[logging.LogRecord] = queue.Queue(MOST_WAITING)
 
 
 def path() -> Path:

@@ -14,6 +14,8 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 _LABEL_COLUMNS = 9
 _UNLIMITED_COLUMNS = 10_000
 
+_background: list[Callable[..., object]] = []
+
 
 def one_line(text: object) -> str:
     """Free of line breaks and of whatever a terminal would take as a command."""
@@ -49,6 +51,26 @@ def labelled(label: str, text: object) -> None:
 
 
 def warn(text: object) -> None:
+    if _background:
+        _background[-1](_warn, text)
+    else:
+        _warn(text)
+
+
+@contextlib.contextmanager
+def warning_in_background() -> Iterator[None]:
+    """Within it, `warn` waits for no paused terminal or slow disk."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1, "warnings") as thread:
+        _background.append(thread.submit)
+        try:
+            yield
+        finally:
+            _background.pop()
+
+
+def _warn(text: object) -> None:
     with contextlib.suppress(OSError):  # On a full disk, there is nowhere left to say so.
         _write(sys.stderr, one_line(text) + "\n")
 

@@ -134,7 +134,8 @@ def serve(
                 await remotes.start()
                 await rig.save_to(file)
             _announce({**remotes.addresses, "Rig": str(file.path)}, model)
-            await asyncio.Event().wait()
+            with output.warning_in_background():
+                await asyncio.Event().wait()
         finally:
             await remotes.close()
 

@@ -75,6 +75,14 @@ class Capture:
         if not self._stopped:
             self._disk.submit(self._write, frames, self._tap.rate)
 
+    def tell_gap(self, seconds: float) -> None:
+        if not self._stopped:
+            cause = "the server was stopped or held up"
+            message = (
+                f"{cause}, so {self._file.path} has {seconds:.1f} s of silence in place of sound"
+            )
+            self._events.notice("warning", message)
+
     def _write(self, frames: Frames, rate: int) -> None:
         if self._stopped:
             return
@@ -111,7 +119,10 @@ class Capture:
 
     def _finish(self) -> None:
         self._stopped = True
-        self._file.close()
+        try:
+            self._file.close()
+        except (OSError, RuntimeError):
+            self._tell("error", f"the end of {self._file.path} was not written; is the disk full?")
 
 
 def _moves(moved: dict[Path, Path]) -> str:

@@ -156,6 +156,7 @@ class Rig:
         audio, source = self.model.audio, self.audio.request.input_file
         self._capture = Capture(path, subtype, audio, self.audio.tap, self.events, source)
         self.audio.tap.add(self._capture.write)
+        self.audio.tap.on_gap = self._capture.tell_gap
         self.audio.rate_is_fixed = True
         return self._capture
 

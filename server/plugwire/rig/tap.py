@@ -19,6 +19,8 @@ class Tap:
     def __init__(self) -> None:
         self.rate = 0
         """Of the frames that listeners get, which may be from before a change."""
+        self.on_gap: Callable[[float], None] = lambda seconds: None
+        """Hears how much was overwritten before it was read, as while this process was stopped."""
         self._listeners: list[Listener] = []
         self._shared: Any = None
         self._channels = self._read = 0
@@ -50,11 +52,22 @@ class Tap:
         start, self._read = self._read, lib.pw_tap_written(self._shared)
         if start == self._read:
             return
+        oldest = self._read + _SAFETY - lib.PW_TAP_SIZE
+        skipped = max(oldest - start, 0) // self._channels
+        start += skipped * self._channels
         ring = np.frombuffer(ffi.buffer(self._shared.tap), np.float32)
-        samples = ring[np.arange(start, self._read) % lib.PW_TAP_SIZE]
+        frames = ring[np.arange(start, self._read) % lib.PW_TAP_SIZE].reshape(-1, self._channels)
         lost = lib.pw_tap_written(self._shared) + _SAFETY - lib.PW_TAP_SIZE - start
-        frames = samples.reshape(-1, self._channels)
         if lost > 0:
             frames[: lost // self._channels + 1] = 0
+        if skipped:
+            self.on_gap(skipped / self.rate)
+            # One piece serves over and over, so that a long gap takes no memory.
+            silence = np.zeros((_SAFETY // self._channels, self._channels), np.float32)
+            for done in range(0, skipped, len(silence)):
+                self._hand_on(silence[: skipped - done])
+        self._hand_on(frames)
+
+    def _hand_on(self, frames: NDArray[np.float32]) -> None:
         for listener in list(self._listeners):
             listener(frames)
