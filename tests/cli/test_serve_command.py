@@ -95,7 +95,7 @@ def test_a_busy_port_spares_the_capture_file(in_process):
     Path("heard.wav").write_text("the first server's")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         flags = ("--port", taken.getsockname()[1], "--capture", "heard.wav")
-        result = in_process("serve", "--device", "virtual", *FREE_PORTS, *flags)
+        result = in_process("serve", "--device", "virtual", *FREE_PORTS[2:], *flags)
     assert result.returncode == 1
     (line,) = result.stderr.splitlines()
     assert "--port" in line
