@@ -195,6 +195,12 @@ def test_a_file_that_is_cut_short_gives_what_it_has_and_says_so(made, edited, no
     assert "cut short" in file.notices[0]
 
 
+@pytest.mark.parametrize("missing", [1, 7, 50])
+def test_an_mp3_cut_within_its_last_frame_loses_only_that(made, edited, no_ffmpeg, missing):
+    file, audio = read(edited("p.mp3", lambda content: content[:-missing]))
+    assert len(InputFile(made / "p.mp3").whole(file.rate)) - len(audio) <= 2 * 1152
+
+
 @pytest.mark.parametrize("name", ["t.mp3", "p.mp3", "p.flac", "t.ogg"])
 def test_reading_goes_on_past_damage_and_says_so(edited, name):
     file = InputFile(edited(name, lambda data: data[:10000] + bytes(1500) + data[11500:]))

@@ -29,11 +29,13 @@ def test_sound_follows_jack_as_it_comes_and_goes(serve, jack, tmp_path):
     jack.stop()
     await_device(host, "virtual")
     assert "'system' is gone" in server.errors
+    assert "'system' is gone" in wait_until(lambda: host.rig().problems)[0].message
     host.set("p", "level", 0.25)
     jack.start(rate=44100, block=1024)
     await_device(host, "system")
     assert np.allclose(jack.record()[-1000:], [0.25, 0.5], atol=1e-4)
     rig = host.rig()
+    assert rig.problems == []
     assert (rig.audio.rate, rig.transport.state, crashed(host)) == (44100, "recording", [])
 
     jack.stop(signal.SIGKILL)

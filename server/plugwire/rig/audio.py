@@ -73,7 +73,7 @@ class Audio:
                 refusal = error
         else:
             await self.open(replace(silent, input_file=None))
-            self._events.notice("error", f"The input is silent from here on: {refusal}")
+            self._events.problem("input", "error", f"The input is silent from here on: {refusal}")
         now = self._model.audio
         if self.stranded and not was_stranded:
             cure = "the rig runs on in silence, and sound returns when it does"

@@ -102,11 +102,13 @@ def _chunks(file: soundfile.SoundFile, order: list[int] | None) -> Iterator[Fram
     """What was decoded before an error still comes out."""
     columns, done = order or slice(None), 0
     while True:
-        room = np.empty((chunk_frames(file.channels), file.channels), np.float32)
+        room = np.full((chunk_frames(file.channels), file.channels), np.nan, np.float32)
         try:
             chunk = file.read(out=room)
         except soundfile.LibsndfileError:
-            yield room[: file.tell() - done, columns]
+            # At an MP3's cut last frame, libsndfile counts none of what it has just decoded.
+            filled = np.count_nonzero(~np.isnan(room[:, -1]))
+            yield room[: filled if file.subtype.startswith("MPEG") else file.tell() - done, columns]
             raise
         if not len(chunk):
             return
