@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks import block_peers
 from benchmarks.block_peers import BLOCK, BUNDLE, PARAMETERS, RATE, TRIAL_BLOCKS, block_cost
 from benchmarks.report import Options, Row
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 from plugwire.engine.files import CHUNK
+from plugwire.formats.vst3.discovery import describe
 from plugwire.hosting import PluginInfo
-from plugwire.vst3.discovery import describe
 from support.engine import Engine, python_info
 
 _TURNS = 25

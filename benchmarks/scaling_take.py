@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from benchmarks.remotes_wire import Wire, request
 from benchmarks.soak_usage import engine_of
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.engine import shared
 from support.server import Server, wait_until

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine.python_loader import describe
+from plugwire.formats.python.loader import describe
 from support.processors import Bench
 
 GAIN = BUILTINS["builtin:gain"].location

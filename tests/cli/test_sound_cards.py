@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 from support.card import FORMATS, RATE, Card
 from support.engine import Engine, track

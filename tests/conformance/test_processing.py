@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from support import probe
 from support.engine import Engine, family_info, track

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from plugwire.vst3 import preset
+from plugwire.formats.vst3 import preset
 from support import probe
 from support.probe_host import Played
 from support.server import wait_until

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
-from plugwire.vst3.discovery import describe
+from plugwire.formats.vst3.discovery import describe
 from support.engine import RATE, Engine
 from support.server import wait_until
 from support.studio import studio

@@ -11,10 +11,10 @@ import pytest
 from lxml import etree
 
 from plugwire.automation.lane import Lane
+from plugwire.formats.vst3 import preset
 from plugwire.hosting import ParameterInfo, PluginInfo
 from plugwire.rig import exporting
 from plugwire.rig.model import Model, Param, Place, Slot, Track
-from plugwire.vst3 import preset
 from support import probe
 
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[3] / "shared" / "dawproject"

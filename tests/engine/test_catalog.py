@@ -9,7 +9,7 @@ import pytest
 
 from plugwire.engine.catalog import Catalog
 from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.vst3 import discovery
+from plugwire.formats.vst3 import discovery
 from support.probe import build
 from support.processors import write
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.builtin import BUILTINS
 from support import probe

@@ -12,7 +12,7 @@ import uuid
 import numpy as np
 import pytest
 import soundfile
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.engine import shared
 from plugwire.engine.messages import AudioRequest, SlotLayout, SlotSettings, ValuesChanged

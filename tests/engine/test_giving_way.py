@@ -1,6 +1,6 @@
 """The main thread stands back while Python processors render."""
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 
 async def test_a_block_that_never_ends_is_waited_for_and_then_given_up_on(engine):

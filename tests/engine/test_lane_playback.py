@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from support import probe
 from support.engine import ideal, probe_info, python_info, track

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.builtin import BUILTINS
-from plugwire.vst3.discovery import describe
+from plugwire.formats.vst3.discovery import describe
 from support import probe
 from support.engine import probe_info, track
 from support.live import LiveEngine, decibels, peak, step

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from plugwire.engine.python_process import FAILED
+from plugwire.formats.python.process import FAILED
 from plugwire.hosting import INFINITE_TAIL, Setup
 from plugwire.sdk import Note, Transport
 from support.processors import Bench, note_off, note_on, write

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
-from plugwire.vst3.discovery import describe
+from plugwire.formats.vst3.discovery import describe
 from support.engine import RATE, python_info
 
 TONE = 0.5 * np.sin(2 * np.pi * 440 * np.arange(RATE) / RATE)

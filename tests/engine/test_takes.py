@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.engine import shared
 from support import probe

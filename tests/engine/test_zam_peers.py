@@ -9,8 +9,8 @@ import soundfile
 from numpy.testing import assert_allclose
 
 from plugwire.engine.messages import Faulted, Rewired
+from plugwire.formats.vst3.discovery import describe
 from plugwire.hosting import ParameterFlags
-from plugwire.vst3.discovery import describe
 from support import peer
 from support.engine import RATE
 

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from pytest import approx
 
 from plugwire.hosting import ParameterFlags

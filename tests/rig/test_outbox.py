@@ -2,7 +2,7 @@ import os
 from types import SimpleNamespace
 
 import pytest
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from plugwire.engine import shared
 from plugwire.errors import PlugwireError

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from plugwire.engine._core import ffi
+from plugwire._core import ffi
 from websockets.sync.client import connect
 
 from plugwire.rig.tap import Tap

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import soundfile
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 from plugwire.engine import files
 from plugwire.engine.messages import AudioReport

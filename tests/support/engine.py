@@ -16,13 +16,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import soundfile
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
-from plugwire.engine import python_loader, shared
+from plugwire.engine import shared
 from plugwire.engine.messages import AudioRequest, RenderJob, SlotLayout, SlotSettings, TrackLayout
 from plugwire.engine.service import Service
 from plugwire.engine.shared import Message
-from plugwire.vst3.discovery import describe
+from plugwire.formats.python import loader as python_loader
+from plugwire.formats.vst3.discovery import describe
 from support import probe, processors
 
 RATE = 48000

@@ -5,7 +5,7 @@ import contextlib
 
 import numpy as np
 import soundfile
-from plugwire.engine._core import lib
+from plugwire._core import lib
 
 from support.engine import RATE, Engine
 

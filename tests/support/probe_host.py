@@ -6,7 +6,7 @@ import struct
 from contextlib import contextmanager
 from pathlib import Path
 
-from plugwire.vst3 import preset
+from plugwire.formats.vst3 import preset
 from support import probe
 from support.server import Server, wait_until
 

@@ -4,9 +4,10 @@ import contextlib
 import textwrap
 
 import numpy as np
-from plugwire.engine._core import ffi
+from plugwire._core import ffi
 
-from plugwire.engine import python_loader, python_plugin
+from plugwire.formats.python import loader as python_loader
+from plugwire.formats.python import plugin as python_plugin
 from plugwire.hosting import Setup
 
 HEADER = "import math\nimport numpy as np\nfrom plugwire.sdk import *\n"

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from plugwire.vst3.discovery import describe
-from plugwire.vst3.plugin import load
+from plugwire.formats.vst3.discovery import describe
+from plugwire.formats.vst3.plugin import load
 
 
 class RecordingHost:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from plugwire.errors import PlugwireError
-from plugwire.vst3.discovery import default_folders, describe, find_bundles
+from plugwire.formats.vst3.discovery import default_folders, describe, find_bundles
 
 ZAM_COMP = Path("/usr/lib/vst3/ZamComp.vst3")
 OLD = "ABCDEF00" * 4

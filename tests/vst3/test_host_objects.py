@@ -7,14 +7,14 @@ from ctypes import create_string_buffer as buffer
 
 import pytest
 
+from plugwire.formats.vst3 import interfaces, objects
+from plugwire.formats.vst3.context import make_context
+from plugwire.formats.vst3.handler import Handler
+from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.stream import Stream
+from plugwire.formats.vst3.structs import String128, wide_bytes, wide_text
+from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 from plugwire.hosting import RestartFlags
-from plugwire.vst3 import interfaces, objects
-from plugwire.vst3.context import make_context
-from plugwire.vst3.handler import Handler
-from plugwire.vst3.objects import Reference
-from plugwire.vst3.stream import Stream
-from plugwire.vst3.structs import String128, wide_bytes, wide_text
-from plugwire.vst3.system import FAILURES, FALSE, OK
 
 
 @pytest.fixture

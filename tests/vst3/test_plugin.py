@@ -9,10 +9,10 @@ from contextlib import ExitStack, closing
 import pytest
 
 from plugwire.errors import PlugwireError
+from plugwire.formats.vst3 import objects
+from plugwire.formats.vst3.discovery import describe
+from plugwire.formats.vst3.plugin import load
 from plugwire.hosting import INFINITE_TAIL, ParameterFlags, RestartFlags, Setup, State, UnitInfo
-from plugwire.vst3 import objects
-from plugwire.vst3.discovery import describe
-from plugwire.vst3.plugin import load
 from support import probe
 
 STEREO = Setup(48000, 128, 2)
@@ -211,7 +211,7 @@ async def test_a_load_that_fails_half_way_is_undone(log, host, monkeypatch):
     def refuse(*arguments):
         raise PlugwireError("no buses")
 
-    monkeypatch.setattr("plugwire.vst3.plugin.Buses", refuse)
+    monkeypatch.setattr("plugwire.formats.vst3.plugin.Buses", refuse)
     with pytest.raises(PlugwireError, match="no buses"):
         load(info_of("Probe Split"), host)
     for part in ("Probe Split", "Probe Split Controller"):

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plugwire.errors import PlugwireError
+from plugwire.formats.vst3.preset import decode, encode
 from plugwire.hosting import State
-from plugwire.vst3.preset import decode, encode
 
 CLASS = "00112233445566778899AABBCCDDEEFF"
 WHOLE = encode(CLASS, State(b"component", b"controller"))

@@ -3,10 +3,10 @@ import socket
 
 import pytest
 
-from plugwire.vst3 import interfaces
-from plugwire.vst3.context import make_context
-from plugwire.vst3.objects import HostObject, Reference
-from plugwire.vst3.system import FAILURES, FALSE, OK
+from plugwire.formats.vst3 import interfaces
+from plugwire.formats.vst3.context import make_context
+from plugwire.formats.vst3.objects import HostObject, Reference
+from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 
 
 class Callback(HostObject):

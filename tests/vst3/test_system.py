@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from plugwire.vst3 import structs, system
+from plugwire.formats.vst3 import structs, system
 
 UID = "00112233445566778899AABBCCDDEEFF"
 
@@ -84,6 +84,6 @@ def test_broken_strings_are_still_read():
     [("plugin", "numpy pydantic"), ("discovery", "numpy pydantic json5"), ("preset", "ctypes")],
 )
 def test_imports_stay_light(module, unwanted):
-    code = f"import sys, plugwire.vst3.{module}; print(*sys.modules)"
+    code = f"import sys, plugwire.formats.vst3.{module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not set(loaded) & set(unwanted.split())

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from plugwire.errors import PlugwireError
+from plugwire.formats.vst3.discovery import describe
+from plugwire.formats.vst3.plugin import load
 from plugwire.hosting import Setup
-from plugwire.vst3.discovery import describe
-from plugwire.vst3.plugin import load
 
 NAMES = sorted(bundle.stem for bundle in Path("/usr/lib/vst3").glob("Za[mM]*.vst3"))
 STEREO = Setup(48000, 128, 2)

@@ -22,7 +22,7 @@ def devices(as_json: options.Json = False) -> None:
     """List the audio devices and the MIDI inputs."""
     # The engine asks, since PortAudio prints as it looks around.
     engine = rigs.start_engine()
-    from plugwire.engine._core import lib
+    from plugwire._core import lib
     from plugwire.engine.clocks import DEFAULT_RATE
     from plugwire.engine.devices import NO_CARD, Device
     from plugwire.engine.messages import VIRTUAL

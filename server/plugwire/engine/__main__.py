@@ -11,7 +11,7 @@ import time
 import traceback
 from typing import Any
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 from plugwire.engine.orphan import die_with_parent
 from plugwire.engine.pipe import Pipe
 from plugwire.engine.service import Service

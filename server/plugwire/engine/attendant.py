@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.messages import (
     Event,

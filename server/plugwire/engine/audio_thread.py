@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from plugwire._core import ffi, lib
 from plugwire.engine import shared
-from plugwire.engine._core import ffi, lib
 from plugwire.engine.memory import Arena
 from plugwire.engine.shared import Message
 

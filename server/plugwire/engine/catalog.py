@@ -11,8 +11,8 @@ from plugwire.builtin import BUILTINS
 from plugwire.engine import scanner
 from plugwire.engine.scan_cache import ScanCache
 from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.formats.vst3 import discovery
 from plugwire.hosting import PluginInfo
-from plugwire.vst3 import discovery
 
 ENTRY_POINT_GROUP = "plugwire.processors"
 

@@ -3,8 +3,8 @@
 import threading
 from typing import Protocol
 
+from plugwire._core import ffi, lib
 from plugwire.engine import devices
-from plugwire.engine._core import ffi, lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.devices import NoSoundError
 from plugwire.engine.messages import VIRTUAL, AudioReport, AudioRequest

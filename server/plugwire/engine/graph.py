@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from plugwire.engine._core import ffi
+from plugwire._core import ffi
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.memory import Arena
 from plugwire.engine.messages import Layout, SlotLayout, TrackLayout

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from plugwire.engine._core import ffi
+from plugwire._core import ffi
 
 _CACHE_LINE = 64
 

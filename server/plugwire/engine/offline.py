@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import soundfile
 
+from plugwire._core import ffi, lib
 from plugwire.engine import files, tails
-from plugwire.engine._core import ffi, lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.files import Frames, InputFile
 from plugwire.engine.messages import RenderJob

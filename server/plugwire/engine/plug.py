@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 from plugwire.engine.memory import Arena
 from plugwire.errors import PlugwireError
 from plugwire.hosting import INFINITE_TAIL, Activation, Bus, Setup

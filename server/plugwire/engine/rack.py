@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator, Callable, Collection, Set
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
+from plugwire._core import lib
 from plugwire.engine import transition
-from plugwire.engine._core import lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.graph import Graph, width_of
 from plugwire.engine.memory import address_of

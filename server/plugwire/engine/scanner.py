@@ -150,11 +150,11 @@ def _describe(location: str) -> Scan:
     # Imported here, since the parent must load neither, and bundles need no numpy.
     try:
         if is_bundle(location):
-            from plugwire.vst3 import discovery
+            from plugwire.formats.vst3 import discovery
 
             plugins = tuple(discovery.describe(Path(location)))
             return Scan(plugins, "" if plugins else "it holds no audio plug-in")
-        from plugwire.engine import python_loader
+        from plugwire.formats.python import loader as python_loader
 
         info, source = python_loader.describe(location)
         return Scan((info,), source=source)

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from plugwire._core import lib
 from plugwire.engine import devices
-from plugwire.engine._core import lib
 from plugwire.engine.attendant import Attendant
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.clocks import DEFAULT_RATE, Clock, open_clock

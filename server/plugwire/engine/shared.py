@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 _MESSAGE = struct.Struct("qIIiidd")
 

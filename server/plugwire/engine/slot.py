@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.controller import Controller
 from plugwire.engine.handler import Handler
@@ -25,10 +25,10 @@ _EDIT_ROUND_TRIP = 0.2
 
 def _loader(info: PluginInfo) -> Callable[[PluginInfo, Host], Plugin]:
     if info.kind == "vst3":
-        from plugwire.vst3 import plugin
+        from plugwire.formats.vst3 import plugin
 
         return plugin.load
-    from plugwire.engine import python_plugin
+    from plugwire.formats.python import plugin as python_plugin
 
     return python_plugin.load
 

@@ -4,7 +4,7 @@ import signal
 from dataclasses import dataclass
 from typing import Any
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 _OWN_SIGNALS = {
     *(signal.SIGSEGV, signal.SIGBUS, signal.SIGILL),

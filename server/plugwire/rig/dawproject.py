@@ -10,11 +10,11 @@ from itertools import chain
 from xml.sax.saxutils import quoteattr
 
 from plugwire.automation.table_rows import written_points
+from plugwire.formats.vst3 import preset
 from plugwire.hosting import snap
 from plugwire.rig.model import Model, Param, Slot, Track
 from plugwire.rig.names import slug
 from plugwire.rig.slots import preset_class
-from plugwire.vst3 import preset
 
 # Pieces of text, made as they are written, since a tree of a million points would be huge.
 _Xml = Iterable[str]

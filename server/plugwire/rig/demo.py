@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from plugwire.automation.lane import Lane
 from plugwire.builtin import BUILTINS
-from plugwire.engine import python_state
-from plugwire.engine.python_loader import import_class
 from plugwire.errors import PlugwireError
+from plugwire.formats.python import state as python_state
+from plugwire.formats.python.loader import import_class
 from plugwire.hosting import ParameterInfo, State
 from plugwire.rig.model import Model, Param, Place, Settings, Slot, Track
 from plugwire.rig.names import slug

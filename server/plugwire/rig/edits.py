@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from functools import partial
 
+from plugwire._core import lib
 from plugwire.automation.gestures import Gestures
-from plugwire.engine._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
 from plugwire.rig.events import Events, HolderChanged

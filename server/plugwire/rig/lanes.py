@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from functools import partial
 
+from plugwire._core import lib
 from plugwire.automation.lane import Lane
-from plugwire.engine._core import lib
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from weakref import WeakValueDictionary
 
+from plugwire._core import lib
 from plugwire.automation.lane import Lane
-from plugwire.engine._core import lib
 from plugwire.engine.messages import SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError

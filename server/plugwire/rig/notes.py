@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.rig.edits import Edits
 from plugwire.rig.model import Remote, Slot

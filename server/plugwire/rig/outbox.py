@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
 from typing import Any
 
+from plugwire._core import lib
 from plugwire.engine import shared
-from plugwire.engine._core import lib
 from plugwire.engine.shared import Message
 
 # Covers the way from the stamp to the ring, so that no command comes too late for its frame.

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.hosting import snap
 from plugwire.rig.model import Model, Override, Param
 from plugwire.rig.outbox import Outbox

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.formats.vst3 import preset
 from plugwire.hosting import PluginInfo
 from plugwire.rig import arrangement
 from plugwire.rig.edits import Edits
@@ -20,7 +21,6 @@ from plugwire.rig.outbox import Outbox
 from plugwire.rig.rack import Rack
 from plugwire.rig.states import States
 from plugwire.rig.takes import Takes
-from plugwire.vst3 import preset
 
 FIRST_TRACK = "main"
 

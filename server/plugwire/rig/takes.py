@@ -3,9 +3,9 @@
 import copy
 from dataclasses import dataclass, field
 
+from plugwire._core import lib
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.engine import shared
-from plugwire.engine._core import lib
 from plugwire.engine.shared import Message
 from plugwire.rig.events import Events, SpanClosed, SpanGrew
 from plugwire.rig.lanes import Lanes

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 
 Listener = Callable[[NDArray[np.float32]], None]
 """Gets frames by channels. What was overwritten before it was read comes as silence."""

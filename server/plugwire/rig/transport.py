@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Literal
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.engine.shared import Message
 from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events, TransportChanged

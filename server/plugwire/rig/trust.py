@@ -8,7 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from plugwire.engine.scanner import is_bundle
-from plugwire.vst3.discovery import default_folders
+from plugwire.formats.vst3.discovery import default_folders
 
 _log = logging.getLogger(__name__)
 

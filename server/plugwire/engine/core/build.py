@@ -12,7 +12,7 @@ ffi = FFI()
 for header in ("abi.h", "shared.h", "core.h"):
     ffi.cdef(re.sub(r"(?m)^#.*", "", (FOLDER / header).read_text()))
 ffi.set_source(
-    "plugwire.engine._core",
+    "plugwire._core",
     '#include "core.h"',
     sources=sorted(str(path) for path in FOLDER.glob("*.c")),
     depends=sorted(str(path) for path in FOLDER.glob("*.h")),

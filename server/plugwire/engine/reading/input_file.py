@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.engine.reading import ffmpeg, sndfile
 from plugwire.engine.reading.stream import Frames, Stream
 from plugwire.errors import PlugwireError

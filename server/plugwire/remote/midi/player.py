@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.remote.midi.knobs import Knobs
 from plugwire.remote.midi.parser import Kind, Message, Parser

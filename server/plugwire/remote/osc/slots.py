@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc import arguments as read
 from plugwire.remote.osc.arguments import Arguments

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable
 
-from plugwire.engine._core import lib
+from plugwire._core import lib
 from plugwire.remote import views
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json

@@ -3,10 +3,10 @@
 import math
 
 from plugwire import sdk
-from plugwire.engine import python_state
-from plugwire.engine.python_loader import explained, import_class
-from plugwire.engine.python_process import ProcessFunction
 from plugwire.errors import PlugwireError
+from plugwire.formats.python import state as python_state
+from plugwire.formats.python.loader import explained, import_class
+from plugwire.formats.python.process import ProcessFunction
 from plugwire.hosting import (
     INFINITE_TAIL,
     MIDI_CHANNELS,

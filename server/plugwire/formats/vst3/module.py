@@ -6,13 +6,13 @@ from ctypes import Array, byref, c_uint16, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
 
+from plugwire.formats.vst3 import structs
+from plugwire.formats.vst3.binary import open_factory
+from plugwire.formats.vst3.context import make_context
+from plugwire.formats.vst3.interfaces import FACTORY, FACTORY_2, FACTORY_3, Interface
+from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.system import OK, uid_bytes, uid_text
 from plugwire.hosting import Host
-from plugwire.vst3 import structs
-from plugwire.vst3.binary import open_factory
-from plugwire.vst3.context import make_context
-from plugwire.vst3.interfaces import FACTORY, FACTORY_2, FACTORY_3, Interface
-from plugwire.vst3.objects import Reference
-from plugwire.vst3.system import OK, uid_bytes, uid_text
 
 AUDIO_CLASS = "Audio Module Class"
 COMPATIBILITY_CLASS = "Plugin Compatibility Class"

@@ -7,6 +7,15 @@ from ctypes import byref
 from pathlib import Path
 
 from plugwire.errors import PlugwireError
+from plugwire.formats.vst3 import interfaces
+from plugwire.formats.vst3.buses import Buses
+from plugwire.formats.vst3.controls import Controls
+from plugwire.formats.vst3.handler import Handler
+from plugwire.formats.vst3.module import AUDIO_CLASS, Module, open_module, query_into
+from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.stream import Stream
+from plugwire.formats.vst3.structs import SetupRecord, Uid
+from plugwire.formats.vst3.system import FAILURES, OK, result_text, uid_text
 from plugwire.hosting import (
     INFINITE_TAIL,
     Activation,
@@ -17,15 +26,6 @@ from plugwire.hosting import (
     Setup,
     State,
 )
-from plugwire.vst3 import interfaces
-from plugwire.vst3.buses import Buses
-from plugwire.vst3.controls import Controls
-from plugwire.vst3.handler import Handler
-from plugwire.vst3.module import AUDIO_CLASS, Module, open_module, query_into
-from plugwire.vst3.objects import Reference
-from plugwire.vst3.stream import Stream
-from plugwire.vst3.structs import SetupRecord, Uid
-from plugwire.vst3.system import FAILURES, OK, result_text, uid_text
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import ctypes
 import io
 
-from plugwire.vst3.interfaces import STREAM
-from plugwire.vst3.objects import HostObject, Pointer
-from plugwire.vst3.system import FAILURES, OK
+from plugwire.formats.vst3.interfaces import STREAM
+from plugwire.formats.vst3.objects import HostObject, Pointer
+from plugwire.formats.vst3.system import FAILURES, OK
 
 
 class Stream(HostObject):

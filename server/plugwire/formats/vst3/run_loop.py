@@ -7,9 +7,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from plugwire.vst3.interfaces import EVENT_HANDLER, TIMER_HANDLER
-from plugwire.vst3.objects import Reference
-from plugwire.vst3.system import FAILURES, FALSE, OK
+from plugwire.formats.vst3.interfaces import EVENT_HANDLER, TIMER_HANDLER
+from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 
 Guard = Callable[[], AbstractContextManager[None]]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from plugwire.engine._core import ffi, lib
+from plugwire._core import ffi, lib
 from plugwire.sdk import Block, Parameter
 from plugwire.sdk._block import Curve
 

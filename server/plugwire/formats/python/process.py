@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from plugwire.engine._core import ffi, lib
-from plugwire.engine.python_loader import traceback_of
-from plugwire.engine.python_queues import QueueReader
+from plugwire._core import ffi, lib
+from plugwire.formats.python.loader import traceback_of
+from plugwire.formats.python.queues import QueueReader
 from plugwire.hosting import Host
 from plugwire.sdk import Block, Note, Parameter, Processor, Setup, Transport
 from plugwire.sdk._block import Audio, Curve

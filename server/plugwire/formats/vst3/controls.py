@@ -5,6 +5,11 @@ from contextlib import ExitStack
 from ctypes import byref, c_double, c_uint32
 from functools import partial
 
+from plugwire.formats.vst3 import interfaces, structs, typed
+from plugwire.formats.vst3.module import query_into
+from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.structs import String128, normalized, wide_text
+from plugwire.formats.vst3.system import OK, uid_bytes
 from plugwire.hosting import (
     MAX_PARAMETER_ID,
     MIDI_CHANNELS,
@@ -13,11 +18,6 @@ from plugwire.hosting import (
     ParameterInfo,
     UnitInfo,
 )
-from plugwire.vst3 import interfaces, structs, typed
-from plugwire.vst3.module import query_into
-from plugwire.vst3.objects import Reference
-from plugwire.vst3.structs import String128, normalized, wide_text
-from plugwire.vst3.system import OK, uid_bytes
 
 _NO_PARAMETER = 0xFFFFFFFF
 _KNOWN_FLAGS = sum(ParameterFlags)

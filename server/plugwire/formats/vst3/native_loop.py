@@ -5,8 +5,8 @@ import ctypes
 import sys
 from collections.abc import Callable
 
-from plugwire.vst3.binary import CORE_FOUNDATION
-from plugwire.vst3.run_loop import Guard
+from plugwire.formats.vst3.binary import CORE_FOUNDATION
+from plugwire.formats.vst3.run_loop import Guard
 
 _INTERVAL = 0.01
 _MESSAGES_PER_TURN = 64

@@ -9,8 +9,8 @@ from ctypes import c_int32, c_void_p
 from typing import Any, Self
 
 from plugwire.errors import PlugwireError
-from plugwire.vst3.interfaces import UNKNOWN, Interface
-from plugwire.vst3.system import FAILURES, OK
+from plugwire.formats.vst3.interfaces import UNKNOWN, Interface
+from plugwire.formats.vst3.system import FAILURES, OK
 
 log = logging.getLogger(__name__)
 

@@ -4,13 +4,13 @@ import asyncio
 import ctypes
 import sys
 
-from plugwire.vst3 import interfaces
-from plugwire.vst3.messages import AttributeList, Message
-from plugwire.vst3.native_loop import NativeLoop
-from plugwire.vst3.objects import HostObject, Pointer
-from plugwire.vst3.run_loop import Guard, RunLoop
-from plugwire.vst3.structs import wide_bytes
-from plugwire.vst3.system import FAILURES, FALSE, OK
+from plugwire.formats.vst3 import interfaces
+from plugwire.formats.vst3.messages import AttributeList, Message
+from plugwire.formats.vst3.native_loop import NativeLoop
+from plugwire.formats.vst3.objects import HostObject, Pointer
+from plugwire.formats.vst3.run_loop import Guard, RunLoop
+from plugwire.formats.vst3.structs import wide_bytes
+from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 
 _CREATABLE: dict[bytes, type[Message] | type[AttributeList]] = {
     interfaces.MESSAGE.uid: Message,

@@ -1,0 +1,1 @@
+"""One folder for each kind of plug-in. Each presents its plug-ins as `hosting.Plugin`. Private."""
