@@ -14,7 +14,7 @@ from benchmarks.block_peers import BLOCK, BUNDLE, PARAMETERS, RATE, TRIAL_BLOCKS
 from benchmarks.report import Options, Row
 from plugwire._core import ffi, lib
 
-from plugwire.engine.files import CHUNK
+from plugwire.engine.audio.files import CHUNK
 from plugwire.formats.vst3.discovery import describe
 from plugwire.hosting import PluginInfo
 from support.engine import Engine, python_info

@@ -10,7 +10,7 @@ from benchmarks.remotes_wire import Wire, request
 from benchmarks.soak_usage import engine_of
 from plugwire._core import lib
 
-from plugwire.engine import shared
+from plugwire.engine.ipc import shared
 from support.server import Server, wait_until
 
 LEVEL = {"slot": "p", "param": "level"}

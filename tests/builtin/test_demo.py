@@ -7,9 +7,9 @@ import soundfile
 from plugwire.builtin import BUILTINS
 from plugwire.builtin.synth_patterns import BAR, LENGTH
 from plugwire.cli import rigs
-from plugwire.engine.messages import AudioRequest, RenderJob
+from plugwire.engine.ipc.messages import AudioRequest, RenderJob
+from plugwire.engine.process import EngineProcess
 from plugwire.rig.demo import BARS, demo
-from plugwire.rig.process import EngineProcess
 from support.server import wait_until
 
 RATE = 48000

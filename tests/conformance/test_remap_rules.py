@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from plugwire.engine.messages import Loaded, ParameterReport, Reading, SlotReport
+from plugwire.engine.ipc.messages import Loaded, ParameterReport, Reading, SlotReport
 from plugwire.hosting import ParameterInfo, PluginInfo
 from plugwire.rig import heirs, parameters
 from plugwire.rig.choices import Choices

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from plugwire.engine.catalog import Catalog
+from plugwire.engine.catalog.catalog import Catalog
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import discovery
 from support.probe import build
@@ -113,7 +113,7 @@ def test_a_corrupt_or_unwritable_cache_is_harmless(tmp_path):
 
 def resolving(spec):
     code = (
-        "import sys; from plugwire.engine.catalog import Catalog;"
+        "import sys; from plugwire.engine.catalog.catalog import Catalog;"
         "Catalog().resolve(sys.argv[1]); sys.exit('numpy' in sys.modules)"
     )
     return subprocess.Popen([sys.executable, "-c", code, spec])

@@ -14,10 +14,10 @@ import pytest
 import soundfile
 from plugwire._core import lib
 
-from plugwire.engine import shared
-from plugwire.engine.messages import AudioRequest, SlotLayout, SlotSettings, ValuesChanged
-from plugwire.engine.pipe import Pipe
-from plugwire.engine.shared import Message
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.messages import AudioRequest, SlotLayout, SlotSettings, ValuesChanged
+from plugwire.engine.ipc.pipe import Pipe
+from plugwire.engine.ipc.shared import Message
 from plugwire.errors import PlugwireError
 from support import probe
 from support.engine import probe_info, python_info, track

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine.messages import Faulted, PluginEdited, Restarted, Rewired
+from plugwire.engine.ipc.messages import Faulted, PluginEdited, Restarted, Rewired
 from plugwire.errors import PlugwireError
 from support import probe
 from support.engine import probe_info, python_info, track

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from plugwire._core import lib
 
-from plugwire.engine.messages import ValuesChanged
+from plugwire.engine.ipc.messages import ValuesChanged
 from support import probe
 from support.engine import ideal, probe_info
 from support.probe import LEVEL, METER, SIGNAL, STEPS

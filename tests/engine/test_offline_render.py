@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from plugwire._core import lib
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine.files import CHUNK
-from plugwire.engine.messages import Progress
+from plugwire.engine.audio.files import CHUNK
+from plugwire.engine.ipc.messages import Progress
 from plugwire.errors import PlugwireError
 from support import probe
 from support.engine import RATE, ideal, probe_info, python_info, track

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from plugwire.automation.lane import Lane
-from plugwire.engine.pipe import Pipe
+from plugwire.engine.ipc.pipe import Pipe
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from plugwire._core import lib
 
-from plugwire.engine.messages import Rewired
+from plugwire.engine.ipc.messages import Rewired
 from support import probe
 from support.engine import probe_info, track
 from support.probe import LATENCY, LEVEL, SIGNAL

@@ -9,8 +9,8 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
-from plugwire.engine import files
-from plugwire.engine.files import InputFile
+from plugwire.engine.audio import files
+from plugwire.engine.audio.files import InputFile
 from plugwire.errors import PlugwireError
 from support.ffmpeg import ffmpeg
 
@@ -103,7 +103,7 @@ def test_another_goes_through_ffmpeg_or_asks_for_it(made, monkeypatch, name):
 
 
 def test_a_file_too_long_to_keep_is_decoded_again(made, monkeypatch):
-    monkeypatch.setattr("plugwire.engine.reading.stream._KEPT_BYTES", 1 << 21)
+    monkeypatch.setattr("plugwire.engine.audio.reading.stream._KEPT_BYTES", 1 << 21)
     assert_whole(made / "p.mp3")
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from plugwire._core import lib
 
-from plugwire.engine import shared
+from plugwire.engine.ipc import shared
 from support import probe
 from support.engine import ideal, probe_info
 from support.probe import LATENCY, LEVEL, SIGNAL, STEPS

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose
 
-from plugwire.engine.messages import Faulted, Rewired
+from plugwire.engine.ipc.messages import Faulted, Rewired
 from plugwire.formats.vst3.discovery import describe
 from plugwire.hosting import ParameterFlags
 from support import peer

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from plugwire.engine.messages import AudioRequest
+from plugwire.engine.ipc.messages import AudioRequest
+from plugwire.engine.process import EngineProcess
 from plugwire.remote.midi.player import Player
 from plugwire.rig.finder import Finder
 from plugwire.rig.model import Binding, Model
-from plugwire.rig.process import EngineProcess
 from plugwire.rig.rig import Rig
 from support import probe
 

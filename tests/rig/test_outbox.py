@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from plugwire._core import lib
 
-from plugwire.engine import shared
+from plugwire.engine.ipc import shared
 from plugwire.errors import PlugwireError
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.schedule import FURTHEST_SECONDS, Schedule

@@ -1,6 +1,6 @@
 import numpy as np
 
-from plugwire.engine.catalog import Catalog
+from plugwire.engine.catalog.catalog import Catalog
 from support.processors import Bench, write
 
 HALVER = """

@@ -10,8 +10,8 @@ import pytest
 import soundfile
 from plugwire._core import ffi, lib
 
-from plugwire.engine import files
-from plugwire.engine.messages import AudioReport
+from plugwire.engine.audio import files
+from plugwire.engine.ipc.messages import AudioReport
 from plugwire.errors import PlugwireError
 from plugwire.rig import capture_file
 from plugwire.rig.capture import Capture

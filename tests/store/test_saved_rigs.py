@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from plugwire.engine.catalog import Catalog
+from plugwire.engine.catalog.catalog import Catalog
 from plugwire.rig import store
 from plugwire.rig.finder import Finder
 from support import probe

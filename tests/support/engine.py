@@ -18,10 +18,16 @@ import numpy as np
 import soundfile
 from plugwire._core import ffi, lib
 
-from plugwire.engine import shared
-from plugwire.engine.messages import AudioRequest, RenderJob, SlotLayout, SlotSettings, TrackLayout
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.messages import (
+    AudioRequest,
+    RenderJob,
+    SlotLayout,
+    SlotSettings,
+    TrackLayout,
+)
+from plugwire.engine.ipc.shared import Message
 from plugwire.engine.service import Service
-from plugwire.engine.shared import Message
 from plugwire.formats.python import loader as python_loader
 from plugwire.formats.vst3.discovery import describe
 from support import probe, processors

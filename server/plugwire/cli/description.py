@@ -2,10 +2,10 @@
 
 from dataclasses import asdict
 
-from plugwire.engine.messages import AudioRequest
+from plugwire.engine.ipc.messages import AudioRequest
+from plugwire.engine.process import EngineProcess
 from plugwire.remote import views
 from plugwire.rig.model import Param
-from plugwire.rig.process import EngineProcess
 from plugwire.rig.rig import Rig
 
 _OF_SLOT = ("inputs", "outputs", "takes_notes", "latency", "programs", "units")

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
+from plugwire.atomic_write import replacing
 from plugwire.errors import PlugwireError
-from plugwire.partial import replacing
 
 
 def check(flag: str, path: Path, subtype: str | None, *sources: Path | None) -> None:
-    from plugwire.engine.files import output_format
+    from plugwire.engine.audio.files import output_format
 
     check_place(flag, path, *sources)
     output_format(path, subtype)

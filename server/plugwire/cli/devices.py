@@ -23,9 +23,9 @@ def devices(as_json: options.Json = False) -> None:
     # The engine asks, since PortAudio prints as it looks around.
     engine = rigs.start_engine()
     from plugwire._core import lib
-    from plugwire.engine.clocks import DEFAULT_RATE
-    from plugwire.engine.devices import NO_CARD, Device
-    from plugwire.engine.messages import VIRTUAL
+    from plugwire.engine.audio.clocks import DEFAULT_RATE
+    from plugwire.engine.audio.devices import NO_CARD, Device
+    from plugwire.engine.ipc.messages import VIRTUAL
     from plugwire.engine.service import Service
     from plugwire.rig.link import EngineLostError
     from plugwire.rig.model import Model

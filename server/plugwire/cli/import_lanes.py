@@ -38,7 +38,7 @@ def import_lanes(
 def _into_file(rig_file: Path, source: Path, plugin_path: list[Path] | None) -> tuple[int, int]:
     data = options.read(source)
     engine = rigs.start_engine()
-    from plugwire.engine.messages import AudioRequest
+    from plugwire.engine.ipc.messages import AudioRequest
     from plugwire.rig import importing
     from plugwire.rig.rig import Rig
     from plugwire.rig.store.file import InUseError

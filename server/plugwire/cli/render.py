@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+from plugwire.atomic_write import partial_path
 from plugwire.cli import destination, options, output, rigs
 from plugwire.errors import PlugwireError
-from plugwire.partial import partial_path
 
 
 def render(
@@ -44,7 +44,7 @@ def render(
         raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
     lanes = options.read(automation) if automation else b""
     engine = rigs.start_engine()
-    from plugwire.engine.messages import AudioRequest, RenderJob
+    from plugwire.engine.ipc.messages import AudioRequest, RenderJob
     from plugwire.rig import importing, store
     from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig

@@ -11,10 +11,10 @@ from plugwire.cli import log, output, signals
 from plugwire.errors import PlugwireError
 
 if TYPE_CHECKING:
+    from plugwire.engine.process import EngineProcess
     from plugwire.rig.events import Event
     from plugwire.rig.link import EngineLostError
     from plugwire.rig.model import Model
-    from plugwire.rig.process import EngineProcess
     from plugwire.rig.rig import Rig
     from plugwire.rig.store import RigFile
 
@@ -24,7 +24,7 @@ T = TypeVar("T")
 @functools.cache
 def start_engine() -> "EngineProcess":
     """The command's first engine. Ask before any heavy import, so both processes boot at once."""
-    from plugwire.rig.process import EngineProcess
+    from plugwire.engine.process import EngineProcess
 
     engine = EngineProcess()
     atexit.register(_end, engine)

@@ -93,7 +93,7 @@ def serve(
     engine = rigs.start_engine()
     import asyncio
 
-    from plugwire.engine.messages import AudioRequest
+    from plugwire.engine.ipc.messages import AudioRequest
     from plugwire.remote.midi.choice import Choice
     from plugwire.remote.server import Options, Remotes
     from plugwire.rig.rig import Rig

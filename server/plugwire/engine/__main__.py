@@ -12,11 +12,11 @@ import traceback
 from typing import Any
 
 from plugwire._core import ffi, lib
-from plugwire.engine.orphan import die_with_parent
-from plugwire.engine.pipe import Pipe
+from plugwire.engine.ipc.pipe import Pipe
+from plugwire.engine.ipc.shared import map_shared
 from plugwire.engine.service import Service
-from plugwire.engine.shared import map_shared
 from plugwire.errors import PlugwireError
+from plugwire.system.processes import die_with_parent
 
 ROUND_SECONDS = 1 / 30
 # How long a Python processor on the audio thread may have to wait for the GIL.

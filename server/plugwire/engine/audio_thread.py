@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugwire._core import ffi, lib
-from plugwire.engine import shared
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena
-from plugwire.engine.shared import Message
 
 FADE_SECONDS = 0.01
 _POLL_SECONDS = 0.002

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from plugwire.engine.handler import Handler
-from plugwire.engine.messages import ParameterReport, PluginEdit, Reading, SlotReport
+from plugwire.engine.component_handler import Handler
+from plugwire.engine.ipc.messages import ParameterReport, PluginEdit, Reading, SlotReport
 from plugwire.hosting import ParameterFlags, ParameterInfo, Plugin, UnitInfo, snap
 
 _MOST_LABELS = 128

@@ -6,8 +6,8 @@ from typing import Any
 
 from plugwire._core import ffi
 from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.ipc.messages import Layout, SlotLayout, TrackLayout
 from plugwire.engine.memory import Arena
-from plugwire.engine.messages import Layout, SlotLayout, TrackLayout
 from plugwire.engine.slot import Slot
 from plugwire.engine.transition import Crossfade, Stage
 

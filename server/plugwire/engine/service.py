@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugwire._core import lib
-from plugwire.engine import devices
-from plugwire.engine.attendant import Attendant
+from plugwire.engine.audio import devices
+from plugwire.engine.audio.clocks import DEFAULT_RATE, Clock, open_clock
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.clocks import DEFAULT_RATE, Clock, open_clock
-from plugwire.engine.messages import (
+from plugwire.engine.event_dispatcher import Attendant
+from plugwire.engine.graph_manager import Rack
+from plugwire.engine.ipc.messages import (
     OFFLINE,
     AudioReport,
     AudioRequest,
@@ -29,14 +30,13 @@ from plugwire.engine.messages import (
     RenderJob,
     SlotSettings,
 )
-from plugwire.engine.rack import Rack
-from plugwire.engine.shared import Message
+from plugwire.engine.ipc.shared import Message
 from plugwire.engine.slot import Slot
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo, State
 
 if TYPE_CHECKING:
-    from plugwire.engine.files import InputFile
+    from plugwire.engine.audio.files import InputFile
 
 _FIRST_BLOCK_SECONDS = 5
 
@@ -61,7 +61,7 @@ class Service:
             await self.fade_out()
             self._input = file = None
             if request.input_file:
-                from plugwire.engine.files import InputFile
+                from plugwire.engine.audio.files import InputFile
 
                 self._input = InputFile(request.input_file)
             if request.offline:
@@ -212,7 +212,7 @@ class Service:
 
     async def render(self, job: RenderJob) -> None:
         """Raises PlugwireError if a plug-in stops, since the file would be missing its work."""
-        from plugwire.engine.offline import Render, RestartedEarlyError
+        from plugwire.engine.audio.offline import Render, RestartedEarlyError
 
         next_progress = 0.0
 

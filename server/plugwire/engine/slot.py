@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from plugwire._core import ffi, lib
+from plugwire.engine.active_plugin import MAX_NOTES, Plug, main_bus
 from plugwire.engine.audio_thread import AudioThread
+from plugwire.engine.component_handler import Handler
 from plugwire.engine.controller import Controller
-from plugwire.engine.handler import Handler
+from plugwire.engine.ipc.messages import Loaded, Points, Reading, SlotSettings
+from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena, address_of
-from plugwire.engine.messages import Loaded, Points, Reading, SlotSettings
-from plugwire.engine.plug import MAX_NOTES, Plug, main_bus
-from plugwire.engine.shared import Message
 from plugwire.errors import PlugwireError
 from plugwire.hosting import Host, Plugin, PluginInfo, RestartFlags, Setup, State, snap
 

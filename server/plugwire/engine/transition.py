@@ -8,7 +8,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from plugwire.engine.messages import Layout, SlotLayout, TrackLayout
+from plugwire.engine.ipc.messages import Layout, SlotLayout, TrackLayout
 
 
 class Crossfade(NamedTuple):

@@ -23,7 +23,7 @@ from plugwire.remote.oscquery.server import OscQueryServer
 from plugwire.remote.rpc.surfaces import Overview
 from plugwire.remote.web import WebServer
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 _SWITCH_SECONDS = 0.0005
 _LOOPBACK = "127.0.0.1"

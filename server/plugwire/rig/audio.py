@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 from dataclasses import replace
 
-from plugwire.engine.messages import VIRTUAL, AudioRequest
+from plugwire.engine.ipc.messages import VIRTUAL, AudioRequest
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.blame import Loss

@@ -9,9 +9,9 @@ from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from plugwire.engine import files
-from plugwire.engine.files import Frames
-from plugwire.engine.messages import AudioReport
+from plugwire.engine.audio import files
+from plugwire.engine.audio.files import Frames
+from plugwire.engine.ipc.messages import AudioReport
 from plugwire.errors import PlugwireError
 from plugwire.rig.capture_file import CaptureFile, holds_something, move_aside, move_back, part_path
 from plugwire.rig.events import Events, Level

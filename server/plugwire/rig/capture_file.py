@@ -6,8 +6,8 @@ from pathlib import Path
 
 import soundfile
 
-from plugwire.engine import files
-from plugwire.engine.files import Frames
+from plugwire.engine.audio import files
+from plugwire.engine.audio.files import Frames
 from plugwire.errors import PlugwireError
 
 # libsndfile's commands, for which soundfile has no calls of its own.

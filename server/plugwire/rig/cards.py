@@ -27,7 +27,13 @@ async def wait_for(name: str | None, refusals: int) -> None:
 
 
 async def _is_there(name: str | None) -> bool:
-    command = [sys.executable, "-P", "-m", "plugwire.engine.card_check", *([name] if name else [])]
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "plugwire.engine.audio.device_check",
+        *([name] if name else []),
+    ]
     quiet = subprocess.DEVNULL
     child = await asyncio.create_subprocess_exec(
         *command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from plugwire.engine.messages import ParameterReport, Reading, SlotReport
+from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.engine.service import Service
 from plugwire.hosting import ParameterFlags
 from plugwire.rig.choices import Choices

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine.catalog import Catalog, named_path
-from plugwire.engine.scanner import is_bundle
+from plugwire.engine.catalog.catalog import Catalog, named_path
+from plugwire.engine.catalog.scanner import is_bundle
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
 from plugwire.rig.trust import Trust, code_path

@@ -4,8 +4,8 @@ import asyncio
 import contextlib
 import math
 
-from plugwire.engine import messages
-from plugwire.engine.messages import PluginEdit, Reading
+from plugwire.engine.ipc import messages
+from plugwire.engine.ipc.messages import PluginEdit, Reading
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags
 from plugwire.rig import parameters
@@ -17,7 +17,7 @@ from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Param, Remote, Slot
 from plugwire.rig.outbox import Outbox
 from plugwire.rig.rack import Rack
 from plugwire.rig.states import States
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 # An edit's way to the engine and back fits in this, even on a busy machine.
 _ECHO_SECONDS = 1.0

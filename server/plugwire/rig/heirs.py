@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from plugwire.engine.messages import Loaded
+from plugwire.engine.ipc.messages import Loaded
 from plugwire.hosting import PluginInfo
 from plugwire.rig.model import Param, Slot
 from plugwire.rig.names import slug

@@ -13,7 +13,7 @@ from plugwire.rig.link import Link
 from plugwire.rig.model import MODES, Mode, Param, Slot
 from plugwire.rig.names import unique
 from plugwire.rig.outbox import Outbox
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_POINTS
 
 MOST_POINTS_IN_A_SLOT = 20_000_000

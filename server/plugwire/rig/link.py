@@ -8,13 +8,13 @@ import socket
 from collections.abc import Awaitable, Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from plugwire.engine.messages import Event
-from plugwire.engine.pipe import Pipe
+from plugwire.engine.ipc.messages import Event
+from plugwire.engine.ipc.pipe import Pipe
+from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.blame import Loss, examine
 from plugwire.rig.model import Slot
-from plugwire.rig.process import EngineProcess
 
 P = ParamSpec("P")
 T = TypeVar("T")

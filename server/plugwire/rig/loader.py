@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 
 from plugwire._core import lib
 from plugwire.automation.lane import Lane
-from plugwire.engine.messages import SlotSettings
+from plugwire.engine.ipc.messages import SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags, State

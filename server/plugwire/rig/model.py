@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugwire.automation.lane import Lane
-from plugwire.engine.messages import AudioReport, Wiring
+from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo, step_of
 from plugwire.rig.choices import Choices

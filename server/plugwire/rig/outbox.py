@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from plugwire._core import lib
-from plugwire.engine import shared
-from plugwire.engine.shared import Message
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.shared import Message
 
 # Covers the way from the stamp to the ring, so that no command comes too late for its frame.
 _MARGIN_SECONDS = 0.0005

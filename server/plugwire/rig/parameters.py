@@ -1,6 +1,6 @@
 """Matches what a plug-in declares now with the parameters that its slot had before."""
 
-from plugwire.engine.messages import ParameterReport, Reading, SlotReport
+from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.rig.model import Param, Slot
 from plugwire.rig.names import key_for
 

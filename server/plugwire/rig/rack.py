@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from plugwire.engine.messages import Layout, Rewired, SlotLayout, TrackLayout, Wiring
+from plugwire.engine.ipc.messages import Layout, Rewired, SlotLayout, TrackLayout, Wiring
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig import arrangement, routing

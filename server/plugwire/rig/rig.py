@@ -9,8 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from plugwire.engine import messages
-from plugwire.engine.messages import AudioRequest, RenderJob
+from plugwire.engine.ipc import messages
+from plugwire.engine.ipc.messages import AudioRequest, RenderJob
+from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.audio import Audio
@@ -28,7 +29,6 @@ from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
 from plugwire.rig.names import check_slot_name, unique
 from plugwire.rig.notes import Notes
 from plugwire.rig.outbox import Outbox
-from plugwire.rig.process import EngineProcess
 from plugwire.rig.rack import Rack
 from plugwire.rig.schedule import Schedule
 from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
@@ -37,9 +37,9 @@ from plugwire.rig.store import RigFile
 from plugwire.rig.store.saver import Saver
 from plugwire.rig.supervisor import Supervisor
 from plugwire.rig.takes import Takes
-from plugwire.rig.tasks import Tasks
 from plugwire.rig.transport import Transport
 from plugwire.rig.units import Units
+from plugwire.tasks import Tasks
 
 if TYPE_CHECKING:
     from plugwire.rig.capture import Capture

@@ -1,6 +1,6 @@
 """Finds the routes that lead to channels which are not open."""
 
-from plugwire.engine.messages import OFFLINE, AudioReport
+from plugwire.engine.ipc.messages import OFFLINE, AudioReport
 from plugwire.rig.model import Track, Tracks
 
 

@@ -10,7 +10,7 @@ from plugwire.hosting import State
 from plugwire.rig.events import Events, SlotChanged
 from plugwire.rig.link import Link
 from plugwire.rig.model import Slot
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 # Values are kept apart from states, so a knob need not cost a sampler's whole state each move.
 _AFTER_VALUES_SECONDS = 2.0

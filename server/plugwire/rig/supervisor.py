@@ -7,16 +7,16 @@ import math
 import time
 from typing import TYPE_CHECKING
 
-from plugwire.engine.messages import VIRTUAL
+from plugwire.engine.ipc.messages import VIRTUAL
+from plugwire.engine.process import EngineProcess
 from plugwire.errors import PlugwireError
 from plugwire.rig import cards, suspects
 from plugwire.rig.blame import Loss
 from plugwire.rig.events import RigChanged, SlotChanged
 from plugwire.rig.link import EngineLostError
 from plugwire.rig.model import Slot
-from plugwire.rig.process import EngineProcess
-from plugwire.rig.tasks import Tasks
 from plugwire.rig.watchdog import LOOK_SECONDS, Watchdog
+from plugwire.tasks import Tasks
 
 if TYPE_CHECKING:
     from plugwire.rig.rig import Rig

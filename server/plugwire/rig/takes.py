@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from plugwire._core import lib
 from plugwire.automation.recorder import Span, Stroke
-from plugwire.engine import shared
-from plugwire.engine.shared import Message
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.shared import Message
 from plugwire.rig.events import Events, SpanClosed, SpanGrew
 from plugwire.rig.lanes import Lanes
 from plugwire.rig.link import Link

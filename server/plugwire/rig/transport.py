@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from plugwire._core import lib
-from plugwire.engine.shared import Message
+from plugwire.engine.ipc.shared import Message
 from plugwire.rig.edits import Edits
 from plugwire.rig.events import Events, TransportChanged
 from plugwire.rig.link import Link

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import platformdirs
 
-from plugwire.engine.scanner import is_bundle
+from plugwire.engine.catalog.scanner import is_bundle
 from plugwire.formats.vst3.discovery import default_folders
 
 _log = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ import time
 from collections.abc import Hashable
 from pathlib import Path
 
-from plugwire.engine.messages import VIRTUAL, AudioReport
+from plugwire.engine.ipc.messages import VIRTUAL, AudioReport
+from plugwire.engine.process import EngineProcess
 from plugwire.rig.blame import Loss
-from plugwire.rig.process import EngineProcess
 
 LOOK_SECONDS = 0.1
 _PROCESS_SECONDS, _DEVICE_SECONDS, _CALL_SECONDS, _LOAD_SECONDS = 1.0, 1.5, 5.0, 20.0

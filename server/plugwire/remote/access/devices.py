@@ -12,7 +12,7 @@ from ipaddress import IPv4Address, IPv4Network
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.access import private
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 MOST_DEVICES = 256
 MOST_REFUSED = 64

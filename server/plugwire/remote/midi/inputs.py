@@ -13,7 +13,7 @@ from plugwire.remote.midi.choice import Choice, choice_for
 from plugwire.remote.midi.player import Player
 from plugwire.remote.osc.monitor import Heard
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 _ANSWER_SECONDS = 20
 _EXIT_SECONDS = 2

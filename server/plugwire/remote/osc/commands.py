@@ -11,7 +11,7 @@ from plugwire.remote.osc.routes import Route
 from plugwire.remote.osc.status import BUTTONS, TEMPO
 from plugwire.remote.osc.surfaces import Surfaces
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 
 _MOST_UNDOS = 32

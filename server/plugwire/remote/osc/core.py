@@ -16,7 +16,7 @@ from plugwire.remote.osc.surfaces import Subscriber, Surfaces
 from plugwire.remote.osc.timing import Timers, due
 from plugwire.rig.events import BindingsChanged, Event, RigChanged, SlotChanged
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 _MESSAGES_AT_ONCE = 64
 _BYTES_A_MATCH = 16

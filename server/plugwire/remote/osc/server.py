@@ -12,7 +12,7 @@ from plugwire.remote.osc.peers import Connection, End
 from plugwire.remote.osc.tcp import Tcp
 from plugwire.remote.osc.udp import Udp
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 _ROUND_SECONDS = 0.01
 _FREE_PORT_ATTEMPTS = 20

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from plugwire.remote.osc.core import Core
 from plugwire.remote.osc.framing import Framing, FramingError
 from plugwire.remote.osc.peers import Connection, End
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 
 MOST_CONNECTIONS = 128
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_MESSAGE
 
 MOST_HELD = 10_000

@@ -15,7 +15,7 @@ from plugwire.remote.rpc.request import Request, error_reply
 from plugwire.remote.rpc.turn import Turn
 from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
-from plugwire.rig.tasks import Tasks
+from plugwire.tasks import Tasks
 from plugwire_schemas import calls, methods
 from plugwire_schemas.limits import MAX_MESSAGE
 

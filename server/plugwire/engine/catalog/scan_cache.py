@@ -10,7 +10,7 @@ from typing import Any
 
 import platformdirs
 
-from plugwire.engine.scanner import Scan, is_bundle
+from plugwire.engine.catalog.scanner import Scan, is_bundle
 
 
 class ScanCache:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from plugwire.engine.messages import PluginEdit
+from plugwire.engine.ipc.messages import PluginEdit
 from plugwire.hosting import RestartFlags
 
 # A plug-in that edits in a loop loses its oldest edits and costs no more memory.

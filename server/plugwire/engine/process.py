@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 
-from plugwire.engine.shared import map_shared, new_shared_file
+from plugwire.engine.ipc.shared import map_shared, new_shared_file
 
 
 class EngineProcess:

@@ -2,8 +2,8 @@
 
 import sys
 
-from plugwire.engine import devices
-from plugwire.engine.orphan import die_with_parent
+from plugwire.engine.audio import devices
+from plugwire.system.processes import die_with_parent
 
 if __name__ == "__main__":
     die_with_parent()

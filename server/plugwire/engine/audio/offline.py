@@ -9,16 +9,16 @@ import numpy as np
 import soundfile
 
 from plugwire._core import ffi, lib
-from plugwire.engine import files, tails
+from plugwire.atomic_write import replacing
+from plugwire.engine.active_plugin import main_bus
+from plugwire.engine.audio import files, tails
+from plugwire.engine.audio.files import Frames, InputFile
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.files import Frames, InputFile
-from plugwire.engine.messages import RenderJob
-from plugwire.engine.plug import main_bus
-from plugwire.engine.rack import Rack
-from plugwire.engine.shared import Message
+from plugwire.engine.graph_manager import Rack
+from plugwire.engine.ipc.messages import RenderJob
+from plugwire.engine.ipc.shared import Message
 from plugwire.errors import PlugwireError
 from plugwire.hosting import INFINITE_TAIL
-from plugwire.partial import replacing
 
 LONGEST_TAIL_SECONDS = 30
 _WAV_LIMIT = 0xFFFF0000

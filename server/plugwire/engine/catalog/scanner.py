@@ -19,9 +19,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Any, Self
 
-from plugwire.engine.orphan import die_with_parent
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
+from plugwire.system.processes import die_with_parent
 
 TIME_LIMIT = 15.0
 """Seconds for each location."""

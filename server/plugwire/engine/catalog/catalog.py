@@ -8,8 +8,8 @@ from importlib import metadata
 from pathlib import Path
 
 from plugwire.builtin import BUILTINS
-from plugwire.engine import scanner
-from plugwire.engine.scan_cache import ScanCache
+from plugwire.engine.catalog import scanner
+from plugwire.engine.catalog.scan_cache import ScanCache
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import discovery
 from plugwire.hosting import PluginInfo

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from plugwire.engine.reading.stream import Frames, Stream, chunk_frames
+from plugwire.engine.audio.reading.stream import Frames, Stream, chunk_frames
 from plugwire.errors import PlugwireError
 
 # Only formats that hold their own sound. A playlist would have ffmpeg open whatever it names.

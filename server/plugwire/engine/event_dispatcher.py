@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 
 from plugwire._core import lib
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.messages import (
+from plugwire.engine.graph_manager import Rack
+from plugwire.engine.ipc.messages import (
     Event,
     Faulted,
     PluginEdited,
@@ -18,7 +19,6 @@ from plugwire.engine.messages import (
     StateChanged,
     ValuesChanged,
 )
-from plugwire.engine.rack import Rack
 from plugwire.engine.slot import Slot
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags as Flag

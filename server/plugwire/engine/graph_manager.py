@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from plugwire._core import lib
 from plugwire.engine import transition
+from plugwire.engine.active_plugin import main_bus
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.graph import Graph, width_of
+from plugwire.engine.ipc.messages import Event, Faulted, Layout, Rewired, Wiring
+from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import address_of
-from plugwire.engine.messages import Event, Faulted, Layout, Rewired, Wiring
-from plugwire.engine.plug import main_bus
-from plugwire.engine.shared import Message
 from plugwire.engine.slot import Slot
 from plugwire.engine.transition import Stage, slot_ids
 from plugwire.errors import PlugwireError

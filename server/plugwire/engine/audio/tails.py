@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.engine.files import Frames
+from plugwire.engine.audio.files import Frames
 
 _SILENCE, _ENDLESS_SILENCE = 1e-5, 1e-6
 _WINDOW_SECONDS = 0.05

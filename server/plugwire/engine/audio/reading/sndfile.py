@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from plugwire.engine.reading import containers, speakers
-from plugwire.engine.reading.containers import SLACK, Content
-from plugwire.engine.reading.stream import Frames, Stream, chunk_frames
+from plugwire.engine.audio.reading import containers, speakers
+from plugwire.engine.audio.reading.containers import SLACK, Content
+from plugwire.engine.audio.reading.stream import Frames, Stream, chunk_frames
 from plugwire.errors import PlugwireError
 
 _UNKNOWN_LENGTH = (1 << 63) - 1

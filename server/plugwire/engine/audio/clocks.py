@@ -4,10 +4,10 @@ import threading
 from typing import Protocol
 
 from plugwire._core import ffi, lib
-from plugwire.engine import devices
+from plugwire.engine.audio import devices
+from plugwire.engine.audio.devices import NoSoundError
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.devices import NoSoundError
-from plugwire.engine.messages import VIRTUAL, AudioReport, AudioRequest
+from plugwire.engine.ipc.messages import VIRTUAL, AudioReport, AudioRequest
 from plugwire.errors import PlugwireError
 
 DEFAULT_RATE = 48000

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from plugwire.engine.reading.input_file import InputFile
-from plugwire.engine.reading.speakers import FROM_VORBIS
-from plugwire.engine.reading.stream import CHUNK, Frames
+from plugwire.engine.audio.reading.input_file import InputFile
+from plugwire.engine.audio.reading.speakers import FROM_VORBIS
+from plugwire.engine.audio.reading.stream import CHUNK, Frames
 from plugwire.errors import PlugwireError
 
 __all__ = ["CHUNK", "Frames", "InputFile", "open_output", "output_format"]

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from plugwire._core import lib
-from plugwire.engine.reading import ffmpeg, sndfile
-from plugwire.engine.reading.stream import Frames, Stream
+from plugwire.engine.audio.reading import ffmpeg, sndfile
+from plugwire.engine.audio.reading.stream import Frames, Stream
 from plugwire.errors import PlugwireError
 
 

@@ -1,0 +1,1 @@
+"""Finds the installed plug-ins, without running their code in this process."""

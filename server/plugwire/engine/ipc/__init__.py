@@ -1,0 +1,1 @@
+"""How the control process and the engine talk: messages on a pipe, and shared memory."""
