@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plugwire.rig.history import MOST_STEPS
+from plugwire.rig.model.history import MOST_STEPS
 from plugwire_client import Client
 from plugwire_schemas.state import Parameter
 

@@ -6,7 +6,7 @@ import pytest
 
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
-from plugwire.rig.finder import Finder
+from plugwire.rig.loading.finder import Finder
 from plugwire_client import ClientError
 from plugwire_schemas import METHODS
 from support import probe

@@ -5,9 +5,9 @@ import pytest
 
 from plugwire.engine.ipc.messages import Loaded, ParameterReport, Reading, SlotReport
 from plugwire.hosting import ParameterInfo, PluginInfo
-from plugwire.rig import heirs, parameters
-from plugwire.rig.choices import Choices
-from plugwire.rig.model import Slot
+from plugwire.rig.loading import id_remap, parameters
+from plugwire.rig.model.discrete_steps import Choices
+from plugwire.rig.model.model import Slot
 
 SWAP = {0: 1, 1: 0}
 SHIFT = {0: 1, 1: 2}
@@ -43,7 +43,7 @@ def report(titles):
 def test_ids_find_their_parameters(before, version, after, answers, keys):
     slot = Slot("fx", plugin("1.9"))
     parameters.reconcile(slot, report(before), {})
-    found = heirs.find(slot, plugin(version), Loaded(report(after), answers, None))
+    found = id_remap.find(slot, plugin(version), Loaded(report(after), answers, None))
     assert {new: param.key for new, param in found.items()} == keys
 
 

@@ -8,15 +8,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 from plugwire.automation.lane import Lane
-from plugwire.rig.edits import Edits
-from plugwire.rig.events import Events
-from plugwire.rig.history import History
-from plugwire.rig.lanes import Lanes
-from plugwire.rig.model import Model, Param, Place, Remote, Slot, Track
-from plugwire.rig.outbox import Outbox
-from plugwire.rig.schedule import Schedule
-from plugwire.rig.takes import Takes
-from plugwire.rig.transport import Transport
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model.events import Events
+from plugwire.rig.model.history import History
+from plugwire.rig.model.model import Model, Param, Place, Remote, Slot, Track
+from plugwire.rig.playing.edits import Edits
+from plugwire.rig.playing.schedule import Schedule
+from plugwire.rig.playing.transport import Transport
+from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.takes import Takes
 from support import probe
 from support.engine import RATE, Engine, probe_info
 

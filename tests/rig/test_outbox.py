@@ -6,8 +6,8 @@ from plugwire._core import lib
 
 from plugwire.engine.ipc import shared
 from plugwire.errors import PlugwireError
-from plugwire.rig.outbox import Outbox
-from plugwire.rig.schedule import FURTHEST_SECONDS, Schedule
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.playing.schedule import FURTHEST_SECONDS, Schedule
 
 MARGIN = 24
 

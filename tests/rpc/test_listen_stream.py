@@ -12,7 +12,7 @@ import pytest
 from plugwire._core import ffi
 from websockets.sync.client import connect
 
-from plugwire.rig.tap import Tap
+from plugwire.rig.link.tap import Tap
 from support.server import wait_until
 from support.tone import HERTZ, LEVELS, fit_sine, tone_server
 

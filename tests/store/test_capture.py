@@ -13,10 +13,10 @@ from plugwire._core import ffi, lib
 from plugwire.engine.audio import files
 from plugwire.engine.ipc.messages import AudioReport
 from plugwire.errors import PlugwireError
-from plugwire.rig import capture_file
-from plugwire.rig.capture import Capture
-from plugwire.rig.events import Events, Notice
-from plugwire.rig.tap import Tap
+from plugwire.rig.link.tap import Tap
+from plugwire.rig.model.events import Events, Notice
+from plugwire.rig.recording import capture_file
+from plugwire.rig.recording.capture import Capture
 
 RATE = 48000
 NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (2 * RATE, 2)).astype(np.float32)
@@ -121,7 +121,7 @@ def test_a_file_that_was_never_closed_is_readable(ending):
 def test_an_hour_that_was_missed_is_told_and_takes_no_memory(monkeypatch):
     shared, written, heard, gaps = ffi.new("pw_shared *"), [0], [], []
     core = SimpleNamespace(PW_TAP_SIZE=lib.PW_TAP_SIZE, pw_tap_written=lambda _: written[0])
-    monkeypatch.setattr("plugwire.rig.tap.lib", core)
+    monkeypatch.setattr("plugwire.rig.link.tap.lib", core)
     tap = Tap()
     tap.on_gap = gaps.append
     tap.add(heard.append)

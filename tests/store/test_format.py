@@ -13,8 +13,9 @@ from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo
-from plugwire.rig import events, store
-from plugwire.rig.model import AUTOMATION, Binding, Model, Param, Place, Settings, Slot, Track
+from plugwire.rig import store
+from plugwire.rig.model import events
+from plugwire.rig.model.model import AUTOMATION, Binding, Model, Param, Place, Settings, Slot, Track
 from plugwire.rig.store import schema
 from plugwire.rig.store.changes import Changes
 

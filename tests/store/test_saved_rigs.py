@@ -14,7 +14,7 @@ import soundfile
 
 from plugwire.engine.catalog.catalog import Catalog
 from plugwire.rig import store
-from plugwire.rig.finder import Finder
+from plugwire.rig.loading.finder import Finder
 from support import probe
 from support.server import wait_until
 

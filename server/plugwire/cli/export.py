@@ -16,7 +16,8 @@ def export(
     ],
 ) -> None:
     """Write a rig's lanes as CSV or JSON, or all of it as a DAWproject."""
-    from plugwire.rig import exporting, store
+    from plugwire.rig import store
+    from plugwire.rig.exchange import exporting
 
     destination.check_place("--output", target, rig_file)
     form = target.suffix[1:].lower()

@@ -39,7 +39,7 @@ def _into_file(rig_file: Path, source: Path, plugin_path: list[Path] | None) -> 
     data = options.read(source)
     engine = rigs.start_engine()
     from plugwire.engine.ipc.messages import AudioRequest
-    from plugwire.rig import importing
+    from plugwire.rig.exchange import importing
     from plugwire.rig.rig import Rig
     from plugwire.rig.store.file import InUseError
 

@@ -8,7 +8,7 @@ from plugwire.cli import options, output, signals
 def plugins(as_json: options.Json = False, plugin_path: options.PluginPath = None) -> None:
     """List the plug-ins, and the bundles that failed to load."""
     from plugwire.builtin import BUILTINS
-    from plugwire.rig.finder import Finder
+    from plugwire.rig.loading.finder import Finder
 
     found, failures = signals.run(signals.until_signal(Finder(plugin_path or ()).scan()))
     if as_json:

@@ -45,8 +45,9 @@ def render(
     lanes = options.read(automation) if automation else b""
     engine = rigs.start_engine()
     from plugwire.engine.ipc.messages import AudioRequest, RenderJob
-    from plugwire.rig import importing, store
-    from plugwire.rig.model import Model
+    from plugwire.rig import store
+    from plugwire.rig.exchange import importing
+    from plugwire.rig.model.model import Model
     from plugwire.rig.rig import Rig
 
     subtype = bits.name if bits else None

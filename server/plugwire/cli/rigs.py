@@ -12,9 +12,9 @@ from plugwire.errors import PlugwireError
 
 if TYPE_CHECKING:
     from plugwire.engine.process import EngineProcess
-    from plugwire.rig.events import Event
-    from plugwire.rig.link import EngineLostError
-    from plugwire.rig.model import Model
+    from plugwire.rig.link.link import EngineLostError
+    from plugwire.rig.model.events import Event
+    from plugwire.rig.model.model import Model
     from plugwire.rig.rig import Rig
     from plugwire.rig.store import RigFile
 
@@ -73,7 +73,7 @@ def run(
 
     The rig is saved only if `work` calls `rig.save_to`; see `open_file`.
     """
-    from plugwire.rig.finder import Finder
+    from plugwire.rig.loading.finder import Finder
     from plugwire.rig.rig import Rig
 
     async def session() -> T:
@@ -102,7 +102,7 @@ def engine_lost(failure: "EngineLostError") -> PlugwireError:
 
 
 def _show_notice(event: "Event") -> None:
-    from plugwire.rig.events import Notice
+    from plugwire.rig.model.events import Notice
 
     if isinstance(event, Notice):
         output.warn(event.message)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import ifaddr
 
 if TYPE_CHECKING:
-    from plugwire.rig.events import Events
+    from plugwire.rig.model.events import Events
 
 _RECHECK_SECONDS = 1
 

@@ -14,35 +14,35 @@ from plugwire.engine.ipc.messages import AudioRequest, RenderJob
 from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig.audio import Audio
-from plugwire.rig.bindings import Bindings
-from plugwire.rig.edits import Edits
-from plugwire.rig.events import Events
-from plugwire.rig.finder import Finder
-from plugwire.rig.follower import Follower
-from plugwire.rig.health import Health
-from plugwire.rig.history import History
-from plugwire.rig.lanes import Lanes
-from plugwire.rig.link import EngineLostError, Link
-from plugwire.rig.loader import Loader
-from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
-from plugwire.rig.names import check_slot_name, unique
-from plugwire.rig.notes import Notes
-from plugwire.rig.outbox import Outbox
-from plugwire.rig.rack import Rack
-from plugwire.rig.schedule import Schedule
-from plugwire.rig.slots import FIRST_TRACK, Slots, default_name
-from plugwire.rig.states import States
+from plugwire.rig.link.link import EngineLostError, Link
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.loading.audio_control import Audio
+from plugwire.rig.loading.engine_events import Follower
+from plugwire.rig.loading.finder import Finder
+from plugwire.rig.loading.loader import Loader
+from plugwire.rig.loading.rack import FIRST_TRACK, Slots, default_name
+from plugwire.rig.loading.rack_sync import Rack
+from plugwire.rig.loading.state_cache import States
+from plugwire.rig.model.events import Events
+from plugwire.rig.model.history import History
+from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
+from plugwire.rig.model.names import check_slot_name, unique
+from plugwire.rig.playing.bindings import Bindings
+from plugwire.rig.playing.conversion import Units
+from plugwire.rig.playing.edits import Edits
+from plugwire.rig.playing.notes import Notes
+from plugwire.rig.playing.schedule import Schedule
+from plugwire.rig.playing.transport import Transport
+from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.takes import Takes
+from plugwire.rig.recovery.health import Health
+from plugwire.rig.recovery.supervisor import Supervisor
 from plugwire.rig.store import RigFile
 from plugwire.rig.store.saver import Saver
-from plugwire.rig.supervisor import Supervisor
-from plugwire.rig.takes import Takes
-from plugwire.rig.transport import Transport
-from plugwire.rig.units import Units
 from plugwire.tasks import Tasks
 
 if TYPE_CHECKING:
-    from plugwire.rig.capture import Capture
+    from plugwire.rig.recording.capture import Capture
 
 TICK_SECONDS = 1 / 30
 _LAST_STATES_SECONDS = 5.0
@@ -151,7 +151,7 @@ class Rig:
 
     def capture(self, path: Path, subtype: str | None) -> "Capture":
         """Between `open` and `start`."""
-        from plugwire.rig.capture import Capture
+        from plugwire.rig.recording.capture import Capture
 
         audio, source = self.model.audio, self.audio.request.input_file
         self._capture = Capture(path, subtype, audio, self.audio.tap, self.events, source)

@@ -2,8 +2,8 @@
 
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
-from plugwire.rig.edits import latest_value
-from plugwire.rig.model import Binding, Param, Remote
+from plugwire.rig.model.model import Binding, Param, Remote
+from plugwire.rig.playing.edits import latest_value
 from plugwire.rig.rig import Rig
 
 _NEAR = 1.001 / 127

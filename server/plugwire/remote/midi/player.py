@@ -7,9 +7,9 @@ from plugwire.errors import PlugwireError
 from plugwire.remote.midi.knobs import Knobs
 from plugwire.remote.midi.parser import Kind, Message, Parser
 from plugwire.remote.osc.monitor import Heard
-from plugwire.rig.model import Slot
-from plugwire.rig.names import slug
-from plugwire.rig.notes import BEND, PRESSURE
+from plugwire.rig.model.model import Slot
+from plugwire.rig.model.names import slug
+from plugwire.rig.playing.notes import BEND, PRESSURE
 from plugwire.rig.rig import Rig
 
 DELAY_SECONDS = 0.003

@@ -14,7 +14,7 @@ from plugwire.remote.osc.peers import End
 from plugwire.remote.osc.routes import Route, refusal
 from plugwire.remote.osc.surfaces import Subscriber, Surfaces
 from plugwire.remote.osc.timing import Timers, due
-from plugwire.rig.events import BindingsChanged, Event, RigChanged, SlotChanged
+from plugwire.rig.model.events import BindingsChanged, Event, RigChanged, SlotChanged
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
 

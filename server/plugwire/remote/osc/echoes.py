@@ -14,7 +14,7 @@ from typing import NamedTuple
 from plugwire.remote.osc.arguments import Arguments
 from plugwire.remote.osc.decoder import Argument
 from plugwire.remote.osc.encoder import Fact, carried
-from plugwire.rig.model import Param
+from plugwire.rig.model.model import Param
 
 ECHO_SECONDS = 3.0
 EVERYTHING = "everything"

@@ -13,8 +13,8 @@ from plugwire.remote.osc.monitor import Monitors
 from plugwire.remote.osc.peers import End
 from plugwire.remote.osc.status import may_change_status, status
 from plugwire.remote.osc.surfaces import Surfaces
-from plugwire.rig import events
-from plugwire.rig.model import Param
+from plugwire.rig.model import events
+from plugwire.rig.model.model import Param
 from plugwire.rig.rig import Rig
 
 MOST_QUESTIONS = 10_000

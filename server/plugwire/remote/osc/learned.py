@@ -10,8 +10,8 @@ from plugwire.remote.osc.encoder import VALUE
 from plugwire.remote.osc.parameters import Parameters
 from plugwire.remote.osc.peers import End
 from plugwire.remote.osc.routes import Route
-from plugwire.rig.bindings import Bindings
-from plugwire.rig.model import Binding, Param
+from plugwire.rig.model.model import Binding, Param
+from plugwire.rig.playing.bindings import Bindings
 
 _MOST_TOUCHED = 64
 

@@ -12,7 +12,7 @@ from plugwire.remote.osc.names import Names
 from plugwire.remote.osc.peers import End
 from plugwire.remote.osc.routes import Route
 from plugwire.remote.osc.surfaces import Surfaces
-from plugwire.rig.model import Param, Remote
+from plugwire.rig.model.model import Param, Remote
 from plugwire.rig.rig import Rig
 
 LEASE_SECONDS = 120

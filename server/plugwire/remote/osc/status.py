@@ -1,9 +1,9 @@
 """The feedback that is no parameter's: the transport, bypasses and programs."""
 
 from plugwire.hosting import ParameterFlags
-from plugwire.rig import events
+from plugwire.rig.model import events
+from plugwire.rig.playing.transport import State
 from plugwire.rig.rig import Rig
-from plugwire.rig.transport import State
 
 TEMPO = "/transport/tempo"
 BUTTONS: dict[str, State] = {

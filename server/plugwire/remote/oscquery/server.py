@@ -19,7 +19,7 @@ from plugwire.remote.oscquery.tree import Tree, branches_of
 from plugwire.remote.port import Port
 from plugwire.remote.rpc.connection import drop_when_dead
 from plugwire.remote.views import Json
-from plugwire.rig import events
+from plugwire.rig.model import events
 from plugwire.rig.rig import TICK_SECONDS, Rig
 
 _LARGEST_MESSAGE = 65536

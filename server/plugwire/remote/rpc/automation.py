@@ -9,8 +9,9 @@ from plugwire.remote.rpc import files
 from plugwire.remote.rpc.bulk import LaneResult
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
-from plugwire.rig import editing, exporting, importing
-from plugwire.rig.model import Remote
+from plugwire.rig.exchange import exporting, importing
+from plugwire.rig.model.model import Remote
+from plugwire.rig.recording import lane_operations
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 
@@ -36,23 +37,27 @@ def _set_mode(rig: Rig, remote: Remote, call: calls.SetMode) -> None:
 
 @answers("automation.clear")
 async def _clear(rig: Rig, remote: Remote, call: calls.OfSpan) -> None:
-    await editing.clear(rig, rig.model.param(call.slot, call.param), call.start, call.end)
+    await lane_operations.clear(rig, rig.model.param(call.slot, call.param), call.start, call.end)
 
 
 @answers("automation.move")
 async def _move(rig: Rig, remote: Remote, call: calls.MoveSpan) -> None:
-    await editing.move(rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by)
+    await lane_operations.move(
+        rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by
+    )
 
 
 @answers("automation.scale")
 async def _scale(rig: Rig, remote: Remote, call: calls.ScaleSpan) -> None:
     param = rig.model.param(call.slot, call.param)
-    await editing.scale(rig, param, call.start, call.end, call.factor)
+    await lane_operations.scale(rig, param, call.start, call.end, call.factor)
 
 
 @answers("automation.shift")
 async def _shift(rig: Rig, remote: Remote, call: calls.ShiftSpan) -> None:
-    await editing.shift(rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by)
+    await lane_operations.shift(
+        rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by
+    )
 
 
 @answers("automation.import")

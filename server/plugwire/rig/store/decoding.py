@@ -13,8 +13,8 @@ from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo
-from plugwire.rig import arrangement
-from plugwire.rig.model import Binding, Model, Param, Place, Settings, Slot, Track
+from plugwire.rig.model import arrangement
+from plugwire.rig.model.model import Binding, Model, Param, Place, Settings, Slot, Track
 from plugwire.rig.store.schema import POINT
 
 T = TypeVar("T")

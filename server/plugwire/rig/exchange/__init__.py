@@ -1,0 +1,1 @@
+"""Lanes and whole rigs as files for other programs: CSV, JSON and DAWproject."""

@@ -1,0 +1,145 @@
+"""Writes a rig as DAWproject 1.0: a ZIP of project.xml, metadata.xml and the plug-ins' states."""
+
+import io
+import re
+import uuid
+import zipfile
+from collections.abc import Iterable, Iterator
+from importlib import metadata
+from itertools import chain
+from xml.sax.saxutils import quoteattr
+
+from plugwire.automation.table_rows import written_points
+from plugwire.formats.vst3 import preset
+from plugwire.hosting import snap
+from plugwire.rig.loading.rack import preset_class
+from plugwire.rig.model.model import Model, Param, Slot, Track
+from plugwire.rig.model.names import slug
+
+# Pieces of text, made as they are written, since a tree of a million points would be huge.
+_Xml = Iterable[str]
+
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MASTER = "master-channel"
+
+
+def holds(param: Param) -> bool:
+    """A DAW plays every lane that it gets, and an orphan's ID may now be another parameter's."""
+    return param.plays and not param.orphan
+
+
+def write(model: Model) -> bytes:
+    project, buffer = _Project(model), io.BytesIO()
+    documents = {"project.xml": project.xml(), "metadata.xml": _element("MetaData")}
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, xml in documents.items():
+            with io.TextIOWrapper(archive.open(name, "w"), "utf-8", newline="") as file:
+                file.writelines(chain([_DECLARATION], xml))
+        for slot in model.slots.values():
+            if slot.state:
+                data = preset.encode(preset_class(slot.plugin.class_id), slot.state)
+                archive.writestr(project.state_path(slot), data)
+    return buffer.getvalue()
+
+
+def _element(tag: str, /, *children: _Xml, **attributes: object) -> Iterator[str]:
+    texts = {name: _NOT_IN_XML.sub("\ufffd", str(value)) for name, value in attributes.items()}
+    yield f"<{tag}" + "".join(f" {name}={quoteattr(text)}" for name, text in texts.items() if text)
+    yield from chain([">\n"], *children, [f"</{tag}>\n"]) if children else ["/>\n"]
+
+
+class _Project:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._ids: dict[object, str] = {}
+
+    def _id(self, part: Track | Slot | Param) -> str:
+        return self._ids.setdefault(part, f"id{len(self._ids)}")
+
+    def state_path(self, slot: Slot) -> str:
+        return f"plugins/{self._id(slot)}-{slug(slot.name)}.vstpreset"
+
+    def xml(self) -> _Xml:
+        settings, tracks = self._model.settings, self._model.tracks
+        tempo = _element("Tempo", id="tempo", unit="bpm", value=settings.tempo)
+        meter = _element(
+            "TimeSignature", numerator=settings.numerator, denominator=settings.denominator
+        )
+        channel = _element("Channel", id=_MASTER, role="master", audioChannels=2)
+        master = _element("Track", channel, id="master", name="Master", contentType="audio notes")
+        lanes = _element("Lanes", *map(self._lanes, tracks), timeUnit="seconds")
+        return _element(
+            "Project",
+            _element("Application", name="Plugwire", version=metadata.version("plugwire")),
+            _element("Transport", tempo, meter),
+            _element("Structure", *map(self._track, tracks), master),
+            _element("Arrangement", lanes),
+            version="1.0",
+        )
+
+    def _track(self, track: Track) -> _Xml:
+        slots = [place.slot for place in track.places]
+        channel = _element(
+            "Channel",
+            _element("Devices", *map(self._device, slots)),
+            id=f"{self._id(track)}-channel",
+            role="regular",
+            audioChannels=track.channels,
+            destination=_MASTER,
+        )
+        content = "notes" if any(map(_is_instrument, slots)) else "audio"
+        return _element("Track", channel, id=self._id(track), name=track.name, contentType=content)
+
+    def _device(self, slot: Slot) -> _Xml:
+        plugin, is_vst3 = slot.plugin, slot.plugin.kind == "vst3"
+        params = [param for param in slot.listed if param.automatable]
+        return _element(
+            "Vst3Plugin" if is_vst3 else "Device",
+            _element("Parameters", *map(self._parameter, params)),
+            _element("Enabled", value="false" if slot.host_bypass else "true"),
+            _element("State", path=self.state_path(slot)) if slot.state else (),
+            id=self._id(slot),
+            name=slot.name,
+            deviceID=uuid.UUID(preset_class(plugin.class_id)) if is_vst3 else plugin.class_id,
+            deviceName=plugin.name or slot.name,
+            deviceRole="instrument" if _is_instrument(slot) else "audioFX",
+            deviceVendor=plugin.vendor,
+            pluginVersion=plugin.version if is_vst3 else "",
+            loaded="true",
+        )
+
+    def _parameter(self, param: Param) -> _Xml:
+        return _element(
+            "RealParameter",
+            id=self._id(param),
+            name=param.info.title,
+            # VST3's IDs are unsigned, and the format's are the same 32 bits with a sign.
+            parameterID=(param.info.id + 2**31) % 2**32 - 2**31,
+            unit="normalized",
+            min=0,
+            max=1,
+            value=param.value,
+        )
+
+    def _lanes(self, track: Track) -> _Xml:
+        params = [param for place in track.places for param in place.slot.listed if holds(param)]
+        return _element("Lanes", *map(self._points, params), track=self._id(track))
+
+    def _points(self, param: Param) -> _Xml:
+        assert param.lane
+        steps, points = param.info.step_count, written_points(param.lane)
+        if param.lane.times[0] > 0:
+            # The format does not say what sounds before the first point.
+            points = chain([(0.0, float(param.lane.values[0]))], points)
+        how = "hold" if steps else "linear"
+        lines = (
+            f'<RealPoint time="{time!r}" value="{snap(value, steps)!r}" interpolation="{how}"/>\n'
+            for time, value in points
+        )
+        target = _element("Target", parameter=self._id(param))
+        return _element("Points", target, lines, unit="normalized", timeUnit="seconds")
+
+
+def _is_instrument(slot: Slot) -> bool:
+    return "Instrument" in slot.plugin.categories

@@ -1,0 +1,1 @@
+"""The control process's connection to the engine process."""

@@ -1,0 +1,82 @@
+"""Decides which of a slot's parameters each ID stands for, when its plug-in is loaded again."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from plugwire.engine.ipc.messages import Loaded
+from plugwire.hosting import PluginInfo
+from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model.names import slug
+
+UNKNOWN_VERSION = "?"
+"""A slot has it while it keeps a state that is not from the version which its IDs are from."""
+
+Claims = Iterable[tuple[int | None, Param]]
+
+
+def is_update(slot: Slot, plugin: PluginInfo) -> bool:
+    return (plugin.class_id, plugin.version) != (slot.plugin.class_id, slot.plugin.version)
+
+
+def find(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int, Param]:
+    """By their new IDs, all translated at once."""
+    titles = {found.info.id: found.info.title for found in loaded.report.parameters}
+    unmoved = list(slot.by_id.items())
+    answers = [((loaded.new_ids or {}).get(old), param) for old, param in unmoved]
+    if plugin.class_id != slot.plugin.class_id:
+        return _granted(titles, answers)
+    if is_update(slot, plugin) and (loaded.state_error or not _is_forward(slot.plugin, plugin)):
+        # No version has a map from a later one, or from a state that it could not read.
+        return _granted(titles, _namesakes(slot, titles), unmoved)
+    if loaded.new_ids is None:
+        return _granted(titles, unmoved)
+    if plugin.kind == "python":
+        # The SDK answers for every ID, and from the very state that it was given.
+        return _granted(titles, answers)
+    if _is_stale(slot, plugin, titles, answers):
+        return _granted(titles, unmoved)
+    # A new version need only answer for the IDs that it has changed.
+    return _granted(titles, answers, unmoved)
+
+
+def _granted(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
+    """One ID to one parameter. An earlier claim wins."""
+    heirs: dict[int, Param] = {}
+    served: set[Param] = set()
+    for claims in rounds:
+        for new, param in claims:
+            if new is not None and new in titles and new not in heirs and param not in served:
+                heirs[new] = param
+                served.add(param)
+    return heirs
+
+
+def _is_forward(old: PluginInfo, new: PluginInfo) -> bool:
+    before, now = ([int(n) for n in re.findall(r"\d{1,18}", p.version)] for p in (old, new))
+    return old.version != UNKNOWN_VERSION and now >= before
+
+
+def _namesakes(slot: Slot, titles: dict[int, str]) -> Claims:
+    """Orphans too. A key recalls the title that a parameter had at first."""
+    counts = Counter(titles.values())
+    by_title = {title: new for new, title in titles.items() if counts[title] == 1}
+    by_key = {slug(title): new for title, new in by_title.items()}
+    params = slot.params.values()
+    return [
+        *((p.info.id, p) for p in params if titles.get(p.info.id) == p.info.title),
+        *((by_title.get(p.info.title), p) for p in params),
+        *((by_key.get(p.key), p) for p in params),
+    ]
+
+
+def _is_stale(slot: Slot, plugin: PluginInfo, titles: dict[int, str], answers: Claims) -> bool:
+    """Some plug-ins offer their map at every load. Following it twice would undo a swap."""
+    evidence = 0
+    for new, param in answers:
+        if new is not None and new != param.info.id:
+            evidence += titles.get(new) == param.info.title
+            evidence -= new in slot.by_id and titles.get(param.info.id) == param.info.title
+    if evidence:
+        return evidence < 0
+    return not is_update(slot, plugin) and titles.keys() == slot.by_id.keys()

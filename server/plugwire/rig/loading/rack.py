@@ -1,0 +1,193 @@
+"""What users do to tracks and slots. Each rearrangement is one step of the history."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from plugwire._core import lib
+from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.formats.vst3 import preset
+from plugwire.hosting import PluginInfo
+from plugwire.rig.link.link import Link
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.loading.rack_sync import Rack
+from plugwire.rig.loading.state_cache import States
+from plugwire.rig.model import arrangement
+from plugwire.rig.model.events import Events, RigChanged, SlotChanged
+from plugwire.rig.model.model import Model, Place, Remote, Slot, Track, Tracks
+from plugwire.rig.model.names import check_slot_name, slug, unique
+from plugwire.rig.playing.edits import Edits
+from plugwire.rig.recording.takes import Takes
+
+FIRST_TRACK = "main"
+
+
+def default_name(plugin: PluginInfo) -> str:
+    is_builtin = plugin.class_id.startswith("builtin:")
+    return slug(plugin.class_id.removeprefix("builtin:") if is_builtin else plugin.name) or "slot"
+
+
+def preset_class(class_id: str) -> str:
+    """A .vstpreset names its class in 32 hex digits, which a Python processor's ID is not."""
+    if len(class_id) == 32 and all(digit in "0123456789ABCDEF" for digit in class_id.upper()):
+        return class_id
+    return hashlib.sha256(class_id.encode()).hexdigest()[:32].upper()
+
+
+class Slots:
+    def __init__(
+        self,
+        model: Model,
+        link: Link,
+        outbox: Outbox,
+        rack: Rack,
+        edits: Edits,
+        states: States,
+        takes: Takes,
+        events: Events,
+    ) -> None:
+        self._model, self._link, self._outbox, self._rack = model, link, outbox, rack
+        self._edits, self._states, self._takes, self._events = edits, states, takes, events
+
+    async def add_track(self, name: str | None, index: int | None = None, **fields: Any) -> str:
+        def rearrange(tracks: Tracks) -> Tracks:
+            nonlocal name
+            name = name or unique("track", [track.name for track in tracks])
+            return arrangement.add_track(tracks, Track(name, **fields), index)
+
+        await self._rack.change("Add track", rearrange)
+        assert name
+        return name
+
+    async def remove_track(self, name: str) -> None:
+        await self._change_track("Remove", name, lambda ts, t: arrangement.remove_track(ts, t.name))
+
+    async def move_track(self, name: str, index: int) -> None:
+        await self._change_track("Move", name, lambda ts, t: arrangement.move_track(ts, t, index))
+
+    async def configure_track(self, name: str, **fields: Any) -> None:
+        await self._change_track(
+            "Route", name, lambda ts, track: arrangement.change_track(ts, replace(track, **fields))
+        )
+
+    async def _change_track(
+        self, verb: str, name: str, rearrange: Callable[[Tracks, Track], Tracks]
+    ) -> None:
+        await self._rack.change(f"{verb} {name}", lambda ts: rearrange(ts, self._model.track(name)))
+
+    async def add(
+        self,
+        plugin: PluginInfo,
+        name: str | None = None,
+        track: str | None = None,
+        index: int | None = None,
+    ) -> Slot:
+        slot = Slot((name and check_slot_name(name)) or "", plugin, source=plugin)
+        return await self.insert(slot, track, index, undoable=True)
+
+    async def insert(
+        self, slot: Slot, track: str | None = None, index: int | None = None, *, undoable: bool
+    ) -> Slot:
+        plugin = slot.plugin
+
+        def rearrange(tracks: Tracks) -> Tracks:
+            slot.name = slot.name or unique(default_name(plugin), self._model.slots)
+            home = self._model.track(track).name if track else None
+            tracks = tracks or (Track(FIRST_TRACK, inputs=(0, 1)),)
+            return arrangement.add_place(tracks, home or tracks[0].name, Place(slot), index)
+
+        await self._rack.change(f"Add {plugin.name}" if undoable else None, rearrange)
+        return slot
+
+    async def remove(self, name: str) -> None:
+        await self._change_place("Remove", name, lambda _: None)
+
+    async def replace(self, name: str, plugin: PluginInfo) -> None:
+        """Lanes and state go along only if the new plug-in says that it stands in for the old."""
+
+        def successor(place: Place) -> Place:
+            slot = Slot(name, plugin, source=plugin)
+            if place.slot.plugin.class_id in (plugin.class_id, *plugin.replaces):
+                if self._takes.running:
+                    # The spans that are still open would stay behind with the old slot.
+                    raise PlugwireError("a take is running; stop it first, or reload the slot")
+                slot.plugin, slot.state = place.slot.plugin, place.slot.state
+                slot.params = {key: replace(p, slot=slot) for key, p in place.slot.params.items()}
+                slot.reindex()
+            return replace(place, slot=slot)
+
+        await self._states.snapshot(self._model.slot(name))
+        await self._change_place("Replace", name, successor)
+
+    async def move(self, name: str, index: int, track: str | None) -> None:
+        def rearrange(tracks: Tracks) -> Tracks:
+            home, place = arrangement.find(tracks, self._model.slot(name))
+            home = self._model.track(track) if track else home
+            rest = arrangement.change_place(tracks, place.slot, None)
+            return arrangement.add_place(rest, home.name, place, index)
+
+        await self._rack.change(f"Move {name}", rearrange)
+
+    async def set_split(self, name: str, split: int, *, undoable: bool = True) -> None:
+        verb = "Split" if undoable else None
+        await self._change_place(verb, name, lambda place: replace(place, split=split))
+
+    async def set_side_chain(self, name: str, track: str | None, inputs: tuple[int, ...]) -> None:
+        def fed(place: Place) -> Place:
+            buses = place.slot.wiring.inputs
+            if (track or inputs) and place.slot.placed and all(bus.main for bus in buses):
+                raise PlugwireError(f"{name} has no side-chain input")
+            source = self._model.track(track).name if track else None
+            return replace(place, side_track=source, side_inputs=inputs)
+
+        await self._change_place("Side-chain", name, fed)
+
+    async def _change_place(
+        self, verb: str | None, name: str, change: Callable[[Place], Place | None]
+    ) -> None:
+        def rearrange(tracks: Tracks) -> Tracks:
+            _, place = arrangement.find(tracks, self._model.slot(name))
+            return arrangement.change_place(tracks, place.slot, change(place))
+
+        await self._rack.change(verb and f"{verb} {name}", rearrange)
+
+    def set_bypass(self, remote: Remote, slot: Slot, bypassed: bool) -> None:
+        if param := slot.bypass:
+            self._edits.perform(remote, param, float(bypassed), whole=True)
+        elif slot.host_bypass != bypassed:
+            slot.host_bypass = bypassed
+            self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, bypassed)
+            self._events.emit(SlotChanged(slot))
+            self._events.emit(RigChanged())
+
+    def set_program(self, remote: Remote, slot: Slot, program: int | str) -> None:
+        param = slot.program_param
+        if param is None:
+            raise PlugwireError(f"{slot.name} has no programs to choose from")
+        if isinstance(program, str):
+            names = [label.casefold() for label in param.labels]
+            if program.casefold() not in names:
+                raise UnknownNameError(f"program of {slot.name}", program, param.labels)
+            program = names.index(program.casefold())
+        if not 0 <= program <= param.info.step_count:
+            raise PlugwireError(f"{slot.name} has programs 0 to {param.info.step_count}")
+        self._edits.choose_program(remote, param, program / param.info.step_count)
+
+    async def get_preset(self, slot: Slot) -> bytes:
+        await self._states.snapshot(slot)
+        if slot.state is None:
+            raise PlugwireError(f"{slot.name} gives no state to save")
+        return preset.encode(preset_class(slot.plugin.class_id), slot.state)
+
+    async def set_preset(self, slot: Slot, data: bytes) -> None:
+        slot.require_running()
+        accepted = map(preset_class, (slot.plugin.class_id, *slot.plugin.replaces))
+        state = preset.decode(data, list(accepted))
+        # What the plug-in reports next is the preset, which no earlier edit outranks.
+        slot.program_picked_at = -math.inf
+        await self._link.call(Service.set_state, slot.number, state)
+        slot.state_refused = False
+        await self._states.snapshot(slot)

@@ -1,0 +1,69 @@
+"""Carries a slot's values, which may be newer than its state, into a new load of its plug-in."""
+
+import math
+
+import numpy as np
+
+from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
+from plugwire.engine.service import Service
+from plugwire.hosting import ParameterFlags
+from plugwire.rig.link.link import Link
+from plugwire.rig.model.discrete_steps import Choices
+from plugwire.rig.model.model import Param
+
+# A program would overwrite the values that were changed after it was picked.
+_LEFT_TO_STATE = ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_PROGRAM_CHANGE
+
+
+async def carry(
+    link: Link,
+    number: int,
+    report: SlotReport,
+    heirs: dict[int, Param],
+    values: dict[Param, float],
+    *,
+    updated: bool,
+) -> dict[Param, Reading]:
+    """What must go on top of the state. The parameters still describe the previous load."""
+    carried = {}
+    for found in report.parameters:
+        old = heirs.get(found.info.id)
+        if old is None or old not in values or found.info.flags & _LEFT_TO_STATE:
+            continue
+        value: float | None = values[old]
+        if old.stepped and found.info.step_count:
+            before = Choices(old.info.step_count, old.labels)
+            now = Choices(found.info.step_count, found.labels)
+            if now.differ_from(before):
+                value = float(now.same_as(before, np.array([value]))[0])
+        elif not _same_scale(old, found) or (updated and value == old.value):
+            value = await _same_plain(link, number, old, found)
+        if value is not None and value != found.reading.value:
+            carried[old] = Reading(found.info.id, value, old.text, old.plain)
+    return carried
+
+
+def _same_scale(old: Param, new: ParameterReport) -> bool:
+    before = (old.minimum, old.maximum, old.info.step_count)
+    return before == (new.minimum, new.maximum, new.info.step_count)
+
+
+async def _same_plain(link: Link, number: int, old: Param, new: ParameterReport) -> float | None:
+    """None if the state has it already, or if only the plug-in can convert it."""
+
+    async def convert(value: float, *, to_plain: bool) -> float:
+        values = np.array([value])
+        converted = await link.call(Service.convert, number, new.info.id, values, to_plain=to_plain)
+        return float(converted[0])
+
+    def is_it(plain: float) -> bool:
+        return math.isclose(plain, old.plain, rel_tol=1e-6, abs_tol=1e-9)
+
+    if is_it(new.reading.plain) and (old.value == new.reading.value or not _same_scale(old, new)):
+        return None
+    if is_it(await convert(old.value, to_plain=True)):
+        return old.value
+    if old.info.units != new.info.units:
+        return None
+    value = await convert(old.plain, to_plain=False)
+    return min(max(value, 0.0), 1.0) if math.isfinite(value) else None

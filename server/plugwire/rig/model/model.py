@@ -1,0 +1,314 @@
+"""What a rig is made of. It holds all that is needed to build the engine anew."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugwire.automation.lane import Lane
+from plugwire.engine.ipc.messages import AudioReport, Wiring
+from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo, step_of
+from plugwire.rig.model.discrete_steps import Choices
+from plugwire.rig.model.names import slug
+
+Mode = Literal["off", "read", "touch", "latch", "write"]
+MODES: tuple[Mode, ...] = ("off", "read", "touch", "latch", "write")
+"""In the order of the core's numbers."""
+
+PLUGIN, AUTOMATION = "plugin", "automation"
+
+# Every edit asks for these, and an enum's own operators are slow.
+_READ_ONLY, _PROGRAM = int(ParameterFlags.IS_READ_ONLY), int(ParameterFlags.IS_PROGRAM_CHANGE)
+
+_numbers = itertools.count(1)
+
+
+def new_number() -> int:
+    """What the engine knows a track, or one load of a slot, by."""
+    return next(_numbers)
+
+
+@dataclass(eq=False)
+class Remote:
+    """Whoever plays: a browser, a tablet, a script."""
+
+    name: str
+    view_only: bool = False
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A control that has been taught to move a parameter."""
+
+    kind: Literal["osc", "midi"]
+    source: str
+    channel: int | None = None
+    soft: bool = False
+    """It takes over only once it has passed the parameter's value."""
+
+
+@dataclass(slots=True)
+class Override:
+    """A value that sounds in place of its parameter's lane."""
+
+    value: float
+    since: float
+    held: bool = False
+    """By a hand, so that a play or a locate does not end it."""
+    end_frame: float = float("inf")
+    """Where playback hands the parameter back to its lane."""
+
+
+@dataclass(eq=False, slots=True)
+class Param:
+    """It outlives reloads and remaps, so its key, lane and bindings stay together."""
+
+    slot: "Slot" = field(repr=False)
+    key: str
+    info: ParameterInfo
+    listed: bool = True
+    orphan: bool = False
+    """The plug-in no longer has it. It is kept for its lane or its bindings."""
+    value: float = 0.0
+    text: str = ""
+    plain: float = 0.0
+    minimum: float = 0.0
+    maximum: float = 1.0
+    labels: tuple[str, ...] = ()
+    chosen_mode: Mode = "touch"
+    lane: Lane | None = None
+    bindings: tuple[Binding, ...] = ()
+    index: int = -1
+    origin: str = PLUGIN
+    """Who brought about `value`."""
+    editor: str = ""
+    edited_value: float = 0.0
+    edited_at: float = float("-inf")
+    """Until the engine has confirmed or overruled the edit."""
+    override: Override | None = None
+    being_written: bool = False
+    """By a take, which the slot's next load would go on with."""
+
+    def __str__(self) -> str:
+        return f"{self.slot.name}/{self.key}"
+
+    @property
+    def stepped(self) -> bool:
+        return self.info.step_count > 0
+
+    @property
+    def read_only(self) -> bool:
+        return int(self.info.flags) & _READ_ONLY != 0
+
+    @property
+    def wraps(self) -> bool:
+        return ParameterFlags.IS_WRAP_AROUND in self.info.flags
+
+    @property
+    def is_program(self) -> bool:
+        return int(self.info.flags) & _PROGRAM != 0
+
+    @property
+    def automatable(self) -> bool:
+        can = ParameterFlags.CAN_AUTOMATE in self.info.flags
+        return can and self.listed and not (self.read_only or self.is_program)
+
+    @property
+    def mode(self) -> Mode:
+        return self.chosen_mode if self.automatable else "off"
+
+    @property
+    def plays(self) -> bool:
+        return self.lane is not None and self.mode != "off"
+
+    @property
+    def latched(self) -> bool:
+        """Whether a take keeps its value with no hand on it."""
+        return self.being_written and self.mode in ("latch", "write")
+
+    def require_running(self) -> None:
+        self.slot.require_running()
+        if self.orphan:
+            raise PlugwireError(f"{self.slot.plugin.name} no longer has {self.key}")
+
+    def covers(self, plains: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which are in its range, give or take the rounding of a plug-in's 32-bit floats."""
+        low, high = sorted((self.minimum, self.maximum))
+        slack = 1e-6 * (high - low)
+        return (plains >= low - slack) & (plains <= high + slack)
+
+    def refusal(self, plain: float) -> str:
+        limits = f"{self.minimum:g} to {self.maximum:g} {self.info.units}".rstrip()
+        return f"{plain:g} is out of range for {self}, which runs from {limits}"
+
+    def fitted(self, lane: Lane | None, old_steps: int, old_labels: tuple[str, ...]) -> Lane | None:
+        """A lane from when it had other steps, made to pick the same choices."""
+        old, new = Choices(old_steps, old_labels), Choices(self.info.step_count, self.labels)
+        if lane is None or not new.differ_from(old):
+            return lane
+        return Lane(lane.times, new.same_as(old, lane.values))
+
+
+@dataclass(eq=False)
+class Slot:
+    name: str
+    plugin: PluginInfo
+    """The plug-in that `state` and the parameters' IDs belong to."""
+    source: PluginInfo | None = None
+    """What to load on this machine, once it has been found."""
+    state: State | None = None
+    state_refused: bool = False
+    """The plug-in would not load `state`, which is kept until the user changes the slot."""
+    params: dict[str, Param] = field(default_factory=dict)
+    """By key, in the plug-in's order."""
+    host_bypass: bool = False
+    status: Literal["running", "missing", "crashed"] = "running"
+    message: str | None = None
+
+    number: int = 0
+    """Of its present load in the engine, or 0."""
+    placed: bool = False
+    """Whether that load has been handed to the audio thread."""
+    by_id: dict[int, Param] = field(default_factory=dict)
+    by_index: dict[int, Param] = field(default_factory=dict)
+    units: list[UnitInfo] = field(default_factory=list)
+    controllers: dict[tuple[int, int], int] = field(default_factory=dict)
+    wiring: Wiring = field(default_factory=Wiring)
+    program_picked_at: float = float("-inf")
+
+    def reindex(self) -> None:
+        present = [param for param in self.params.values() if not param.orphan]
+        self.by_id = {param.info.id: param for param in present}
+        self.by_index = {param.index: param for param in present}
+
+    @property
+    def listed(self) -> list[Param]:
+        return [param for param in self.by_id.values() if param.listed]
+
+    @property
+    def bypass(self) -> Param | None:
+        return next((p for p in self.listed if ParameterFlags.IS_BYPASS in p.info.flags), None)
+
+    @property
+    def bypassed(self) -> bool:
+        return param.value >= 0.5 if (param := self.bypass) else self.host_bypass
+
+    @property
+    def program_param(self) -> Param | None:
+        return next((p for p in self.by_id.values() if p.is_program and p.stepped), None)
+
+    @property
+    def program(self) -> int | None:
+        param = self.program_param
+        return step_of(param.value, param.info.step_count) if param else None
+
+    def find(self, name: int | str) -> Param | None:
+        """By key or ID, or by a name whose slug is the key."""
+        if isinstance(name, int) or (name.isascii() and name.isdigit() and len(name) < 12):
+            found = self.by_id.get(int(name))
+        else:
+            found = self.params.get(name) or self.params.get(slug(name))
+        return found if found and found.listed else None
+
+    def param(self, name: int | str) -> Param:
+        """By key, ID or title. Titles such as C and C# share a slug, so the exact one wins."""
+        found = self.find(name)
+        if found and (name == found.key or str(name) == str(found.info.id)):
+            return found
+        title = str(name).casefold()
+        if found := next((p for p in self.listed if p.info.title.casefold() == title), found):
+            return found
+        keys = [param.key for param in self.listed]
+        raise UnknownNameError(f"parameter of {self.name}", name, keys)
+
+    def mark_crashed(self, message: str) -> None:
+        """Edits that were never confirmed are dropped, since one of them may be the cause."""
+        self.status, self.message = "crashed", message
+        for param in self.params.values():
+            param.edited_at = float("-inf")
+
+    def require_running(self) -> None:
+        if self.status != "running" or not self.number:
+            raise PlugwireError(f"{self.name} is {self.status}; reload it first")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A slot as it sits in a track."""
+
+    slot: Slot
+    split: int = 0
+    side_track: str | None = None
+    side_inputs: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Track:
+    name: str
+    channels: int = 2
+    inputs: tuple[int, ...] = ()
+    outputs: tuple[int, ...] | None = None
+    places: tuple[Place, ...] = ()
+    number: int = field(default_factory=new_number)
+
+
+Tracks = tuple[Track, ...]
+"""Never changed in place, so an earlier one is all that an undo needs."""
+
+
+def slots_of(tracks: Tracks) -> list[Slot]:
+    return [place.slot for track in tracks for place in track.places]
+
+
+@dataclass
+class Settings:
+    """Ranges are a start and an end in seconds."""
+
+    tempo: float = 120.0
+    numerator: int = 4
+    denominator: int = 4
+    loop: tuple[float, float] | None = None
+    punch: tuple[float, float] | None = None
+    glide: float = 0.005
+    thinning: float = 0.001
+
+
+class Model:
+    def __init__(self, tracks: Tracks = (), settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
+        self.audio = AudioReport("", 48000, 128, 0, 2)
+        self.latency = 0
+        self.set_tracks(tracks)
+
+    def set_tracks(self, tracks: Tracks) -> None:
+        self.tracks = tracks
+        self.slots = {slot.name: slot for slot in slots_of(tracks)}
+
+    def track(self, name: str) -> Track:
+        for track in self.tracks:
+            if track.name == name:
+                return track
+        raise UnknownNameError("track", name, [track.name for track in self.tracks])
+
+    def slot(self, name: str) -> Slot:
+        if slot := self.slots.get(name):
+            return slot
+        raise UnknownNameError("slot", name, self.slots)
+
+    def param(self, slot: str, param: int | str) -> Param:
+        return self.slot(slot).param(param)
+
+    def has(self, slot: Slot) -> bool:
+        return self.slots.get(slot.name) is slot
+
+    def numbered(self, number: int) -> Slot | None:
+        return next((slot for slot in self.slots.values() if slot.number == number), None)
+
+    def params(self) -> Iterator[Param]:
+        """Orphans too."""
+        for slot in self.slots.values():
+            yield from slot.params.values()

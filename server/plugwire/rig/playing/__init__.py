@@ -1,0 +1,1 @@
+"""What remotes do in real time: edits, notes and the transport."""

@@ -1,0 +1,63 @@
+"""Real units and text, which only a plug-in's controller can translate."""
+
+import math
+
+import numpy as np
+
+from plugwire.automation.lane import Floats
+from plugwire.engine.service import Service
+from plugwire.errors import PlugwireError
+from plugwire.rig.link.link import Link
+from plugwire.rig.model.model import Param
+
+_SWITCH_WORDS = {"off": 0.0, "on": 1.0}
+
+
+def _wrapped(param: Param, plain: float) -> float:
+    """A stepped parameter takes one more step to get from its last choice to its first."""
+    low, high = sorted((param.minimum, param.maximum))
+    step = (high - low) / param.info.step_count if param.stepped else 0
+    return min(low + (plain - low) % (high - low + step), high) if high > low else low
+
+
+class Units:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    async def convert(self, param: Param, values: Floats, *, to_plain: bool) -> Floats:
+        """Plain values are held to the parameter's range."""
+        param.require_running()
+        if not to_plain:
+            low, high = sorted((param.minimum, param.maximum))
+            values = np.clip(values, low, high)
+        slot, param_id = param.slot, param.info.id
+        result = await self._link.ask(Service.convert, slot, param_id, values, to_plain=to_plain)
+        # Minus infinity is a usual plain value for silence.
+        if (np.isnan(result) if to_plain else ~np.isfinite(result)).any():
+            raise PlugwireError(f"{param} has no real units here; use normalized values")
+        return result if to_plain else np.clip(result, 0, 1)
+
+    async def from_plain(self, param: Param, plain: float, *, clamp: bool = False) -> float:
+        if not param.covers(np.array([plain])).all():
+            if param.wraps and math.isfinite(plain):
+                plain = _wrapped(param, plain)
+            elif not clamp:
+                raise PlugwireError(param.refusal(plain))
+        return float((await self.convert(param, np.array([plain]), to_plain=False))[0])
+
+    async def to_text(self, param: Param, value: float) -> str:
+        param.require_running()
+        return await self._link.ask(Service.to_text, param.slot, param.info.id, value)
+
+    async def from_text(self, param: Param, text: str) -> float:
+        param.require_running()
+        word, labels = text.strip().casefold(), [label.casefold() for label in param.labels]
+        if param.stepped and word in labels:
+            return labels.index(word) / param.info.step_count
+        if param.info.step_count == 1 and word in _SWITCH_WORDS:
+            return _SWITCH_WORDS[word]
+        value = await self._link.ask(Service.from_text, param.slot, param.info.id, text)
+        if value is None or not math.isfinite(value):
+            example = ", ".join(param.labels[:8]) or f"{param.text} {param.info.units}".strip()
+            raise PlugwireError(f"{param} cannot read {text!r}; it shows values as {example}")
+        return min(max(value, 0.0), 1.0)

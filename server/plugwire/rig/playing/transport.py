@@ -1,0 +1,178 @@
+"""The transport as the control process knows it: a little ahead of the audio thread."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+from plugwire._core import lib
+from plugwire.engine.ipc.shared import Message
+from plugwire.rig.link.link import Link
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model.events import Events, TransportChanged
+from plugwire.rig.model.model import Model
+from plugwire.rig.playing.edits import Edits
+
+State = Literal["stopped", "playing", "recording"]
+Range = tuple[float, float]
+
+_COMMANDS = {"stopped": lib.PW_STOP, "playing": lib.PW_PLAY, "recording": lib.PW_RECORD}
+
+
+class Transport:
+    def __init__(
+        self, model: Model, link: Link, outbox: Outbox, edits: Edits, events: Events
+    ) -> None:
+        self.state: State = "stopped"
+        self.changed_frame = 0
+        """Where the latest command lands."""
+        self.input_loop: Range | None = None
+        """An input file's loop, which is no part of the rig and stands in for its own."""
+        self.before_locate: Callable[[float], None] = lambda position: None
+        self._model, self._link, self._outbox = model, link, outbox
+        self._edits, self._events = edits, events
+        self._position = 0.0
+        self._missed = False
+        edits.overrides.timeline = self
+
+    @property
+    def rolling(self) -> bool:
+        return self.state != "stopped"
+
+    @property
+    def loop(self) -> Range | None:
+        return self._model.settings.loop or self.input_loop
+
+    def position(self, at: float | None = None) -> float:
+        """Where a command for that time, or for now, would land."""
+        outbox = self._outbox
+        if not outbox.attached:
+            return self._position
+        frame, position = self.changed_frame, outbox.frames(self._position)
+        shared = self._link.shared
+        while (rendered := shared.frame) > frame:
+            frame, position = rendered, shared.position
+        if self.state != "stopped":
+            start, end = map(outbox.frames, self.loop or (0, 0))
+            wraps = start < end and position <= end
+            # The audio thread may be past that time already, if this process was held up.
+            ahead = outbox.frame_at(outbox.now() if at is None else at) - frame
+            position = max(position + ahead, 0)
+            if wraps and position >= end:
+                position = start + (position - end) % (end - start)
+        return position / outbox.rate
+
+    def next_break(self, position: float) -> float:
+        """Where playback from that position next loops, or punches in or out."""
+        marks = [self.loop[1]] if self.loop else []
+        if self.state == "recording":
+            marks += self._model.settings.punch or ()
+        return min((mark for mark in marks if mark > position), default=math.inf)
+
+    def play_input(self, seconds: float) -> None:
+        """Before audio starts."""
+        self.input_loop, self.state = (0.0, seconds), "playing"
+
+    def set_state(self, state: State) -> None:
+        with self._outbox.moment():
+            if state not in ("stopped", self.state):
+                self._end_edits()
+            self._send(Message(0, _COMMANDS[state]))
+            if state == "stopped" and self.rolling:
+                self._edits.overrides.halt(self.changed_frame)
+            if (self.state, state) == ("recording", "stopped"):
+                for slot in self._model.slots.values():
+                    self._edits.keep_latched(slot)
+            self.state = state
+            if state == "stopped":
+                self._edits.gestures.end_leases(self._outbox.now())
+        self._events.emit(TransportChanged())
+
+    def locate(self, position: float) -> None:
+        self.before_locate(position)
+        self._end_edits()
+        self._send(Message(0, lib.PW_LOCATE, value=self._outbox.frames(position)))
+        self._position = position
+        self._events.emit(TransportChanged())
+
+    def _end_edits(self) -> None:
+        """A play or a locate gives parameters back to their lanes, however soon it comes."""
+        now = self._outbox.now()
+        if self.state == "stopped" and self._edits.gestures.end_idle(now):
+            self._outbox.next_frame()
+            now = math.nextafter(now, math.inf)
+        else:
+            # Edits of this same moment share its frame, where the transport's commands go first.
+            self._outbox.follow_earlier_moments()
+        self._edits.overrides.end_before(now, self._model.params())
+
+    def set_loop(self, loop: Range | None) -> None:
+        self._send(self._range(lib.PW_LOOP, loop))
+        self._model.settings.loop, self.input_loop = loop, None
+        self._events.emit(TransportChanged())
+
+    def set_punch(self, punch: Range | None) -> None:
+        self._send(self._range(lib.PW_PUNCH, punch))
+        self._model.settings.punch = punch
+        self._events.emit(TransportChanged())
+
+    def set_tempo(
+        self, tempo: float | None, numerator: int | None = None, denominator: int | None = None
+    ) -> None:
+        settings = self._model.settings
+        settings.tempo = tempo or settings.tempo
+        settings.numerator = numerator or settings.numerator
+        settings.denominator = denominator or settings.denominator
+        self._send(self._tempo())
+        self._events.emit(TransportChanged())
+
+    def _send(self, command: Message) -> None:
+        if not self._outbox.attached:
+            # Its frames would be of the old rate.
+            self._missed = True
+            return
+        now = self._outbox.now()
+        self._position, self.changed_frame = self.position(now), self._outbox.frame_at(now)
+        self._outbox.put(command.kind, now, *command[2:])
+
+    def _range(self, kind: int, seconds: Range | None) -> Message:
+        start, end = map(self._outbox.frames, seconds or (0, 0))
+        return Message(0, kind, value=start, extra=end)
+
+    def _tempo(self) -> Message:
+        settings = self._model.settings
+        return Message(0, lib.PW_TEMPO, 0, settings.numerator, settings.denominator, settings.tempo)
+
+    def hold(self, at: float | None = None) -> None:
+        """Keeps the position of that time, or of now, before the audio stops."""
+        self._edits.overrides.halt(self._outbox.frame_at(self._outbox.now() if at is None else at))
+        self._position, self.changed_frame = self.position(at), 0
+
+    def hold_where_rendered(self) -> None:
+        """Keeps the position at which a lost engine stopped, so that nothing is skipped."""
+        shared = self._link.shared
+        self._edits.overrides.halt(max(shared.frame, self.changed_frame))
+        if self._outbox.attached and shared.frame > self.changed_frame:
+            self._position = shared.position / self._outbox.rate
+        self.changed_frame = 0
+
+    def catch_up(self) -> None:
+        """Once audio runs, carries out what was asked while it started, and restores overrides."""
+        with self._outbox.moment():
+            if self._missed:
+                for command in self.commands(offline=False):
+                    self._outbox.put(command.kind, self._outbox.now(), *command[2:])
+                self.changed_frame = self._outbox.live_frame
+            self._edits.overrides.restore(self._model.params())
+
+    def commands(self, *, offline: bool) -> list[Message]:
+        """What brings an engine with no audio running to this transport's state."""
+        self._missed = False
+        if offline:
+            return [self._tempo()]
+        return [
+            self._tempo(),
+            self._range(lib.PW_LOOP, self.loop),
+            self._range(lib.PW_PUNCH, self._model.settings.punch),
+            Message(0, lib.PW_LOCATE, value=self._outbox.frames(self._position)),
+            Message(0, _COMMANDS[self.state]),
+        ]

@@ -1,0 +1,1 @@
+"""Takes, lanes and the capture of the output."""

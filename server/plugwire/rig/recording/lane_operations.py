@@ -1,0 +1,83 @@
+"""What users do to a span of a lane. Each edit is one step of the history."""
+
+from collections.abc import Awaitable, Callable
+
+import numpy as np
+
+from plugwire.automation import spans
+from plugwire.automation.lane import Floats, Lane
+from plugwire.errors import PlugwireError
+from plugwire.rig.model.model import Param
+from plugwire.rig.rig import Rig
+from plugwire_schemas.limits import MAX_POINTS
+
+_Mapping = Callable[[Floats], Awaitable[Floats]]
+
+_ATTEMPTS = 5
+# At a corner, a line's error in the middle is at least half of its largest.
+_LARGEST_BEND = 0.0005
+_MOST_HALVINGS = 12
+
+
+async def clear(rig: Rig, param: Param, start: float | None, end: float | None) -> None:
+    lane = spans.replace(param.lane, start, end, None, param.stepped)
+    await rig.lanes.edit(f"Clear {param}", {param: lane})
+
+
+async def move(rig: Rig, param: Param, start: float | None, end: float | None, by: float) -> None:
+    lane = _lane_of(param)
+    if by:
+        moved = spans.move(lane, start, end, by, param.stepped)
+        await rig.lanes.edit(f"Move {param}", {param: moved})
+
+
+async def scale(
+    rig: Rig, param: Param, start: float | None, end: float | None, factor: float
+) -> None:
+    lane = _lane_of(param)
+    if factor != 1:
+        scaled = spans.scale(lane, start, end, factor, param.stepped)
+        await rig.lanes.edit(f"Scale {param}", {param: scaled})
+
+
+async def shift(rig: Rig, param: Param, start: float | None, end: float | None, by: float) -> None:
+    """`by` is in real units. If the lane changes while the plug-in converts, it starts over."""
+
+    async def shifted(values: Floats) -> Floats:
+        distinct, places = np.unique(values, return_inverse=True)
+        plains = await rig.units.convert(param, distinct, to_plain=True)
+        return (await rig.units.convert(param, plains + by, to_plain=False))[places]
+
+    for _ in range(_ATTEMPTS):
+        lane, stepped, load = _lane_of(param), param.stepped, param.slot.number
+        if not by:
+            return
+        piece = await _mapped(spans.excerpt(lane, start, end, stepped), shifted, stepped)
+        if param.lane is lane and param.slot.number == load:
+            new = spans.replace(lane, start, end, piece, stepped)
+            await rig.lanes.edit(f"Shift {param}", {param: new})
+            return
+    raise PlugwireError(f"{param} keeps changing, so it was not shifted; try again")
+
+
+def _lane_of(param: Param) -> Lane:
+    if param.lane is None:
+        raise PlugwireError(f"{param} has no lane; record or set one first")
+    return param.lane
+
+
+async def _mapped(lane: Lane, mapping: _Mapping, stepped: bool) -> Lane:
+    """A curved scale or the end of the range bends a straight line, which then needs points."""
+    points = np.stack([lane.times, lane.values, await mapping(lane.values)])
+    lines = np.flatnonzero((np.diff(lane.times) > 0) & (np.diff(lane.values) != 0))
+    for _ in range(0 if stepped else _MOST_HALVINGS):
+        if not 0 < len(lines) <= MAX_POINTS - points.shape[1]:
+            break
+        middles = (points[:, lines] + points[:, lines + 1]) / 2
+        exact = await mapping(middles[1])
+        bent = np.abs(exact - middles[2]) > _LARGEST_BEND
+        middles[2] = exact
+        points = np.insert(points, lines[bent] + 1, middles[:, bent], axis=1)
+        first_halves = lines[bent] + np.arange(bent.sum())
+        lines = np.stack([first_halves, first_halves + 1], axis=1).ravel()
+    return Lane(points[0], points[2])

@@ -1,0 +1,150 @@
+"""Turns the audio thread's reports into lanes, and each take into one step of the history."""
+
+import copy
+from dataclasses import dataclass, field
+
+from plugwire._core import lib
+from plugwire.automation.recorder import Span, Stroke
+from plugwire.engine.ipc import shared
+from plugwire.engine.ipc.shared import Message
+from plugwire.rig.link.link import Link
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model.events import Events, SpanClosed, SpanGrew
+from plugwire.rig.model.model import Model, Param, new_number
+from plugwire.rig.playing.transport import Transport
+from plugwire.rig.recording.lanes import Lanes
+
+# A lane's way from a report to the audio thread fits in this.
+_SEAM_SECONDS = 0.15
+
+
+@dataclass
+class _Writing:
+    param: Param
+    span: Span
+    untold: list[Stroke]
+    serial: int = field(default_factory=new_number)
+
+
+class Takes:
+    def __init__(
+        self,
+        model: Model,
+        link: Link,
+        outbox: Outbox,
+        transport: Transport,
+        lanes: Lanes,
+        events: Events,
+    ) -> None:
+        self._model, self._link, self._outbox = model, link, outbox
+        self._transport, self._lanes, self._events = transport, lanes, events
+        self._open: dict[tuple[int, int], _Writing] = {}
+        """By the slot's number and the parameter's index."""
+        self._written: set[Param] = set()
+        self._keys: dict[Param, tuple[int, int]] = {}
+        self._loads: dict[int, dict[int, Param]] = {}
+        """Each load's parameters, kept for the reports that outlive it."""
+        transport.before_locate = self._prepare_locate
+
+    @property
+    def running(self) -> bool:
+        return self._transport.state == "recording" or bool(self._open or self._written)
+
+    def tick(self) -> None:
+        # Read first, so that the reports up to this frame are among those that follow.
+        heard = self._link.shared.frame - self._model.latency > self._transport.changed_frame
+        ended, silent = self._transport.state != "recording", not self._outbox.attached
+        self._read_reports()
+        for key, writing in list(self._open.items()):
+            slot = writing.param.slot
+            unloaded = slot.number != key[0] and (slot.placed or not slot.number)
+            if unloaded or (ended and silent):
+                writing.span.arrive()
+                self._close(key)
+            else:
+                untold, writing.untold = writing.untold, []
+                self._events.emit(SpanGrew(writing.param, writing.serial, writing.span, untold))
+                self._prepare_seam(writing.param, writing.span)
+        if ended and (heard or silent) and not self._open:
+            self._finish()
+
+    def _prepare_seam(self, param: Param, span: Span) -> None:
+        """The loop's end will close the span, too late for the start of the next pass."""
+        if (loop := self._transport.loop) and 0 <= loop[1] - span.end / span.rate < _SEAM_SECONDS:
+            self._sketch(param, span, loop[0])
+
+    def _prepare_locate(self, position: float) -> None:
+        """The other modes go on writing after a locate, and play no lane."""
+        for writing in self._open.values():
+            if writing.param.mode == "touch" and position < writing.span.end / writing.span.rate:
+                self._sketch(writing.param, writing.span, position)
+
+    def _sketch(self, param: Param, span: Span, position: float) -> None:
+        """Lets an open span sound, if a jump to that position would miss it."""
+        if not param.lane or span.start / span.rate < position + _SEAM_SECONDS:
+            self._lanes.send(param, copy.deepcopy(span).finish(param.lane))
+
+    def engine_lost(self) -> None:
+        """Keeps what the engine had reported. Call it before the next engine is connected."""
+        self._read_reports()
+        resumes = self._outbox.frames(self._transport.position())
+        unreported = self._outbox.frames(_SEAM_SECONDS) + self._model.latency
+        for key, writing in list(self._open.items()):
+            if 0 < resumes - writing.span.end < unreported:
+                writing.span.end = resumes
+            writing.span.arrive()
+            self._close(key)
+
+    def _read_reports(self) -> None:
+        self._loads.update((slot.number, slot.by_index) for slot in self._model.slots.values())
+        for report in shared.read(self._link.shared.reports):
+            key = (report.slot, report.target)
+            writing = self._open.get(key)
+            if report.kind == lib.PW_WROTE:
+                stroke = Stroke(report.time, report.length, report.value, report.extra)
+                if writing:
+                    writing.span.add(stroke)
+                    writing.untold.append(stroke)
+                else:
+                    self._begin(report, stroke)
+            elif writing:
+                writing.span.end = max(writing.span.end, report.time)
+                if report.kind == lib.PW_CUT:
+                    writing.param.being_written = False
+                    self._close(key)
+
+    def _begin(self, report: Message, stroke: Stroke) -> None:
+        param = self._loads.get(report.slot, {}).get(report.target)
+        if param is None or stroke.start < 0:
+            return
+        # In a reload both loads sound for a moment, and the newer one takes over.
+        if other := self._keys.get(param):
+            if other[0] > report.slot:
+                return
+            old = self._open[other].span
+            if old.end < stroke.start < old.end + _SEAM_SECONDS * old.rate:
+                old.end = stroke.start
+            self._close(other)
+        span = Span(stroke, self._outbox.rate, param.stepped, self._model.settings.thinning)
+        key = self._keys[param] = (report.slot, report.target)
+        self._open[key], param.being_written = _Writing(param, span, [stroke]), True
+
+    def _close(self, key: tuple[int, int]) -> None:
+        writing = self._open.pop(key)
+        param = writing.param
+        del self._keys[param]
+        self._written.add(param)
+        self._lanes.write(param, writing.span.finish(param.lane))
+        self._events.emit(SpanClosed(param, writing.serial))
+
+    def _finish(self) -> None:
+        written, self._written = self._written, set()
+        self._loads.clear()
+        for param in written:
+            param.being_written = False
+            if param.mode == "write":
+                self._lanes.set_mode(param, "touch")
+        # A removed slot keeps its part, so that undoing the removal brings both back.
+        for slot in {param.slot for param in written if not self._model.has(param.slot)}:
+            self._lanes.remember_take([param for param in written if param.slot is slot], slot)
+        self._lanes.remember_take(written)

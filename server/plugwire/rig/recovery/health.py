@@ -1,0 +1,59 @@
+"""Keeps a lost sound card and a stopped engine on show as problems, for as long as they last."""
+
+import math
+import os
+
+from plugwire.rig.link.link import Link
+from plugwire.rig.loading.audio_control import Audio
+from plugwire.rig.model.events import Events, SlotChanged
+from plugwire.rig.model.model import Model
+
+# A whole process group that is stopped and resumed does not wake all at once.
+_STOPPED_TICKS = 15
+
+
+def _is_stopped(child: int) -> bool:
+    try:
+        return os.waitid(os.P_PID, child, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+    except ChildProcessError:
+        return False
+
+
+class Health:
+    def __init__(self, model: Model, link: Link, audio: Audio, events: Events) -> None:
+        self._model, self._link, self._audio, self._events = model, link, audio, events
+        self._stopped_ticks = 0
+
+    def tick(self) -> None:
+        self._check_card()
+        self._check_engine()
+
+    def _check_card(self) -> None:
+        """A machine that never had a card has lost nothing."""
+        if self._audio.stranded and (card := self._audio.card):
+            cure = "the rig runs on in silence, and sound returns when it does"
+            message = f"The device {card!r} is gone; {cure}"
+            self._events.problem("card", "error", message, quiet=True)
+        else:
+            self._events.solved("card")
+
+    def _check_engine(self) -> None:
+        engine = self._link.process.popen.pid
+        self._stopped_ticks = self._stopped_ticks + 1 if _is_stopped(engine) else 0
+        if self._stopped_ticks < _STOPPED_TICKS:
+            self._events.solved("engine")
+            return
+        message = f"The audio engine has been stopped, so nothing sounds; run `kill -CONT {engine}`"
+        self._events.problem("engine", "error", message)
+        self._keep_unheard_edits()
+
+    def _keep_unheard_edits(self) -> None:
+        """A value is saved when the engine reports it, which a stopped one never does."""
+        for param in self._model.params():
+            if (
+                param.edited_at > -math.inf
+                and param.value != param.edited_value
+                and not param.plays
+            ):
+                param.value, param.origin = param.edited_value, param.editor
+                self._events.emit(SlotChanged(param.slot))
