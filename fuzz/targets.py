@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from pythonosc.osc_message_builder import build_msg
 
-from plugwire.automation import table
+from plugwire.automation.table import table
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import State
 from plugwire.remote.midi.parser import Kind, Parser
-from plugwire.remote.osc import decoder, patterns
-from plugwire.remote.osc.framing import Framing
-from plugwire.remote.osc.names import is_pattern
+from plugwire.remote.osc.input import patterns
+from plugwire.remote.osc.wire import decoder
+from plugwire.remote.osc.wire.framing import Framing
+from plugwire.remote.osc.wire.names import is_pattern
 from plugwire_schemas.limits import MAX_SECONDS
 
 _CLASS_ID = "0123456789ABCDEF" * 2

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plugwire.automation import table
 from plugwire.automation.lane import Lane
+from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
 
 HEADER = "time,slot,param,value\n"

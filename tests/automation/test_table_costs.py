@@ -5,8 +5,8 @@ import tracemalloc
 
 import pytest
 
-from plugwire.automation import table
-from plugwire.automation.table_csv import rows
+from plugwire.automation.table import table
+from plugwire.automation.table.csv_file import rows
 from plugwire.errors import PlugwireError
 
 

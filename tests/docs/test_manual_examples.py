@@ -10,7 +10,7 @@ import pytest
 from websockets.sync.client import connect
 
 import plugwire_client
-from plugwire.remote.osc.commands import Commands
+from plugwire.remote.osc.input.commands import Commands
 from support.osc import Surface
 from support.server import wait_until
 

@@ -10,9 +10,12 @@ import pytest
 from plugwire.automation.lane import Lane
 from plugwire.cli.log import MOST_WAITING
 from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.remote import crowd
+from plugwire.remote import connection_limits
 from plugwire.remote.access.devices import MOST_DEVICES
-from plugwire.remote.osc import backlog, decoder, feedback, framing, patterns, surfaces, tcp, timing
+from plugwire.remote.osc import tcp
+from plugwire.remote.osc.feedback import outgoing, surfaces
+from plugwire.remote.osc.input import backlog, patterns
+from plugwire.remote.osc.wire import decoder, framing, timing
 from plugwire.remote.oscquery import server as oscquery
 from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
@@ -29,7 +32,7 @@ STATED = {
     "Replies that wait for the disk's next save": [MOST_HELD, MAX_MESSAGE >> 20],
     "`surfaces.allow` calls and pairings that wait for the disk": [MOST_DEVICES],
     "Lines that wait for the disk": [MOST_WAITING],
-    "Message": [MAX_MESSAGE >> 20, crowd.MOST_FRAGMENTS],
+    "Message": [MAX_MESSAGE >> 20, connection_limits.MOST_FRAGMENTS],
     "Values in a message, apart from points": [bulk.MOST_VALUES],
     "Nesting": [200],
     "Batch": [session.MOST_CALLS_IN_A_BATCH, session.MOST_QUESTIONS_IN_A_BATCH],
@@ -45,11 +48,11 @@ STATED = {
         *(schedule.RESERVED, schedule.SMALL_SHARE),
     ],
     "Density of scheduled edits": [schedule.MOST_AT_ONCE, 2 * schedule.HORIZON_SECONDS],
-    "Connections": [crowd.MOST_CONNECTIONS],
-    "Handshake": [crowd.HANDSHAKE_SECONDS],
+    "Connections": [connection_limits.MOST_CONNECTIONS],
+    "Handshake": [connection_limits.HANDSHAKE_SECONDS],
     "No sign of life after a ping": [connection.PONG_SECONDS],
-    "Large messages under way": [crowd.MOST_UNREAD_BYTES >> 20],
-    "Unsent data": [crowd.MOST_UNSENT_BYTES >> 20],
+    "Large messages under way": [connection_limits.MOST_UNREAD_BYTES >> 20],
+    "Unsent data": [connection_limits.MOST_UNSENT_BYTES >> 20],
     "WebSocket message": [oscquery._LARGEST_MESSAGE >> 10],
     "Nested bundles; arguments; a string": [
         *(decoder.DEEPEST, decoder.MOST_ARGUMENTS, decoder.LONGEST_STRING)
@@ -60,8 +63,8 @@ STATED = {
         *(patterns.LONGEST_PATTERN, patterns.MOST_ALTERNATIVES, patterns.MATCHES_A_SECOND)
     ],
     "A host's packets behind `/plain` or `/text`": [backlog.MOST_BYTES >> 10],
-    "Unanswered questions; timed commands": [feedback.MOST_QUESTIONS, timing.MOST_WAITING],
-    "`/error` to one host": [feedback.ERRORS_A_SECOND],
+    "Unanswered questions; timed commands": [outgoing.MOST_QUESTIONS, timing.MOST_WAITING],
+    "`/error` to one host": [outgoing.ERRORS_A_SECOND],
     "Subscribers; sending hosts": [surfaces.MOST_SUBSCRIBERS, surfaces.MOST_HOSTS],
 }
 

@@ -14,7 +14,7 @@ from pythonosc.tcp_client import SimpleTCPClient
 from websockets.frames import Frame, Opcode
 from websockets.sync.client import connect
 
-from plugwire.remote import crowd
+from plugwire.remote import connection_limits
 from plugwire.remote.osc import tcp
 from plugwire.remote.rpc.files import LARGEST_FILE
 from plugwire_client import ClientError
@@ -139,7 +139,7 @@ def test_a_message_too_large_is_refused_by_its_header(server):
 
 def test_endless_fragments_are_refused(server):
     with bare(server.port) as link:
-        link.sendall(b"\x01\x80\0\0\0\0" + b"\x00\x80\0\0\0\0" * crowd.MOST_FRAGMENTS)
+        link.sendall(b"\x01\x80\0\0\0\0" + b"\x00\x80\0\0\0\0" * connection_limits.MOST_FRAGMENTS)
         assert b"fragments" in last_words(link)
 
 
@@ -225,7 +225,7 @@ def test_a_full_port_refuses_but_half_open_connections_make_way(server):
     port = server.query_port
     with ExitStack() as stack:
         links = []
-        for still_due in reversed(range(crowd.MOST_CONNECTIONS - 1)):
+        for still_due in reversed(range(connection_limits.MOST_CONNECTIONS - 1)):
             links.append(stack.enter_context(bare(port, "/")))
             # Or on a slow machine the first would be dropped as dead before the last has come.
             for link in () if still_due % 64 else links:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import rtmidi
 
-from plugwire.remote.midi.choice import Choice, choice_for
+from plugwire.remote.midi.port_spec import Choice, choice_for
 from support.server import wait_until
 from support.studio import studio
 

@@ -1,6 +1,6 @@
 """The monitor's reports stay small under a flood."""
 
-from plugwire.remote.osc.monitor import Heard
+from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.remote.rpc.surfaces import MOST_IN_A_REPORT, Digest
 
 

@@ -2,8 +2,8 @@
 
 from pytest import approx
 
-from plugwire.remote.osc.encoder import DATAGRAM_BYTES
-from plugwire.remote.osc.surfaces import MOST_SUBSCRIBERS
+from plugwire.remote.osc.feedback.encoder import DATAGRAM_BYTES
+from plugwire.remote.osc.feedback.surfaces import MOST_SUBSCRIBERS
 from support import probe
 from support.osc import Surface, oscdump, oscsend
 from support.server import wait_until

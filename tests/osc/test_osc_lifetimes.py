@@ -7,9 +7,9 @@ from plugwire._core import lib
 from pytest import approx
 
 from plugwire.hosting import ParameterFlags
-from plugwire.remote.osc import expiry
 from plugwire.remote.osc.core import Core
-from plugwire.remote.osc.parameters import LEASE_SECONDS
+from plugwire.remote.osc.feedback import expiry
+from plugwire.remote.osc.input.parameters import LEASE_SECONDS
 from plugwire.rig.model.model import Model, Param, Place, Slot, Track
 from plugwire.rig.rig import Rig
 from support.osc import HOST, Surface, message

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pythonosc.osc_packet import OscPacket
 
-from plugwire.remote.osc import encoder
-from plugwire.remote.osc.backlog import MOST_BYTES, Backlog, Packet
-from plugwire.remote.osc.decoder import DEEPEST, MalformedError, Message, decode
+from plugwire.remote.osc.feedback import encoder
+from plugwire.remote.osc.input.backlog import MOST_BYTES, Backlog, Packet
+from plugwire.remote.osc.wire.decoder import DEEPEST, MalformedError, Message, decode
 from support.osc import bundle, message
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100, database=None)

@@ -1,7 +1,7 @@
 import { arrange, h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
-import { Menu, Switch } from "./choices.js";
+import { Menu, Switch } from "./discrete.js";
 import { Control, setAttribute } from "./control.js";
 import { GROUP_SIZE, layOut } from "./layout.js";
 import { Meter } from "./meter.js";

@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from plugwire.cli import (
+from plugwire.cli import log, output
+from plugwire.cli.commands import (
     devices,
     export,
     import_lanes,
     inspect,
     layout,
-    log,
-    output,
     plugins,
     record,
     render,
@@ -21,7 +20,7 @@ from plugwire.cli import (
     values,
     watch,
 )
-from plugwire.cli.command import Command
+from plugwire.cli.repeated_flags import Command
 from plugwire.cli.signals import StoppedError
 from plugwire.errors import PlugwireError
 

@@ -10,8 +10,8 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from plugwire.remote.access.sites import Sites
+from plugwire.remote.connection_limits import crowd_options
 from plugwire.remote.console import respond
-from plugwire.remote.crowd import crowd_options
 
 _CLOSE_SECONDS = 0.5
 

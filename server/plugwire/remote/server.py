@@ -16,8 +16,8 @@ from plugwire.remote.access import tls
 from plugwire.remote.access.devices import Devices
 from plugwire.remote.access.keys import Keys
 from plugwire.remote.access.sites import Sites
-from plugwire.remote.midi.choice import Choice
 from plugwire.remote.midi.inputs import MidiInputs
+from plugwire.remote.midi.port_spec import Choice
 from plugwire.remote.osc.server import OscServer
 from plugwire.remote.oscquery.server import OscQueryServer
 from plugwire.remote.rpc.surfaces import Overview

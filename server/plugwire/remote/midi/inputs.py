@@ -9,9 +9,9 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, NamedTuple
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.midi.choice import Choice, choice_for
 from plugwire.remote.midi.player import Player
-from plugwire.remote.osc.monitor import Heard
+from plugwire.remote.midi.port_spec import Choice, choice_for
+from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
 

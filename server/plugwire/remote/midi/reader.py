@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from plugwire.remote.midi.choice import Choice
+from plugwire.remote.midi.port_spec import Choice
 
 _POLL_SECONDS = 0.001
 _SCAN_SECONDS = 0.25

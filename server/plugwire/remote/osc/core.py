@@ -4,16 +4,16 @@ import asyncio
 import time
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.addresses import PATTERN, Addresses
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.backlog import Backlog, Packet
-from plugwire.remote.osc.decoder import Message, decode
-from plugwire.remote.osc.feedback import Carrier, Feedback
-from plugwire.remote.osc.monitor import Monitors
-from plugwire.remote.osc.peers import End
-from plugwire.remote.osc.routes import Route, refusal
-from plugwire.remote.osc.surfaces import Subscriber, Surfaces
-from plugwire.remote.osc.timing import Timers, due
+from plugwire.remote.osc.feedback.monitor import Monitors
+from plugwire.remote.osc.feedback.outgoing import Carrier, Feedback
+from plugwire.remote.osc.feedback.surfaces import Subscriber, Surfaces
+from plugwire.remote.osc.input.addresses import PATTERN, Addresses
+from plugwire.remote.osc.input.backlog import Backlog, Packet
+from plugwire.remote.osc.input.routes import Route, refusal
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.decoder import Message, decode
+from plugwire.remote.osc.wire.peers import End
+from plugwire.remote.osc.wire.timing import Timers, due
 from plugwire.rig.model.events import BindingsChanged, Event, RigChanged, SlotChanged
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks

@@ -6,11 +6,11 @@ import logging
 from collections.abc import Callable
 
 from plugwire.remote.osc.core import Core
-from plugwire.remote.osc.expiry import Expiry
-from plugwire.remote.osc.monitor import Heard, Surface
-from plugwire.remote.osc.peers import Connection, End
+from plugwire.remote.osc.feedback.expiry import Expiry
+from plugwire.remote.osc.feedback.monitor import Heard, Surface
 from plugwire.remote.osc.tcp import Tcp
 from plugwire.remote.osc.udp import Udp
+from plugwire.remote.osc.wire.peers import Connection, End
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
 

@@ -7,8 +7,8 @@ from asyncio import StreamReader, StreamWriter
 from collections.abc import Callable
 
 from plugwire.remote.osc.core import Core
-from plugwire.remote.osc.framing import Framing, FramingError
-from plugwire.remote.osc.peers import Connection, End
+from plugwire.remote.osc.wire.framing import Framing, FramingError
+from plugwire.remote.osc.wire.peers import Connection, End
 from plugwire.tasks import Tasks
 
 MOST_CONNECTIONS = 128

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from plugwire.remote.osc.peers import End, Peer
+from plugwire.remote.osc.wire.peers import End, Peer
 
 # How long a flood may keep the event loop from other work.
 _TURN_SECONDS = 0.002

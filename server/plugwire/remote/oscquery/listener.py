@@ -4,7 +4,7 @@ import asyncio
 import json
 from collections.abc import Iterator
 
-from plugwire.remote.osc.encoder import message
+from plugwire.remote.osc.feedback.encoder import message
 from plugwire.remote.oscquery.tree import Tree
 
 

@@ -1,7 +1,7 @@
 """The methods for Learn."""
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.names import is_learnable
+from plugwire.remote.osc.wire.names import is_learnable
 from plugwire.remote.rpc.registry import answers
 from plugwire.rig.model.model import Binding, Remote
 from plugwire.rig.rig import Rig

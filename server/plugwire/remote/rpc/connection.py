@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.protocol import State
 
-from plugwire.remote.crowd import Member
+from plugwire.remote.connection_limits import Member
 from plugwire.remote.rpc.feed import Feed, Feeds
 from plugwire.remote.rpc.session import Session
 from plugwire.rig.rig import Rig

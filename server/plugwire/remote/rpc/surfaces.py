@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.access.devices import Devices
-from plugwire.remote.osc.monitor import Heard
+from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.remote.rpc.feed import Feeds, notification
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.rpc.replies import Storing

@@ -9,7 +9,7 @@ from importlib import metadata
 from itertools import chain
 from xml.sax.saxutils import quoteattr
 
-from plugwire.automation.table_rows import written_points
+from plugwire.automation.table.rows import written_points
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import snap
 from plugwire.rig.loading.rack import preset_class

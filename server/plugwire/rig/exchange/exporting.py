@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from plugwire.automation import table
+from plugwire.automation.table import table
 from plugwire.rig.exchange import dawproject
 from plugwire.rig.model.model import Model, Place
 

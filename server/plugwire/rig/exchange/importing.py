@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from plugwire.automation import table
 from plugwire.automation.lane import Floats, Lane
+from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
 from plugwire.rig.model.model import Model, Param
 from plugwire.rig.playing.conversion import Units

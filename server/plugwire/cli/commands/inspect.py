@@ -16,7 +16,7 @@ def inspect(
 ) -> None:
     """Show a plug-in's parameters, buses, latency and programs."""
     engine = rigs.start_engine()
-    from plugwire.cli.description import describe
+    from plugwire.cli.commands.description import describe
     from plugwire.rig.model.model import Model
 
     plugin = rigs.run(

@@ -6,13 +6,13 @@ from typing import NamedTuple, Protocol
 
 from plugwire.errors import PlugwireError
 from plugwire.hosting import flag_names
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.encoder import Fact, datagrams, facts, message
-from plugwire.remote.osc.feed import settled
-from plugwire.remote.osc.monitor import Monitors
-from plugwire.remote.osc.peers import End
-from plugwire.remote.osc.status import may_change_status, status
-from plugwire.remote.osc.surfaces import Surfaces
+from plugwire.remote.osc.feedback.encoder import Fact, datagrams, facts, message
+from plugwire.remote.osc.feedback.feed import settled
+from plugwire.remote.osc.feedback.monitor import Monitors
+from plugwire.remote.osc.feedback.status import may_change_status, status
+from plugwire.remote.osc.feedback.surfaces import Surfaces
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.model import events
 from plugwire.rig.model.model import Param
 from plugwire.rig.rig import Rig

@@ -3,13 +3,13 @@
 from functools import partial
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc import arguments as read
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.feedback import Feedback
-from plugwire.remote.osc.peers import End
-from plugwire.remote.osc.routes import Route
-from plugwire.remote.osc.status import BUTTONS, TEMPO
-from plugwire.remote.osc.surfaces import Surfaces
+from plugwire.remote.osc.feedback.outgoing import Feedback
+from plugwire.remote.osc.feedback.status import BUTTONS, TEMPO
+from plugwire.remote.osc.feedback.surfaces import Surfaces
+from plugwire.remote.osc.input.routes import Route
+from plugwire.remote.osc.wire import arguments as read
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.automation import table_clean, table_csv, table_json
 from plugwire.automation.lane import Floats
-from plugwire.automation.table_csv import write_csv
-from plugwire.automation.table_json import write_json
-from plugwire.automation.table_numbers import Numbers
-from plugwire.automation.table_rows import Row, TableError, decode
+from plugwire.automation.table import clean as table_clean
+from plugwire.automation.table import csv_file as table_csv
+from plugwire.automation.table import json_file as table_json
+from plugwire.automation.table.csv_file import write_csv
+from plugwire.automation.table.json_file import write_json
+from plugwire.automation.table.numbers import Numbers
+from plugwire.automation.table.rows import Row, TableError, decode
 from plugwire.errors import PlugwireError
 from plugwire_schemas.limits import MAX_POINTS, MAX_SECONDS
 

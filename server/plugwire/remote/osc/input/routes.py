@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import dataclass
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.peers import End
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.peers import End
 
 Action = Callable[[End, Arguments, float | None], None]
 """Takes the source, the arguments, and the time if that is not now."""

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.echoes import Echoes
-from plugwire.remote.osc.feed import Feed
-from plugwire.remote.osc.monitor import Surface
-from plugwire.remote.osc.peers import Connection, End
+from plugwire.remote.osc.feedback.echoes import Echoes
+from plugwire.remote.osc.feedback.feed import Feed
+from plugwire.remote.osc.feedback.monitor import Surface
+from plugwire.remote.osc.wire.peers import Connection, End
 from plugwire.rig.model.model import Remote
 from plugwire.rig.rig import Rig
 

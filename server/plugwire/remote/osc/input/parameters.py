@@ -4,14 +4,14 @@ from functools import partial
 
 from plugwire.automation.gestures import IDLE_SECONDS
 from plugwire.hosting import snap
-from plugwire.remote.osc import arguments as read
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.encoder import MODE, PLAIN, READING, TEXT, VALUE
-from plugwire.remote.osc.feedback import Feedback
-from plugwire.remote.osc.names import Names
-from plugwire.remote.osc.peers import End
-from plugwire.remote.osc.routes import Route
-from plugwire.remote.osc.surfaces import Surfaces
+from plugwire.remote.osc.feedback.encoder import MODE, PLAIN, READING, TEXT, VALUE
+from plugwire.remote.osc.feedback.outgoing import Feedback
+from plugwire.remote.osc.feedback.surfaces import Surfaces
+from plugwire.remote.osc.input.routes import Route
+from plugwire.remote.osc.wire import arguments as read
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.names import Names
+from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.model.model import Param, Remote
 from plugwire.rig.rig import Rig
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from plugwire.automation import table, table_clean
+from plugwire.automation.table import clean as table_clean
+from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
 
 VALUES = (np.random.default_rng(1).random(12_000) ** 9).tolist()

@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from plugwire.remote.osc.decoder import Message
-from plugwire.remote.osc.peers import End
+from plugwire.remote.osc.wire.decoder import Message
+from plugwire.remote.osc.wire.peers import End
 
 MOST_BYTES = 256 * 1024
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from plugwire.remote.osc.decoder import Argument
-from plugwire.remote.osc.peers import End
+from plugwire.remote.osc.wire.decoder import Argument
+from plugwire.remote.osc.wire.peers import End
 
 _SHOWN_CHARACTERS = 200
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from plugwire.remote.osc.encoder import MODE, READING, TEXT, Fact, facts, message
-from plugwire.remote.osc.status import status
+from plugwire.remote.osc.feedback.encoder import MODE, READING, TEXT, Fact, facts, message
+from plugwire.remote.osc.feedback.status import status
 from plugwire.rig.model.model import Param, Remote, Slot
 from plugwire.rig.playing.edits import latest_value
 from plugwire.rig.rig import Rig

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.budget import Budget
-from plugwire.remote.osc.names import is_learnable
+from plugwire.remote.osc.wire.budget import Budget
+from plugwire.remote.osc.wire.names import is_learnable
 from plugwire.rig.model.model import Model
 
 LONGEST_PATTERN = 256

@@ -11,8 +11,8 @@ from pythonosc.parsing.osc_types import (
     write_string,
 )
 
-from plugwire.remote.osc.decoder import BUNDLE
-from plugwire.remote.osc.names import is_learnable
+from plugwire.remote.osc.wire.decoder import BUNDLE
+from plugwire.remote.osc.wire.names import is_learnable
 from plugwire.rig.model.model import Param
 
 DATAGRAM_BYTES = 1200

@@ -3,7 +3,7 @@
 import math
 import re
 
-from plugwire.automation.table_rows import TableError
+from plugwire.automation.table.rows import TableError
 
 _SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")

@@ -1,16 +1,16 @@
 """Finds what each address does, and remembers it."""
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc.commands import Commands
-from plugwire.remote.osc.echoes import EVERYTHING
-from plugwire.remote.osc.feedback import Feedback
-from plugwire.remote.osc.learned import Learned
-from plugwire.remote.osc.names import Names, is_chatter, is_learnable, is_pattern
-from plugwire.remote.osc.parameters import Parameters
-from plugwire.remote.osc.patterns import Patterns
-from plugwire.remote.osc.routes import Route, refusal
-from plugwire.remote.osc.slots import Slots
-from plugwire.remote.osc.surfaces import Surfaces
+from plugwire.remote.osc.feedback.echoes import EVERYTHING
+from plugwire.remote.osc.feedback.outgoing import Feedback
+from plugwire.remote.osc.feedback.surfaces import Surfaces
+from plugwire.remote.osc.input.commands import Commands
+from plugwire.remote.osc.input.learned import Learned
+from plugwire.remote.osc.input.parameters import Parameters
+from plugwire.remote.osc.input.patterns import Patterns
+from plugwire.remote.osc.input.routes import Route, refusal
+from plugwire.remote.osc.input.slots import Slots
+from plugwire.remote.osc.wire.names import Names, is_chatter, is_learnable, is_pattern
 from plugwire.rig.rig import Rig
 
 IGNORED = Route(lambda source, arguments, at: None, exact=True)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from plugwire.automation.table_rows import (
+from plugwire.automation.table.rows import (
     NEEDED,
     NamedLanes,
     Picker,

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from plugwire.errors import UnknownNameError
-from plugwire.remote.osc.budget import Budget
+from plugwire.remote.osc.wire.budget import Budget
 from plugwire.rig.model.model import Model, Param, Slot
 
 # What tablets send by themselves, and our own feedback coming back: an /error could start a loop.

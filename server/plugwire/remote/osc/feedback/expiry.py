@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from plugwire.remote.osc.encoder import message
-from plugwire.remote.osc.peers import Connection, End
-from plugwire.remote.osc.surfaces import Subscriber, Surfaces
+from plugwire.remote.osc.feedback.encoder import message
+from plugwire.remote.osc.feedback.surfaces import Subscriber, Surfaces
+from plugwire.remote.osc.wire.peers import Connection, End
 
 PING_SECONDS = 10
 CLOSED_SECONDS = 10

@@ -94,7 +94,7 @@ def serve(
     import asyncio
 
     from plugwire.engine.ipc.messages import AudioRequest
-    from plugwire.remote.midi.choice import Choice
+    from plugwire.remote.midi.port_spec import Choice
     from plugwire.remote.server import Options, Remotes
     from plugwire.rig.rig import Rig
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from plugwire.errors import PlugwireError
-from plugwire.remote.osc import arguments as read
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.encoder import VALUE
-from plugwire.remote.osc.parameters import Parameters
-from plugwire.remote.osc.peers import End
-from plugwire.remote.osc.routes import Route
+from plugwire.remote.osc.feedback.encoder import VALUE
+from plugwire.remote.osc.input.parameters import Parameters
+from plugwire.remote.osc.input.routes import Route
+from plugwire.remote.osc.wire import arguments as read
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.model.model import Binding, Param
 from plugwire.rig.playing.bindings import Bindings
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from plugwire.automation.table_rows import (
+from plugwire.automation.table.rows import (
     COLUMNS,
     NEEDED,
     NamedLanes,

@@ -11,9 +11,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plugwire.remote.osc.arguments import Arguments
-from plugwire.remote.osc.decoder import Argument
-from plugwire.remote.osc.encoder import Fact, carried
+from plugwire.remote.osc.feedback.encoder import Fact, carried
+from plugwire.remote.osc.wire.arguments import Arguments
+from plugwire.remote.osc.wire.decoder import Argument
 from plugwire.rig.model.model import Param
 
 ECHO_SECONDS = 3.0

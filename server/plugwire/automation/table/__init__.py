@@ -1,0 +1,1 @@
+"""Lanes as tables in CSV and JSON files."""

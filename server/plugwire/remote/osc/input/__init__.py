@@ -1,0 +1,1 @@
+"""What each OSC address does to the rig."""

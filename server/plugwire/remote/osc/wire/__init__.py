@@ -1,0 +1,1 @@
+"""OSC as it travels: packets, arguments, time tags and their senders."""
