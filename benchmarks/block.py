@@ -50,8 +50,8 @@ class _Ours:
 
     def bare(self, library: Path) -> _Trial:
         """The same instance, on the buffers as the last block left them."""
-        plug = self._engine.service._rack.slots[self._slot.id].plug.c
-        pointers = plug.process, plug.instance, ffi.addressof(plug.data)
+        active = self._engine.service._manager.slots[self._slot.id].active.c
+        pointers = active.process, active.instance, ffi.addressof(active.data)
         arguments = [ctypes.c_void_p(int(ffi.cast("uintptr_t", each))) for each in pointers]
         loop = ctypes.CDLL(str(library)).bare_loop
         return lambda: block_cost(lambda: loop(*arguments, ctypes.c_int64(TRIAL_BLOCKS)))

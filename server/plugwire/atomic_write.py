@@ -11,7 +11,7 @@ def _real(target: Path) -> Path:
     return Path(os.path.realpath(target)) if target.is_symlink() else target
 
 
-def partial_path(target: Path, pid: int) -> Path:
+def draft_path(target: Path, pid: int) -> Path:
     """It leaves out the target's own name, which may be as long as a name can be."""
     return _real(target).with_name(f".plugwire-{pid}.part")
 
@@ -19,9 +19,9 @@ def partial_path(target: Path, pid: int) -> Path:
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Gives the path to write. After a failure, `target` is as it was."""
-    partial = partial_path(target, os.getpid())
+    draft = draft_path(target, os.getpid())
     try:
-        yield partial
-        partial.replace(_real(target))
+        yield draft
+        draft.replace(_real(target))
     finally:
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)

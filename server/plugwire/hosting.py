@@ -76,11 +76,11 @@ class ParameterInfo:
     step_count: int = 0
     default: float = 0.0
     flags: ParameterFlags = ParameterFlags.CAN_AUTOMATE
-    unit_id: int = 0
+    group_id: int = 0
 
 
 @dataclass(frozen=True)
-class UnitInfo:
+class ParameterGroup:
     """A group of parameters. The root has ID 0 and parent -1."""
 
     id: int
@@ -161,7 +161,7 @@ class Plugin(Protocol):
     def parameters(self) -> list[ParameterInfo]:
         """All of them, read afresh, hidden ones included."""
 
-    def units(self) -> list[UnitInfo]: ...
+    def groups(self) -> list[ParameterGroup]: ...
 
     def midi_map(self) -> dict[tuple[int, int], int]:
         """(channel, controller) to parameter ID."""

@@ -83,7 +83,7 @@ async def test_a_silent_plugin_sleeps_after_its_tail_and_wakes(engine, kind, tai
     slot = await engine.add(family_info("Twin", kind), {TAIL: probe.tail(tail)})
 
     def count():
-        values = engine.service.audio.c.rack.tracks[0].steps[0].slot.values
+        values = engine.service.audio.c.graph.tracks[0].steps[0].slot.values
         return values[slot.find(METER).index] * 1024
 
     assert_array_equal(engine.render(STEREO[:128]), 0.5)
@@ -101,7 +101,7 @@ async def test_a_vst3_sleeps_only_if_it_may(engine, kind, tail, sleeps):
     await engine.add(family_info("Probe", kind), THROUGH | {TAIL: probe.tail(tail)})
     engine.render(STEREO)
     assert not engine.render(12800).any()
-    assert engine.service.audio.c.rack.tracks[0].steps[0].plug.asleep == sleeps
+    assert engine.service.audio.c.graph.tracks[0].steps[0].plugin.asleep == sleeps
     assert_array_equal(engine.render(STEREO), STEREO)
 
 

@@ -6,7 +6,7 @@ import pytest
 from plugwire.engine.ipc.messages import Loaded, ParameterReport, Reading, SlotReport
 from plugwire.hosting import ParameterInfo, PluginInfo
 from plugwire.rig.loading import id_remap, parameters
-from plugwire.rig.model.discrete_steps import Choices
+from plugwire.rig.model.discrete_steps import DiscreteSteps
 from plugwire.rig.model.model import Slot
 
 SWAP = {0: 1, 1: 0}
@@ -52,7 +52,7 @@ def test_ids_find_their_parameters(before, version, after, answers, keys):
     [("ABCD", "ABC"), ("AXBC", "ABC"), ("CBA", "ABC"), ("WXYZ", "WXY"), ("AB", "ABB")],
 )
 def test_choices_are_found_by_label_or_else_by_position(labels, picked):
-    old, new = Choices(2, tuple("ABC")), Choices(len(labels) - 1, tuple(labels))
+    old, new = DiscreteSteps(2, tuple("ABC")), DiscreteSteps(len(labels) - 1, tuple(labels))
     assert new.differ_from(old)
     values = new.same_as(old, np.array([0.3, 0.5, 0.7]))
     assert "".join(labels[round(value * new.steps)] for value in values) == picked

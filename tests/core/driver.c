@@ -90,7 +90,7 @@ static void check_at_rest(void) {
     send_command((pw_message){.kind = PW_STOP});
     render(16 * MOST_LATENCY, -1);
     CHECK(!engine->was_fading);
-    render(500, rack_latency);
+    render(500, graph_latency);
     read_reports();
     for (int place = 0; place < STEPS; place++) {
         const plugin *each = plugins[place];
@@ -102,11 +102,11 @@ static void check_at_rest(void) {
 
 static void open_engine(void) {
     static const int blocks[] = {16, 37, 128, 512};
-    static const pw_rack no_rack;
+    static const pw_graph no_graph;
     engine = NEW(pw_engine, 1);
     engine->shared = NEW(pw_shared, 1);
     engine->shared->tap_on = true;
-    engine->rack = &no_rack;
+    engine->graph = &no_graph;
     engine->level = 1, engine->declicks = seed / 4 % 2;
     engine->transport.history[0].tempo = 120;
     engine->transport.numerator = engine->transport.denominator = 4;
@@ -130,7 +130,7 @@ int main(int count, char **arguments) {
     seed = strtoull(arguments[1], NULL, 10);
     int rounds = atoi(arguments[2]);
     open_engine();
-    swap_rack(false);
+    swap_graph(false);
     if (!strcmp(arguments[3], "threads")) {
         run_threads(rounds, false);
         run_threads(rounds / 4, true);
@@ -146,6 +146,6 @@ int main(int count, char **arguments) {
     }
     check_at_rest();
     CHECK(cuts_seen > 0);
-    swap_rack(true);
+    swap_graph(true);
     puts("passed");
 }

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     arena memory;
     pw_slot *slot;
-    pw_plug *plug;
+    pw_plugin *plug;
     pw_lane *lanes[MOST_PARAMS];
     double heard[MOST_PARAMS];
     float line[2][MOST_LATENCY + 1];
@@ -26,7 +26,7 @@ typedef struct {
 
 extern pw_engine *engine;
 extern plugin *plugins[PLACES];
-extern int32_t rack_latency;
+extern int32_t graph_latency;
 
 /* plugin.c */
 #define TAKE(memory, type, count) ((type *)keep((memory), NEW(type, count)))
@@ -38,7 +38,7 @@ plugin *new_plugin(int place);
 void free_plugin(plugin *self);
 
 /* main_thread.c */
-void swap_rack(bool empty);
+void swap_graph(bool empty);
 void rearrange(void);
 
 /* producer.c */

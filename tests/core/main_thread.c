@@ -1,4 +1,4 @@
-/* The engine's main thread: swaps racks and lanes, and frees the old ones as soon as it may. */
+/* The engine's main thread: swaps graphs and lanes, and frees the old ones as soon as it may. */
 #include "driver.h"
 
 enum { ALIGN, SIDE, DRY, TRACK, ROLES };
@@ -9,7 +9,7 @@ typedef struct {
 } graph;
 
 plugin *plugins[PLACES];
-int32_t rack_latency;
+int32_t graph_latency;
 static graph playing, next;
 
 static void apply(pw_message command) {
@@ -38,7 +38,7 @@ static pw_route any_route(int first) {
 static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
     int t = place / STEPS, side = below(t + 1) - 1;
     pw_step *step = &tracks[t].steps[tracks[t].step_count++];
-    *step = (pw_step){.slot = plugins[place]->slot, .plug = plugins[place]->plug};
+    *step = (pw_step){.slot = plugins[place]->slot, .plugin = plugins[place]->plug};
     step->split = below(2) * below(40);
     step->side_track = side, step->side_inputs = any_route(0);
     int side_arrival = side < 0 ? 0 : arrivals[side];
@@ -46,9 +46,9 @@ static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
     step->delay = MAX(arrivals[t], side_arrival);
     step->align = new_delay(place, ALIGN, step->delay - arrivals[t], tracks[t].channels);
     step->side_align = new_delay(place, SIDE, step->delay - side_arrival, side_width);
-    step->dry = new_delay(place, DRY, step->plug->latency, tracks[t].channels);
-    arrivals[t] = step->delay + step->plug->latency;
-    if (t && !below(8)) step->plug = NULL;
+    step->dry = new_delay(place, DRY, step->plugin->latency, tracks[t].channels);
+    arrivals[t] = step->delay + step->plugin->latency;
+    if (t && !below(8)) step->plugin = NULL;
 }
 
 static pw_crossfade *any_crossfade(const pw_track *track) {
@@ -62,13 +62,13 @@ static pw_crossfade *any_crossfade(const pw_track *track) {
 }
 
 /* The first track alone carries the two inputs to the first two outputs. */
-static pw_rack *new_rack(void) {
-    pw_rack *rack = TAKE(&next.memory, pw_rack, 1);
-    *rack = (pw_rack){TRACKS, TAKE(&next.memory, pw_track, TRACKS)};
+static pw_graph *new_graph(void) {
+    pw_graph *graph = TAKE(&next.memory, pw_graph, 1);
+    *graph = (pw_graph){TRACKS, TAKE(&next.memory, pw_track, TRACKS)};
     int32_t arrivals[TRACKS] = {0};
-    rack_latency = 0;
+    graph_latency = 0;
     for (int t = 0; t < TRACKS; t++) {
-        pw_track *track = &rack->tracks[t];
+        pw_track *track = &graph->tracks[t];
         track->channels = t ? 1 + below(4) : 2;
         track->buffer = TAKE(&next.memory, float, track->channels * engine->max_block);
         track->steps = TAKE(&next.memory, pw_step, STEPS);
@@ -76,17 +76,17 @@ static pw_rack *new_rack(void) {
         track->outputs = t ? any_route(2) : track->inputs;
         track->audible = !t || below(4), track->level = 1 - below(4);
         for (int place = t * STEPS; place < (t + 1) * STEPS; place++)
-            if (plugins[place]) add_step(rack->tracks, place, arrivals);
+            if (plugins[place]) add_step(graph->tracks, place, arrivals);
         if (t && below(2)) track->crossfade = any_crossfade(track);
-        rack_latency = MAX(rack_latency, arrivals[t]);
+        graph_latency = MAX(graph_latency, arrivals[t]);
     }
     for (int t = 0; t < TRACKS; t++)
-        rack->tracks[t].align =
-            new_delay(t, TRACK, rack_latency - arrivals[t], rack->tracks[t].channels);
-    return rack;
+        graph->tracks[t].align =
+            new_delay(t, TRACK, graph_latency - arrivals[t], graph->tracks[t].channels);
+    return graph;
 }
 
-void swap_rack(bool empty) {
+void swap_graph(bool empty) {
     plugin *dropped[PLACES] = {0};
     for (int place = 0; place < PLACES; place++) {
         if (!empty && plugins[place] && below(8)) continue;
@@ -94,7 +94,7 @@ void swap_rack(bool empty) {
         plugins[place] = empty || (place && !below(4)) ? NULL : new_plugin(place);
     }
     next = (graph){0};
-    apply((pw_message){.time = (intptr_t)new_rack(), .kind = PW_RACK});
+    apply((pw_message){.time = (intptr_t)new_graph(), .kind = PW_GRAPH});
     free_arena(&playing.memory);
     playing = next;
     for (int place = 0; place < PLACES; place++) free_plugin(dropped[place]);
@@ -110,7 +110,7 @@ static void swap_lane(plugin *owner, int index) {
 
 void rearrange(void) {
     plugin *chosen = plugins[below(PLACES)];
-    if (!chosen || !below(6)) return swap_rack(false);
+    if (!chosen || !below(6)) return swap_graph(false);
     int index = below(chosen->slot->param_count);
     double mirrored;
     __atomic_load(&chosen->slot->values[index], &mirrored, __ATOMIC_RELAXED);

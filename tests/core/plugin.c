@@ -1,4 +1,4 @@
-/* A slot and its plug-in, with buffers of the sizes that plug.py gives them. */
+/* A slot and its plug-in, with buffers of the sizes that active_plugin.py gives them. */
 #include "driver.h"
 
 /* Far fewer than the product has, so that the pool does run out. */
@@ -82,10 +82,10 @@ static void fill_bus(arena *memory, pw_bus *bus, int channels) {
     for (int c = 0; c < channels; c++) bus->buffers[c] = samples + c * engine->max_block;
 }
 
-static pw_plug *new_plug(plugin *self, int params) {
+static pw_plugin *new_plug(plugin *self, int params) {
     arena *memory = &self->memory;
-    pw_plug *plug = TAKE(memory, pw_plug, 1);
-    *plug = (pw_plug){.process = process, .instance = self, .data.input_count = 2};
+    pw_plugin *plug = TAKE(memory, pw_plugin, 1);
+    *plug = (pw_plugin){.process = process, .instance = self, .data.input_count = 2};
     plug->latency = below(2) * below(MOST_LATENCY);
     plug->main_in = plug->data.inputs = TAKE(memory, pw_bus, 2);
     plug->side_in = plug->main_in + 1;
@@ -105,7 +105,7 @@ static pw_plug *new_plug(plugin *self, int params) {
         plug->output_changes.queues[i] =
             (pw_queue){.capacity = OUTPUT_POINTS, .points = TAKE(memory, pw_point, OUTPUT_POINTS)};
     plug->events.events = TAKE(memory, pw_event, NOTES);
-    pw_plug_init(plug);
+    pw_plugin_init(plug);
     return plug;
 }
 

@@ -15,7 +15,7 @@ import soundfile
 from plugwire._core import lib
 
 from plugwire.engine.ipc import shared
-from plugwire.engine.ipc.messages import AudioRequest, SlotLayout, SlotSettings, ValuesChanged
+from plugwire.engine.ipc.messages import AudioRequest, SlotSettings, SlotTopology, ValuesChanged
 from plugwire.engine.ipc.pipe import Pipe
 from plugwire.engine.ipc.shared import Message
 from plugwire.errors import PlugwireError
@@ -44,7 +44,7 @@ class Child:
         report = await self.ask("open", AudioRequest(**request))
         await self.ask("load", 1, info, None, info.class_id, ())
         await self.ask("settle", 1, SlotSettings({}, {}, {}, False))
-        await self.ask("arrange", (track(SlotLayout(1)),))
+        await self.ask("arrange", (track(SlotTopology(1)),))
         await self.ask("start")
         return report
 

@@ -22,7 +22,7 @@ def methods(log, name):
 async def attend(engine):
     """One of the main thread's regular rounds."""
     await engine.service.mirror()
-    if restarting := engine.service.attendant.start_restarts():
+    if restarting := engine.service.dispatcher.start_restarts():
         await restarting
 
 

@@ -13,7 +13,7 @@ from support.probe import LEVEL, METER, SIGNAL, STEPS
 
 def queues(engine, slot):
     """Of the last process call, as {ID: [(offset, value), ...]}."""
-    changes = engine.service._slot(slot.id).plug.c.data.input_changes
+    changes = engine.service._slot(slot.id).active.c.data.input_changes
     return {
         queue.id: [(point.offset, point.value) for point in queue.points[0 : queue.count]]
         for queue in changes.queues[0 : changes.count]
@@ -96,7 +96,7 @@ async def test_a_split_plugin_has_each_jump_at_the_start_of_a_call(engine):
     slot.set(LEVEL, 0.25, at=100)
     assert_array_equal(engine.render(128)[:, 0], np.where(np.arange(128) < 100, 0.5, 0.25))
     assert queues(engine, slot) == {LEVEL: [(0, 0.25)]}
-    assert engine.service._slot(slot.id).plug.c.data.frames == 28
+    assert engine.service._slot(slot.id).active.c.data.frames == 28
 
 
 @pytest.mark.parametrize("split", [0, 16])

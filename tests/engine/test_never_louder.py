@@ -131,8 +131,8 @@ class Changes:
         self.live.send(lib.PW_BYPASS, slot=slot_id, length=self.chance.random() < 0.7)
 
     async def _restart(self, slot_id):
-        async with (rack := self.live.service._rack).lock:
-            await rack.arrange(rack.layout, {slot_id})
+        async with (manager := self.live.service._manager).lock:
+            await manager.arrange(manager.topology, {slot_id})
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,7 +1,7 @@
 import pytest
 
 from plugwire.errors import PlugwireError
-from plugwire.hosting import RestartFlags, State, UnitInfo
+from plugwire.hosting import ParameterGroup, RestartFlags, State
 from support.processors import Bench, write
 
 MAPPING_CHANGED = ("restart", RestartFlags.PARAM_ID_MAPPING_CHANGED)
@@ -26,10 +26,10 @@ def test_groups_become_units_and_programs_move_the_controller(make):
         "a = Parameter(id=1, group='Filter/Envelope', midi=74)",
         "p = Parameter.program({'Low': {}, 'High': {'a': 1}}, id=2)",
     )
-    assert bench.plugin.units() == [
-        UnitInfo(0, -1, "Root", ("Low", "High")),
-        UnitInfo(1, 0, "Filter"),
-        UnitInfo(2, 1, "Envelope"),
+    assert bench.plugin.groups() == [
+        ParameterGroup(0, -1, "Root", ("Low", "High")),
+        ParameterGroup(1, 0, "Filter"),
+        ParameterGroup(2, 1, "Envelope"),
     ]
     assert bench.plugin.midi_map() == {(channel, 74): 1 for channel in range(16)}
     bench.plugin.set_value(2, 1.0)

@@ -82,7 +82,7 @@ async def test_any_layout_follows_any_other(engine, seed):
 async def test_a_plugin_changes_its_latency_with_no_click(engine, name):
     async def restart():
         await engine.service.mirror()
-        await engine.service.attendant.start_restarts()
+        await engine.service.dispatcher.start_restarts()
 
     await engine.arrange(track(slot := await gain(engine, 0.5, name=name)))
     for latency in (5000, 64, 0):

@@ -98,7 +98,7 @@ async def test_programs_change_and_each_refusal_has_its_reason(stage):
     stage.send("c0 02 63")
     await stage.reaches(0.875)
     stage.send("90 3c 40", stage.plug_in("gain"))
-    await stage.rig.slots.remove("synth")
+    await stage.rig.rack.remove("synth")
     stage.send("90 3c 40")
     assert [(heard.address, heard.arguments, heard.refusal) for heard in stage.heard] == [
         ("ch 1 program", "2", None),

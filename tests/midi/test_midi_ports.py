@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import rtmidi
 
-from plugwire.remote.midi.port_spec import Choice, choice_for
+from plugwire.remote.midi.port_spec import PortSpec, spec_for
 from support.server import wait_until
 from support.studio import studio
 
@@ -88,24 +88,24 @@ def test_a_listed_port_is_learned_watched_and_remembered(jack, serve, plugwire, 
 
 
 @pytest.mark.parametrize(
-    ("choice", "installed", "words"),
+    ("spec", "installed", "words"),
     [
         ("all", False, "pip install 'plugwire[midi]'"),
         ("gain=", True, "names no port"),
         ("gian=keys", True, "nearest: gain"),
     ],
 )
-def test_a_mistake_is_one_line(plugwire, tmp_path, choice, installed, words):
+def test_a_mistake_is_one_line(plugwire, tmp_path, spec, installed, words):
     if not installed:
         (tmp_path / "rtmidi.py").write_text("raise ModuleNotFoundError(name='rtmidi')")
     free = ("--device", "virtual", "--port", 0, "--osc-port", 0, "--oscquery-port", 0)
-    args = ("serve", "--plugin", "builtin:gain", *free, "--midi", choice)
+    args = ("serve", "--plugin", "builtin:gain", *free, "--midi", spec)
     done = plugwire(*args, env={"PYTHONPATH": tmp_path})
     assert done.returncode != 0
     assert words in done.stderr and done.stderr.count("\n") == 1
 
 
 def test_a_name_outranks_all():
-    choices = [Choice.parse(text) for text in ("all", "bass=KEYS", "lead=keys")]
-    assert choice_for("Big Keys:0", choices) == Choice("KEYS", "bass")
-    assert choice_for("Pads:0", choices) == Choice("all")
+    specs = [PortSpec.parse(text) for text in ("all", "bass=KEYS", "lead=keys")]
+    assert spec_for("Big Keys:0", specs) == PortSpec("KEYS", "bass")
+    assert spec_for("Pads:0", specs) == PortSpec("all")

@@ -12,7 +12,7 @@ import pytest
 from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
-from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo
+from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
 from plugwire.rig import store
 from plugwire.rig.model import events
 from plugwire.rig.model.model import AUTOMATION, Binding, Model, Param, Place, Settings, Slot, Track
@@ -23,7 +23,11 @@ from plugwire.rig.store.changes import Changes
 def example():
     plugin = PluginInfo("vst3", "AB" * 16, "Écho'; --", "/a.vst3", "V", "2", ("Fx",), ("CD" * 16,))
     slot = Slot("echo", plugin, state=State(b"\0\1", b"\xff"), host_bypass=True)
-    slot.status, slot.message, slot.units = "crashed", "it fell", [UnitInfo(1, 0, "U", ("P",))]
+    slot.status, slot.message, slot.groups = (
+        "crashed",
+        "it fell",
+        [ParameterGroup(1, 0, "U", ("P",))],
+    )
     info = ParameterInfo(7, "Mix", "%", 0, 0.25, ParameterFlags.CAN_AUTOMATE, 1)
     mix = Param(slot, "mix", info, value=0.5, text="50", plain=50, maximum=100, labels=("a",))
     mix.chosen_mode, mix.lane = "latch", Lane.of([(0, 0.1), (1 / 3, 0.2), (1 / 3, 1)])

@@ -22,9 +22,9 @@ from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.messages import (
     AudioRequest,
     RenderJob,
-    SlotLayout,
     SlotSettings,
-    TrackLayout,
+    SlotTopology,
+    TrackTopology,
 )
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.service import Service
@@ -49,7 +49,7 @@ def track(*slots, id=1, channels=2, inputs=None, outputs=None):
     """Takes slots, or `slot.placed(...)` for a split or a side-chain."""
     places = tuple(slot.placed() if isinstance(slot, Slot) else slot for slot in slots)
     inputs = tuple(range(channels)) if inputs is None else inputs
-    return TrackLayout(id, channels, inputs, outputs, places)
+    return TrackTopology(id, channels, inputs, outputs, places)
 
 
 def ideal(points, positions, steps=0):
@@ -74,7 +74,7 @@ class Slot:
         return next(each for each in self.parameters if param in (each.info.id, each.info.title))
 
     def placed(self, **options):
-        return SlotLayout(self.id, **options)
+        return SlotTopology(self.id, **options)
 
     def send(self, kind, param, **fields):
         self.engine.send(kind, slot=self.id, target=self.find(param).index, **fields)

@@ -12,7 +12,14 @@ from plugwire.errors import PlugwireError
 from plugwire.formats.vst3 import objects
 from plugwire.formats.vst3.discovery import describe
 from plugwire.formats.vst3.plugin import load
-from plugwire.hosting import INFINITE_TAIL, ParameterFlags, RestartFlags, Setup, State, UnitInfo
+from plugwire.hosting import (
+    INFINITE_TAIL,
+    ParameterFlags,
+    ParameterGroup,
+    RestartFlags,
+    Setup,
+    State,
+)
 from support import probe
 
 STEREO = Setup(48000, 128, 2)
@@ -66,7 +73,7 @@ async def test_every_kind_goes_through_its_life_cycle(start, name):
     activation = plugin.activate(STEREO)
     assert activation.takes_notes == (name == "Probe Synth")
     assert activation.tail == (INFINITE_TAIL if name == "Probe Generator" else 0)
-    assert bool(plugin.parameters()) == bool(plugin.units()) == (name != "Probe Bare")
+    assert bool(plugin.parameters()) == bool(plugin.groups()) == (name != "Probe Bare")
     plugin.set_state(plugin.get_state())
 
 
@@ -151,10 +158,10 @@ async def test_parameters_and_units_are_described(start):
     assert found[probe.OTHER].title == "Other"
     assert found[probe.HIDDEN].flags == ParameterFlags.IS_HIDDEN | ParameterFlags.IS_READ_ONLY
     assert (found[probe.GAIN].units, found[probe.STEPS].step_count) == ("dB", 3)
-    assert plugin.units()[:3] == [
-        UnitInfo(0, -1, "Root", ("Init", "Quiet", "Loud")),
-        UnitInfo(1, 0, "Curves"),
-        UnitInfo(2, 1, "Shape"),
+    assert plugin.groups()[:3] == [
+        ParameterGroup(0, -1, "Root", ("Init", "Quiet", "Loud")),
+        ParameterGroup(1, 0, "Curves"),
+        ParameterGroup(2, 1, "Shape"),
     ]
     assert (plugin.to_text(probe.STEPS, 1), plugin.from_text(probe.STEPS, "four")) == ("Four", 1)
     assert (plugin.to_plain(probe.GAIN, 0.25), plugin.from_plain(probe.GAIN, -20)) == (-20, 0.25)

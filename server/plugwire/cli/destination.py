@@ -23,7 +23,7 @@ def check_place(flag: str, path: Path, *sources: Path | None) -> None:
 
 def write(flag: str, path: Path, content: bytes) -> None:
     try:
-        with replacing(path) as partial, partial.open("wb") as file:
+        with replacing(path) as draft, draft.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())

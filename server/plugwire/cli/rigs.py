@@ -113,4 +113,4 @@ async def add_slots(rig: "Rig", specs: Sequence[tuple[str | None, str]], split: 
     await rig.append(specs)
     if split is not None:
         for name in list(rig.model.slots):
-            await rig.slots.set_split(name, split, undoable=False)
+            await rig.rack.set_split(name, split, undoable=False)

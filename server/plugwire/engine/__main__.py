@@ -41,7 +41,7 @@ async def _make_rounds(service: Service, pipe: Pipe) -> None:
             continue
         try:
             await service.mirror()
-            service.attendant.start_restarts()
+            service.dispatcher.start_restarts()
         except PlugwireError:
             traceback.print_exc()
 

@@ -20,7 +20,7 @@ def main_bus(buses: tuple[Bus, ...]) -> Bus | None:
     return next((bus for bus in buses if bus.main and bus.channels), None)
 
 
-class Plug:
+class ActivePlugin:
     def __init__(self, setup: Setup, activation: Activation, param_count: int) -> None:
         if any(
             bus.channels > lib.PW_MAX_CHANNELS for bus in activation.inputs + activation.outputs
@@ -30,7 +30,7 @@ class Plug:
         self.activation = activation
         self.latency = min(activation.latency, int(MAX_LATENCY_SECONDS * setup.rate))
         self._arena = Arena()
-        self.c = c = self._arena.new("pw_plug")
+        self.c = c = self._arena.new("pw_plugin")
         c.process = ffi.cast("int32_t (*)(void *, pw_process_data *)", activation.process_address)
         c.instance = ffi.cast("void *", activation.instance_address)
         c.latency = self.latency
@@ -39,7 +39,7 @@ class Plug:
         self._add_buses()
         self._add_queues(param_count)
         c.events.events = self._arena.new("pw_event", MAX_NOTES)
-        lib.pw_plug_init(c)
+        lib.pw_plugin_init(c)
 
     @property
     def output_channels(self) -> int:

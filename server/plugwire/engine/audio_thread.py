@@ -26,7 +26,7 @@ class AudioThread:
         self._arena = Arena()
         self.c = self._arena.new("pw_engine")
         self.c.shared, self.c.level = shared_memory, 1
-        self.c.rack = self._arena.new("pw_rack")
+        self.c.graph = self._arena.new("pw_graph")
         self.c.transport.history[0].tempo = 120
         self.c.transport.numerator = self.c.transport.denominator = 4
         self._local = self.c.local

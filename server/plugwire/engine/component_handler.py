@@ -17,7 +17,7 @@ _MOST_EDITS = 4096
 _SETTLING_SECONDS = 0.5
 
 
-class Handler:
+class ComponentHandler:
     """A hosting.Host."""
 
     def __init__(self, slot_id: int, shared: Any) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from plugwire.engine.component_handler import Handler
+from plugwire.engine.component_handler import ComponentHandler
 from plugwire.engine.ipc.messages import ParameterReport, PluginEdit, Reading, SlotReport
-from plugwire.hosting import ParameterFlags, ParameterInfo, Plugin, UnitInfo, snap
+from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, Plugin, snap
 
 _MOST_LABELS = 128
 _MOST_LIST_LABELS = 4096
@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 class Controller:
     """Parameters go by index, in the order of their IDs. Call it inside running_plugin_code."""
 
-    def __init__(self, plugin: Plugin, handler: Handler) -> None:
+    def __init__(self, plugin: Plugin, handler: ComponentHandler) -> None:
         self._plugin = plugin
         self._handler = handler
         self._declared = plugin.parameters()
@@ -97,11 +97,11 @@ class Controller:
             param, value, self._plugin.to_text(param, value), self._plugin.to_plain(param, value)
         )
 
-    def _labels(self, info: ParameterInfo, units: list[UnitInfo]) -> tuple[str, ...]:
+    def _labels(self, info: ParameterInfo, groups: list[ParameterGroup]) -> tuple[str, ...]:
         if ParameterFlags.IS_PROGRAM_CHANGE in info.flags:
-            for unit in units:
-                if unit.id == info.unit_id and len(unit.programs) == info.step_count + 1:
-                    return unit.programs
+            for group in groups:
+                if group.id == info.group_id and len(group.programs) == info.step_count + 1:
+                    return group.programs
         is_list = info.flags & (ParameterFlags.IS_LIST | ParameterFlags.IS_PROGRAM_CHANGE)
         steps = info.step_count
         if not (steps or is_list) or steps >= (_MOST_LIST_LABELS if is_list else _MOST_LABELS):
@@ -109,7 +109,7 @@ class Controller:
         return tuple(self._plugin.to_text(info.id, n / (steps or 1)) for n in range(steps + 1))
 
     def report(self) -> SlotReport:
-        units = self._plugin.units()
+        groups = self._plugin.groups()
         parameters = [
             ParameterReport(
                 info,
@@ -118,9 +118,9 @@ class Controller:
                 self._reading(index),
                 self._plugin.to_plain(info.id, 0.0),
                 self._plugin.to_plain(info.id, 1.0),
-                self._labels(info, units),
+                self._labels(info, groups),
             )
             for info in self._declared
             if self._is_reported(index := self.index_of[info.id])
         ]
-        return SlotReport(parameters, units, self._controllers)
+        return SlotReport(parameters, groups, self._controllers)

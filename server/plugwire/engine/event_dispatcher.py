@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from plugwire._core import lib
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.graph_manager import Rack
+from plugwire.engine.graph_manager import GraphManager
 from plugwire.engine.ipc.messages import (
     Event,
     Faulted,
@@ -36,10 +36,12 @@ class _Record:
     told_of_bad_output: bool = False
 
 
-class Attendant:
-    def __init__(self, audio: AudioThread, rack: Rack, emit: Callable[[Event], None]) -> None:
+class EventDispatcher:
+    def __init__(
+        self, audio: AudioThread, manager: GraphManager, emit: Callable[[Event], None]
+    ) -> None:
         self._audio = audio
-        self._rack = rack
+        self._manager = manager
         self._emit = emit
         self._records: WeakKeyDictionary[Slot, _Record] = WeakKeyDictionary()
         self._restarting: asyncio.Task[None] | None = None
@@ -52,7 +54,7 @@ class Attendant:
         changes: dict[int, list[Reading]] = {}
         new_programs = []
         # Python processors need the GIL, and would wait for it at each call if the two took turns.
-        shares_gil = self._rack.runs_python
+        shares_gil = self._manager.runs_python
         for slot in self._working():
             if slot.awaits_program:
                 continue
@@ -71,16 +73,16 @@ class Attendant:
         for slot in new_programs:
             with self._contained(slot):
                 self.reread(slot)
-        for slot in self._rack.placed:
+        for slot in self._manager.placed:
             self._pass_on(slot, rendering)
 
     async def switch_programs(self) -> None:
         """Mutes each slot whose program the core is withholding, which lets that through."""
         if not any(slot.awaits_program for slot in self._working()):
             return
-        async with self._rack.lock:
+        async with self._manager.lock:
             waiting = [slot for slot in self._working() if slot.awaits_program]
-            async with self._rack.muting(*waiting):
+            async with self._manager.muting(*waiting):
                 while not self._audio.caught_up:
                     await self._audio.applied()
                 self.mirror()
@@ -88,7 +90,7 @@ class Attendant:
                     slot.resend_edits()
 
     def _working(self) -> list[Slot]:
-        return [slot for slot in self._rack.placed if slot.fault is None]
+        return [slot for slot in self._manager.placed if slot.fault is None]
 
     @contextmanager
     def _contained(self, slot: Slot) -> Iterator[None]:
@@ -96,7 +98,7 @@ class Attendant:
         try:
             yield
         except PlugwireError as error:
-            self._rack.give_up_on(slot, str(error))
+            self._manager.give_up_on(slot, str(error))
 
     def reread(self, slot: Slot, *, everything: bool = False) -> None:
         if readings := slot.reread(everything=everything):
@@ -117,7 +119,7 @@ class Attendant:
             self._emit(StateChanged(slot.id))
         if failure := handler.failure:
             handler.failure = None
-            self._rack.give_up_on(slot, failure)
+            self._manager.give_up_on(slot, failure)
         if slot.c.bad_blocks and not record.told_of_bad_output:
             record.told_of_bad_output = True
             message = "it put out NaN or infinity, and is muted whenever it does; try a reload"
@@ -141,7 +143,7 @@ class Attendant:
         ]
 
     async def _restart_all(self) -> None:
-        async with self._rack.lock:
+        async with self._manager.lock:
             for slot in self._asking():
                 with self._contained(slot):
                     await self._restart(slot, slot.handler.take_flags())
@@ -163,10 +165,10 @@ class Attendant:
             if flags & _NEEDS_INFOS:
                 await slot.resample_lanes()
             if flags & _NEEDS_REACTIVATION:
-                await self._rack.arrange(self._rack.layout, {slot.id})
+                await self._manager.arrange(self._manager.topology, {slot.id})
             elif Flag.IO_TITLES_CHANGED in flags:
                 slot.read_bus_names()
-                self._rack.announce()
+                self._manager.announce()
             if flags & (_NEEDS_INFOS | Flag.PARAM_VALUES_CHANGED):
                 with slot.calling():
                     report = slot.controller.report()

@@ -1,4 +1,4 @@
-"""Turns a layout into the rack that the audio thread runs, with its latency compensated."""
+"""Turns a topology into the graph that the audio thread runs, with its latency compensated."""
 
 import graphlib
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from typing import Any
 
 from plugwire._core import ffi
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.ipc.messages import Layout, SlotLayout, TrackLayout
+from plugwire.engine.ipc.messages import SlotTopology, Topology, TrackTopology
 from plugwire.engine.memory import Arena
 from plugwire.engine.slot import Slot
 from plugwire.engine.transition import Crossfade, Stage
@@ -15,20 +15,20 @@ SETTLE_SECONDS = 0.08
 """How long an effect runs unheard, so that a compressor has reached its gain when it is heard."""
 
 
-def feeding_order(layout: Layout) -> list[TrackLayout]:
+def feeding_order(topology: Topology) -> list[TrackTopology]:
     """Sources before the tracks whose side-chains they feed. Raises graphlib.CycleError."""
     sources = {
         track.id: [slot.side_track for slot in track.slots if slot.side_track is not None]
-        for track in layout
+        for track in topology
     }
-    by_id = {track.id: track for track in layout}
+    by_id = {track.id: track for track in topology}
     return [by_id[track_id] for track_id in graphlib.TopologicalSorter(sources).static_order()]
 
 
-def width_of(track: TrackLayout, slots: Mapping[int, Slot]) -> int:
+def width_of(track: TrackTopology, slots: Mapping[int, Slot]) -> int:
     """The track's channels, or more if one of its plug-ins puts out more."""
-    plugs = [plug for place in track.slots if (plug := slots[place.id].plug)]
-    return max([track.channels, *(plug.output_channels for plug in plugs)])
+    plugins = [active for place in track.slots if (active := slots[place.id].active)]
+    return max([track.channels, *(active.output_channels for active in plugins)])
 
 
 def _set_route(route: Any, channels: tuple[int, ...]) -> None:
@@ -47,17 +47,20 @@ class Graph:
         self._old_tracks = set(previous.widths) if previous else set()
         self._delays: dict[tuple[str, int], Any] = {}
         self._arena = Arena()
-        self._plugs = [slot.plug for slot in slots.values()]
+        self._active = [slot.active for slot in slots.values()]
         self._index: dict[int, int] = {}
         self._arrival: dict[int, int] = {}
         self._unsettled: dict[int | None, int] = {}
         """Frames until each track that fades in has settled, apart from the latency."""
         self.widths: dict[int, int] = {}
 
-        layout = stage.layout
-        self.c = self._arena.new("pw_rack")
-        self.c.track_count, self.c.tracks = len(layout), self._arena.new("pw_track", len(layout))
-        for track in feeding_order(layout):
+        topology = stage.topology
+        self.c = self._arena.new("pw_graph")
+        self.c.track_count, self.c.tracks = (
+            len(topology),
+            self._arena.new("pw_track", len(topology)),
+        )
+        for track in feeding_order(topology):
             self._add_track(track)
         self.latency = max(self._arrival.values(), default=0)
         for track_id, index in self._index.items():
@@ -70,7 +73,7 @@ class Graph:
                 c.level = -(self.latency + self._unsettled[track_id]) / audio.c.fade_frames
         self._old_delays = {}
 
-    def _add_track(self, track: TrackLayout) -> None:
+    def _add_track(self, track: TrackTopology) -> None:
         self._index[track.id] = len(self._index)
         c = self.c.tracks[self._index[track.id]]
         c.channels = self.widths[track.id] = width = width_of(track, self._slots)
@@ -102,7 +105,7 @@ class Graph:
             keys = max((self._unsettled.get(p.side_track, 0) for p in track.slots), default=0)
             self._unsettled[track.id] = keys + settling + self._settling(track.slots[end:])
 
-    def _settling(self, places: Sequence[SlotLayout]) -> int:
+    def _settling(self, places: Sequence[SlotTopology]) -> int:
         """Frames from the start of their input until these slots are fit to hear."""
         if not any(self._slots[place.id].is_effect for place in places):
             return 0
@@ -116,12 +119,12 @@ class Graph:
         c.level = -wait / self._audio.c.fade_frames if self._stage.unplugged is None else 1
         return c
 
-    def _add_step(self, c: Any, place: SlotLayout, width: int, arrival: int, fresh: bool) -> int:
+    def _add_step(self, c: Any, place: SlotTopology, width: int, arrival: int, fresh: bool) -> int:
         """Takes the latency before the step, and returns the latency after it."""
         slot = self._slots[place.id]
         c.slot, c.split = slot.c, place.split
-        if slot.plug and place.id not in (self._stage.unplugged or ()):
-            c.plug = slot.plug.c
+        if slot.active and place.id not in (self._stage.unplugged or ()):
+            c.plugin = slot.active.c
 
         _set_route(c.side_inputs, place.side_inputs)
         c.side_track, side_arrival, side_width = -1, 0, len(place.side_inputs)
@@ -134,7 +137,7 @@ class Graph:
         if side_width:
             c.side_align = self._delay(("side", place.id), delay - side_arrival, side_width, fresh)
 
-        latency = slot.plug.latency if slot.plug else 0
+        latency = slot.active.latency if slot.active else 0
         c.dry = self._delay(("dry", place.id), latency, width, fresh)
         return delay + latency
 

@@ -10,7 +10,7 @@ from plugwire.engine import transition
 from plugwire.engine.active_plugin import main_bus
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.graph import Graph, width_of
-from plugwire.engine.ipc.messages import Event, Faulted, Layout, Rewired, Wiring
+from plugwire.engine.ipc.messages import Event, Faulted, Rewired, Topology, Wiring
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import address_of
 from plugwire.engine.slot import Slot
@@ -19,10 +19,10 @@ from plugwire.errors import PlugwireError
 from plugwire.hosting import Setup
 
 
-class Rack:
+class GraphManager:
     def __init__(self, audio: AudioThread, emit: Callable[[Event], None]) -> None:
         self.slots: dict[int, Slot] = {}
-        self.layout: Layout = ()
+        self.topology: Topology = ()
         self.graph = Graph(audio, Stage(()), {}, None)
         self.lock = asyncio.Lock()
         """Held by whoever rearranges or restarts."""
@@ -31,37 +31,37 @@ class Rack:
 
     @property
     def placed(self) -> list[Slot]:
-        return [self.slots[place.id] for track in self.layout for place in track.slots]
+        return [self.slots[place.id] for track in self.topology for place in track.slots]
 
     @property
     def runs_python(self) -> bool:
         """Whether a live audio thread needs the GIL."""
         return self._audio.running and any(slot.info.kind == "python" for slot in self.placed)
 
-    async def arrange(self, layout: Layout, restart: Set[int] = frozenset()) -> None:
-        """Fades to the layout, and closes the slots that it drops."""
+    async def arrange(self, topology: Topology, restart: Set[int] = frozenset()) -> None:
+        """Fades to the topology, and closes the slots that it drops."""
         assert self.lock.locked()
-        dropped = slot_ids(self.layout) - slot_ids(layout)
-        stale = self.activate(layout) | restart
+        dropped = slot_ids(self.topology) - slot_ids(topology)
+        stale = self.activate(topology) | restart
         if self._audio.running:
-            widths = {track.id: width_of(track, self.slots) for track in layout}
+            widths = {track.id: width_of(track, self.slots) for track in topology}
             resized = {id for id, width in self.graph.widths.items() if widths.get(id) != width}
-            leaving, arriving, displaced = transition.plan(self.layout, layout, stale, resized)
+            leaving, arriving, displaced = transition.plan(self.topology, topology, stale, resized)
             # Their echoes would come out of the new chain at a level that neither chain has.
             stale |= {id for id in displaced if self.slots[id].is_effect}
             if leaving:
                 await self._fade(leaving)
-            await self._reactivate(stale, layout, leaving or Stage(self.layout))
+            await self._reactivate(stale, topology, leaving or Stage(self.topology))
             await self._fade(arriving)
         else:
-            await self._reactivate(stale, layout, Stage(self.layout))
-        await self._hand_over(Stage(layout))
-        self.layout = layout
+            await self._reactivate(stale, topology, Stage(self.topology))
+        await self._hand_over(Stage(topology))
+        self.topology = topology
         for slot_id in dropped:
             self.slots.pop(slot_id).close()
         self.announce()
 
-    async def _reactivate(self, stale: Set[int], layout: Layout, meanwhile: Stage) -> None:
+    async def _reactivate(self, stale: Set[int], topology: Topology, meanwhile: Stage) -> None:
         resting: Set[int] = frozenset()
         # A slot that comes back wider may make those after it negotiate again.
         for _ in self.slots.copy():
@@ -72,7 +72,7 @@ class Rack:
                 await self._hand_over(replace(meanwhile, unplugged=resting))
             for slot_id in stale:
                 self.slots[slot_id].deactivate()
-            stale = self.activate(layout)
+            stale = self.activate(topology)
 
     async def _fade(self, stage: Stage) -> None:
         await self._audio.faded()
@@ -90,7 +90,7 @@ class Rack:
             yield
         finally:
             for slot in slots:
-                wait = self._audio.c.fade_frames + (slot.plug.latency if slot.plug else 0)
+                wait = self._audio.c.fade_frames + (slot.active.latency if slot.active else 0)
                 self._audio.send(Message(0, lib.PW_MUTE, slot.id, length=False, value=wait))
 
     async def reactivate_all(self) -> None:
@@ -98,7 +98,7 @@ class Rack:
         assert self.lock.locked() and not self._audio.running
         for slot in self.placed:
             slot.deactivate()
-        self.activate(self.layout)
+        self.activate(self.topology)
         await self.start_afresh()
         for slot in self.placed:
             await slot.resample_lanes()
@@ -106,23 +106,23 @@ class Rack:
 
     async def start_afresh(self, *, fade_in: bool = False) -> None:
         """Empties the delay lines, while no audio runs."""
-        stage = transition.from_silence(self.layout) if fade_in else Stage(self.layout)
+        stage = transition.from_silence(self.topology) if fade_in else Stage(self.topology)
         await self._hand_over(stage, afresh=True)
 
-    def activate(self, layout: Layout, essential: Collection[int] = ()) -> set[int]:
+    def activate(self, topology: Topology, essential: Collection[int] = ()) -> set[int]:
         """Activates the inactive slots. Returns the active ones that need another setup."""
         audio, outdated = self._audio, set()
-        for track in layout:
+        for track in topology:
             width = track.channels
             for place in track.slots:
                 slot = self.slots[place.id]
                 fed = place.side_track is not None or bool(place.side_inputs)
                 setup = Setup(audio.rate, audio.max_block, width, fed, audio.offline)
-                if slot.plug is None and slot.fault is None:
+                if slot.active is None and slot.fault is None:
                     self._try_to_activate(slot, setup, slot.id in essential)
-                elif slot.plug and slot.plug.setup != setup:
+                elif slot.active and slot.active.setup != setup:
                     outdated.add(slot.id)
-                width = max(width, slot.plug.output_channels if slot.plug else 0)
+                width = max(width, slot.active.output_channels if slot.active else 0)
         return outdated
 
     def _try_to_activate(self, slot: Slot, setup: Setup, essential: bool) -> None:
@@ -136,9 +136,9 @@ class Rack:
     async def _hand_over(self, stage: Stage, afresh: bool = False) -> None:
         previous = None if afresh or self._audio.c.frame == 0 else self.graph
         graph = Graph(self._audio, stage, self.slots, previous)
-        for slot_id in slot_ids(stage.layout):
+        for slot_id in slot_ids(stage.topology):
             self.slots[slot_id].handed_over = True
-        self._audio.send(Message(address_of(graph.c), lib.PW_RACK))
+        self._audio.send(Message(address_of(graph.c), lib.PW_GRAPH))
         await self._audio.applied()
         self.graph = graph
 
@@ -157,14 +157,14 @@ class Rack:
 
 
 def _wiring(slot: Slot) -> Wiring:
-    if slot.plug is None:
+    if slot.active is None:
         return Wiring()
-    activation, width, notice = slot.plug.activation, slot.plug.setup.channels, None
-    made = slot.plug.output_channels
+    activation, width, notice = slot.active.activation, slot.active.setup.channels, None
+    made = slot.active.output_channels
     if made == 1 and width > 1 and main_bus(activation.inputs):
         notice = f"{slot.info.name} is mono: it hears a mix of the track and feeds all its channels"
     elif 1 < made < width:
         notice = f"{slot.info.name} has {made} channels: the rest of the track's {width} are silent"
     return Wiring(
-        slot.plug.latency, activation.inputs, activation.outputs, activation.takes_notes, notice
+        slot.active.latency, activation.inputs, activation.outputs, activation.takes_notes, notice
     )

@@ -15,20 +15,20 @@ from plugwire._core import lib
 from plugwire.engine.audio import devices
 from plugwire.engine.audio.clocks import DEFAULT_RATE, Clock, open_clock
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.event_dispatcher import Attendant
-from plugwire.engine.graph_manager import Rack
+from plugwire.engine.event_dispatcher import EventDispatcher
+from plugwire.engine.graph_manager import GraphManager
 from plugwire.engine.ipc.messages import (
     OFFLINE,
     AudioReport,
     AudioRequest,
     Event,
-    Layout,
     Loaded,
     Points,
     Progress,
     Reading,
     RenderJob,
     SlotSettings,
+    Topology,
 )
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.slot import Slot
@@ -47,8 +47,8 @@ class Service:
     def __init__(self, shared: Any, emit: Callable[[Event], None]) -> None:
         self.audio = AudioThread(shared)
         self._emit = emit
-        self._rack = Rack(self.audio, emit)
-        self.attendant = Attendant(self.audio, self._rack, emit)
+        self._manager = GraphManager(self.audio, emit)
+        self.dispatcher = EventDispatcher(self.audio, self._manager, emit)
         self._clock: Clock | None = None
         self._input: InputFile | None = None
 
@@ -57,7 +57,7 @@ class Service:
 
     async def open(self, request: AudioRequest) -> AudioReport:
         """Stops any audio and prepares it anew. Plug-ins follow the new rate and block size."""
-        async with self._rack.lock:
+        async with self._manager.lock:
             await self.fade_out()
             self._input = file = None
             if request.input_file:
@@ -78,7 +78,7 @@ class Service:
                     file = self._input.whole(report.rate)
             self.audio.offline = request.offline
             self.audio.configure(report.rate, report.block, report.inputs, report.outputs, file)
-            await self._rack.reactivate_all()
+            await self._manager.reactivate_all()
             return report
 
     async def command(self, messages: list[Message]) -> None:
@@ -91,8 +91,8 @@ class Service:
         assert self._clock
         blocks = self.audio.shared.blocks
         if fade_in:
-            async with self._rack.lock:
-                await self._rack.start_afresh(fade_in=True)
+            async with self._manager.lock:
+                await self._manager.start_afresh(fade_in=True)
         self.audio.flush()
         self._clock.start()
         self.audio.running = True
@@ -118,12 +118,12 @@ class Service:
 
     def close(self) -> None:
         self.stop_audio()
-        self._rack.close()
+        self._manager.close()
 
     def _slot(self, slot_id: int) -> Slot:
-        if slot_id not in self._rack.slots:
+        if slot_id not in self._manager.slots:
             raise PlugwireError("that plug-in has been unloaded; try again")
-        return self._rack.slots[slot_id]
+        return self._manager.slots[slot_id]
 
     async def load(
         self,
@@ -133,7 +133,7 @@ class Service:
         saved_class: str,
         saved_ids: Collection[int],
     ) -> Loaded:
-        slot = self._rack.slots[slot_id] = Slot(slot_id, info, self.audio)
+        slot = self._manager.slots[slot_id] = Slot(slot_id, info, self.audio)
         return slot.restore(state, saved_class, saved_ids)
 
     async def settle(self, slot_id: int, settings: SlotSettings) -> list[Reading]:
@@ -141,14 +141,14 @@ class Service:
 
     async def discard(self, slot_id: int) -> None:
         """For a slot that was loaded and never placed."""
-        if slot := self._rack.slots.pop(slot_id, None):
+        if slot := self._manager.slots.pop(slot_id, None):
             slot.close()
 
-    async def arrange(self, layout: Layout, essential: Collection[int] = ()) -> None:
+    async def arrange(self, topology: Topology, essential: Collection[int] = ()) -> None:
         """Raises, with nothing changed, if one of the `essential` slots will not start."""
-        async with self._rack.lock:
-            self._rack.activate(layout, essential)
-            await self._rack.arrange(layout)
+        async with self._manager.lock:
+            self._manager.activate(topology, essential)
+            await self._manager.arrange(topology)
 
     async def set_lanes(
         self, slot_id: int, lanes: dict[int, Points | None], sketch: bool = False
@@ -162,13 +162,13 @@ class Service:
         """Sends every change so far ahead of the reply."""
         await self.audio.glided()
         with self._unhindered():
-            self.attendant.mirror()
-        await self.attendant.switch_programs()
+            self.dispatcher.mirror()
+        await self.dispatcher.switch_programs()
 
     @contextmanager
     def _unhindered(self) -> Iterator[None]:
         """If this thread lost its core while it held the GIL, a Python processor would wait too."""
-        if hurry := self._rack.runs_python:
+        if hurry := self._manager.runs_python:
             lib.pw_hurry(True)
         try:
             yield
@@ -182,11 +182,11 @@ class Service:
 
     async def set_state(self, slot_id: int, state: State) -> None:
         await self.mirror()
-        async with self._rack.lock, self._rack.muting(slot := self._slot(slot_id)):
+        async with self._manager.lock, self._manager.muting(slot := self._slot(slot_id)):
             try:
                 slot.set_state(state)
             finally:
-                self.attendant.reread(slot, everything=True)
+                self.dispatcher.reread(slot, everything=True)
         await self.mirror()
 
     async def to_text(self, slot_id: int, param: int, value: float) -> str:
@@ -218,10 +218,10 @@ class Service:
 
         async def attend(done: float, total: float) -> None:
             await self.audio.applied()
-            self.attendant.mirror(rendering=True)
-            if restarting := self.attendant.start_restarts():
+            self.dispatcher.mirror(rendering=True)
+            if restarting := self.dispatcher.start_restarts():
                 await restarting
-            for slot in self._rack.placed:
+            for slot in self._manager.placed:
                 if slot.fault:
                     cause = slot.fault.strip().rpartition("\n")[2]
                     raise PlugwireError(f"{slot.info.name} stopped the render: {cause}")
@@ -234,10 +234,10 @@ class Service:
         async def attempt(*, last: bool) -> None:
             self.audio.flush()
             # Tails are read, and smoothers reset, on activation: only now do they know the values.
-            async with self._rack.lock:
-                await self._rack.reactivate_all()
+            async with self._manager.lock:
+                await self._manager.reactivate_all()
             await attend(0, 0)
-            await Render(self.audio, self._rack, self._input, job, last).run(attend)
+            await Render(self.audio, self._manager, self._input, job, last).run(attend)
 
         try:
             await attempt(last=False)

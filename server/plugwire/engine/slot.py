@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from plugwire._core import ffi, lib
-from plugwire.engine.active_plugin import MAX_NOTES, Plug, main_bus
+from plugwire.engine.active_plugin import MAX_NOTES, ActivePlugin, main_bus
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.component_handler import Handler
+from plugwire.engine.component_handler import ComponentHandler
 from plugwire.engine.controller import Controller
 from plugwire.engine.ipc.messages import Loaded, Points, Reading, SlotSettings
 from plugwire.engine.ipc.shared import Message
@@ -49,9 +49,9 @@ class Slot:
     def __init__(self, slot_id: int, info: PluginInfo, audio: AudioThread) -> None:
         self.id = slot_id
         self.info = info
-        self.handler = Handler(slot_id, audio.shared)
+        self.handler = ComponentHandler(slot_id, audio.shared)
         self.calling = self.handler.running_plugin_code
-        self.plug: Plug | None = None
+        self.active: ActivePlugin | None = None
         self.fault: str | None = None
         """Why it has stopped for good, if it has."""
         self.handed_over = False
@@ -120,7 +120,7 @@ class Slot:
     @property
     def is_effect(self) -> bool:
         """Whether its sound depends on what comes before it."""
-        return bool(self.plug and main_bus(self.plug.activation.inputs))
+        return bool(self.active and main_bus(self.active.activation.inputs))
 
     @property
     def awaits_program(self) -> bool:
@@ -135,12 +135,12 @@ class Slot:
     def activate(self, setup: Setup) -> None:
         with self.calling(slow=True):
             activation = self.plugin.activate(setup)
-        self.plug = Plug(setup, activation, len(self.controller.infos))
+        self.active = ActivePlugin(setup, activation, len(self.controller.infos))
 
     def deactivate(self) -> None:
         with self.calling():
             self.plugin.deactivate()
-        self.plug = None
+        self.active = None
 
     def close(self) -> None:
         self.deactivate()
@@ -148,10 +148,10 @@ class Slot:
             self.plugin.close()
 
     def read_bus_names(self) -> None:
-        if self.plug:
+        if self.active:
             with self.calling():
                 inputs, outputs = self.plugin.buses()
-            self.plug.activation = replace(self.plug.activation, inputs=inputs, outputs=outputs)
+            self.active.activation = replace(self.active.activation, inputs=inputs, outputs=outputs)
 
     def _sample_lane(self, index: int, points: Points | None) -> Any:
         if not points:
@@ -162,7 +162,7 @@ class Slot:
         return self._lanes[index].c
 
     def preset_lanes(self, lanes: dict[int, Points | None]) -> None:
-        """By index, while the slot is in no rack."""
+        """By index, while the slot is in no graph."""
         for index, points in lanes.items():
             self.c.params[index].lane = self._sample_lane(index, points)
         lib.pw_slot_init(self.c)

@@ -1,4 +1,4 @@
-"""Plans the way from one layout to the next, so that it is never louder than both.
+"""Plans the way from one topology to the next, so that it is never louder than both.
 
 Where one run of slots gives way to another, the two play side by side and are cross-faded.
 Any other change passes through silence, since the dry signal may be far louder than either sound.
@@ -8,7 +8,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from plugwire.engine.ipc.messages import Layout, SlotLayout, TrackLayout
+from plugwire.engine.ipc.messages import SlotTopology, Topology, TrackTopology
 
 
 class Crossfade(NamedTuple):
@@ -23,9 +23,9 @@ class Crossfade(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
-    """A layout, with the fades that run when it takes over. Tracks and slots go by ID."""
+    """A topology, with the fades that run when it takes over. Tracks and slots go by ID."""
 
-    layout: Layout
+    topology: Topology
     crossfades: Mapping[int, Crossfade] = field(default_factory=dict)
     fading_out: Set[int] = frozenset()
     fading_in: Set[int] = frozenset()
@@ -45,20 +45,20 @@ class _Difference(NamedTuple):
     """The one run of slots in which two chains differ."""
 
     first: int
-    old: tuple[SlotLayout, ...]
-    new: tuple[SlotLayout, ...]
+    old: tuple[SlotTopology, ...]
+    new: tuple[SlotTopology, ...]
 
     @property
     def old_end(self) -> int:
         return self.first + len(self.old)
 
 
-def slot_ids(layout: Layout) -> set[int]:
-    return {slot.id for track in layout for slot in track.slots}
+def slot_ids(topology: Topology) -> set[int]:
+    return {slot.id for track in topology for slot in track.slots}
 
 
-def _difference(old: TrackLayout, new: TrackLayout, restarting: Set[int]) -> _Difference | None:
-    def shared(one: tuple[SlotLayout, ...], other: tuple[SlotLayout, ...]) -> int:
+def _difference(old: TrackTopology, new: TrackTopology, restarting: Set[int]) -> _Difference | None:
+    def shared(one: tuple[SlotTopology, ...], other: tuple[SlotTopology, ...]) -> int:
         pairs = zip(one, other, strict=False)
         same = [replace(a, split=b.split) == b and a.id not in restarting for a, b in pairs]
         return [*same, False].index(False)
@@ -70,23 +70,23 @@ def _difference(old: TrackLayout, new: TrackLayout, restarting: Set[int]) -> _Di
     return _Difference(first, *runs) if any(runs) or not same_input else None
 
 
-def _with_listeners(track_ids: Set[int], layout: Layout) -> set[int]:
+def _with_listeners(track_ids: Set[int], topology: Topology) -> set[int]:
     """Adds the tracks whose side-chains these feed, since a ducker opens when its key is silent."""
     found = set(track_ids)
-    for _ in layout:
-        found |= {t.id for t in layout if any(slot.side_track in found for slot in t.slots)}
+    for _ in topology:
+        found |= {t.id for t in topology if any(slot.side_track in found for slot in t.slots)}
     return found
 
 
-def from_silence(layout: Layout) -> Stage:
+def from_silence(topology: Topology) -> Stage:
     """Every track fades in."""
-    fades = {track.id: Crossfade(0, 0, len(track.slots), from_silence=True) for track in layout}
-    return Stage(layout, fades, fading_in=fades.keys())
+    fades = {track.id: Crossfade(0, 0, len(track.slots), from_silence=True) for track in topology}
+    return Stage(topology, fades, fading_in=fades.keys())
 
 
-def plan(old: Layout, new: Layout, restarting: Set[int], resized: Set[int]) -> Transition:
+def plan(old: Topology, new: Topology, restarting: Set[int], resized: Set[int]) -> Transition:
     """`restarting` names slots that must be activated anew, and `resized` tracks of a new width."""
-    before, after = ({track.id: track for track in layout} for layout in (old, new))
+    before, after = ({track.id: track for track in topology} for topology in (old, new))
     kept, staying = before.keys() & after.keys(), slot_ids(old) & slot_ids(new)
     runs = {id: run for id in kept if (run := _difference(before[id], after[id], restarting))}
     runs |= {id: _Difference(0, before[id].slots, ()) for id in before.keys() - kept}
@@ -103,9 +103,9 @@ def plan(old: Layout, new: Layout, restarting: Set[int], resized: Set[int]) -> T
         ((id, run),) = runs.items()
         slots = after[id].slots
         both = replace(after[id], slots=(*slots[: run.first], *run.old, *slots[run.first :]))
-        layout = tuple(both if track.id == id else track for track in new)
+        topology = tuple(both if track.id == id else track for track in new)
         fade = Crossfade(run.first, run.old_end, run.old_end + len(run.new))
-        return Transition(None, Stage(layout, {id: fade}))
+        return Transition(None, Stage(topology, {id: fade}))
 
     out = {
         id: Crossfade(run.first, run.old_end, run.old_end, to_silence=True)

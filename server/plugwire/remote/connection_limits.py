@@ -26,28 +26,28 @@ _FULL = (
 ).encode()
 
 
-class Member(ServerConnection):
-    def __init__(self, crowd: dict["Member", None], *args: Any, **options: Any) -> None:
+class LimitedConnection(ServerConnection):
+    def __init__(self, peers: dict["LimitedConnection", None], *args: Any, **options: Any) -> None:
         options["max_queue"] = (_QUEUED_FRAMES, 0)
         super().__init__(*args, **options)
         self.heard_at = 0.0
-        self._crowd = crowd
+        self._peers = peers
         self._taken_in = self._fragments = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
-        if len(self._crowd) >= MOST_CONNECTIONS:
+        if len(self._peers) >= MOST_CONNECTIONS:
             # One that has not even asked for anything makes way.
-            leaver = next((member for member in self._crowd if member.request is None), self)
-            self._crowd.pop(leaver, None)
+            leaver = next((peer for peer in self._peers if peer.request is None), self)
+            self._peers.pop(leaver, None)
             leaver.transport.write(_FULL)
             leaver.transport.close()
             if leaver is self:
                 return
-        self._crowd[self] = None
+        self._peers[self] = None
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._crowd.pop(self, None)
+        self._peers.pop(self, None)
         super().connection_lost(exc)
 
     @property
@@ -63,7 +63,7 @@ class Member(ServerConnection):
             self._expel(CloseCode.MESSAGE_TOO_BIG, f"send at most {MOST_FRAGMENTS} fragments")
         elif (
             self._unread > _LARGE_BYTES
-            and sum(member._unread for member in self._crowd) > MOST_UNREAD_BYTES
+            and sum(peer._unread for peer in self._peers) > MOST_UNREAD_BYTES
         ):
             self._expel(CloseCode.TRY_AGAIN_LATER, "too many large messages at once; try again")
 
@@ -87,14 +87,14 @@ class Member(ServerConnection):
         return super().recv(decode)
 
 
-def crowd_options() -> dict[str, Any]:
+def limit_options() -> dict[str, Any]:
     """For one port's `serve`."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= soft < _DESCRIPTORS:
         wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(_DESCRIPTORS, hard)
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-    crowd: dict[Member, None] = {}
+    peers: dict[LimitedConnection, None] = {}
     return {
-        "create_connection": lambda *args, **options: Member(crowd, *args, **options),
+        "create_connection": lambda *args, **options: LimitedConnection(peers, *args, **options),
         "open_timeout": HANDSHAKE_SECONDS,
     }

@@ -10,7 +10,7 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from plugwire.remote.access.sites import Sites
-from plugwire.remote.connection_limits import crowd_options
+from plugwire.remote.connection_limits import limit_options
 from plugwire.remote.console import respond
 
 _CLOSE_SECONDS = 0.5
@@ -52,7 +52,7 @@ class Port(ABC):
             max_size=self._largest_message,
             ping_interval=None,  # Each handler does its own pinging.
             close_timeout=_CLOSE_SECONDS,
-            **crowd_options(),
+            **limit_options(),
         )
         return int(next(iter(self._server.sockets)).getsockname()[1])
 

@@ -17,7 +17,7 @@ from plugwire.remote.access.devices import Devices
 from plugwire.remote.access.keys import Keys
 from plugwire.remote.access.sites import Sites
 from plugwire.remote.midi.inputs import MidiInputs
-from plugwire.remote.midi.port_spec import Choice
+from plugwire.remote.midi.port_spec import PortSpec
 from plugwire.remote.osc.server import OscServer
 from plugwire.remote.oscquery.server import OscQueryServer
 from plugwire.remote.rpc.surfaces import Overview
@@ -36,7 +36,7 @@ class Options:
     port: int = 8765
     osc_port: int = 9000
     oscquery_port: int = 9001
-    midi: tuple[Choice, ...] = ()
+    midi: tuple[PortSpec, ...] = ()
     lan: bool = False
     osc_feedback_port: int | None = None
     osc_allow: tuple[str, ...] = ()

@@ -55,7 +55,7 @@ def parameter(rig: Rig, param: Param) -> Json:
         "minimum": finite(param.minimum),
         "maximum": finite(param.maximum),
         "labels": param.labels,
-        "unit": info.unit_id,
+        "unit": info.group_id,
         "mode": param.mode,
         "has_lane": param.lane is not None,
         "holder": holder(rig, param),
@@ -86,8 +86,13 @@ def slot(rig: Rig, place: Place) -> Json:
         "programs": program.labels if (program := slot.program_param) else (),
         "program": slot.program,
         "units": [
-            {"id": unit.id, "parent": unit.parent_id, "name": unit.name, "programs": unit.programs}
-            for unit in slot.units
+            {
+                "id": group.id,
+                "parent": group.parent_id,
+                "name": group.name,
+                "programs": group.programs,
+            }
+            for group in slot.groups
         ],
         "parameters": [parameter(rig, param) for param in slot.listed],
         "orphans": [param.key for param in slot.params.values() if param.orphan and param.lane],

@@ -70,7 +70,7 @@ class WebServer(Port):
         with contextlib.suppress(KeyError, ValueError, PlugwireError):
             param = self._rig.model.param(query["slot"], query["param"])
             if 0 <= (value := float(query["value"])) <= 1:
-                text = await self._rig.units.to_text(param, value)
+                text = await self._rig.converter.to_text(param, value)
                 return console.respond(HTTPStatus.OK, text.encode(errors="replace"))
         words = b"Give a running slot, its param, and a value from 0 to 1.\n"
         return console.respond(HTTPStatus.BAD_REQUEST, words)

@@ -16,19 +16,19 @@ from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.loading.audio_control import Audio
-from plugwire.rig.loading.engine_events import Follower
+from plugwire.rig.loading.audio_control import AudioControl
+from plugwire.rig.loading.engine_events import EngineEvents
 from plugwire.rig.loading.finder import Finder
 from plugwire.rig.loading.loader import Loader
-from plugwire.rig.loading.rack import FIRST_TRACK, Slots, default_name
-from plugwire.rig.loading.rack_sync import Rack
-from plugwire.rig.loading.state_cache import States
+from plugwire.rig.loading.rack import FIRST_TRACK, Rack, default_name
+from plugwire.rig.loading.rack_sync import RackSync
+from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model.events import Events
 from plugwire.rig.model.history import History
 from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
 from plugwire.rig.model.names import check_slot_name, unique
 from plugwire.rig.playing.bindings import Bindings
-from plugwire.rig.playing.conversion import Units
+from plugwire.rig.playing.conversion import Converter
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.notes import Notes
 from plugwire.rig.playing.schedule import Schedule
@@ -59,7 +59,7 @@ class Rig:
         self._supervisor = Supervisor(self)
         self.link = link = Link(self._follow, self._supervisor.engine_lost)
         self.outbox = outbox = Outbox(time.monotonic)
-        self.units = Units(link)
+        self.converter = Converter(link)
         self.bindings = Bindings(model, events)
         self.history = History(events)
         self.schedule = Schedule(outbox)
@@ -67,13 +67,15 @@ class Rig:
         self.notes = Notes(outbox, self.schedule, edits)
         self.transport = Transport(model, link, outbox, edits, events)
         self.lanes = lanes = Lanes(link, outbox, self.history, events)
-        self.states = states = States(link, outbox.now, events)
+        self.states = states = StateCache(link, outbox.now, events)
         self.loader = Loader(link, outbox, finder, edits, lanes, self.transport, events)
-        self.rack = rack = Rack(model, link, self.loader, states, self.history, events)
-        self.audio = Audio(model, link, outbox, rack, self.transport, events)
+        self.sync = sync = RackSync(model, link, self.loader, states, self.history, events)
+        self.audio = AudioControl(model, link, outbox, sync, self.transport, events)
         self.takes = Takes(model, link, outbox, self.transport, lanes, events)
-        self.slots = Slots(model, link, outbox, rack, edits, states, self.takes, events)
-        self._follower = Follower(model, outbox, edits, lanes, self.loader, rack, states, events)
+        self.rack = Rack(model, link, outbox, sync, edits, states, self.takes, events)
+        self._engine_events = EngineEvents(
+            model, outbox, edits, lanes, self.loader, sync, states, events
+        )
 
         self.remotes: dict[str, Remote] = {}
         self.failure: EngineLostError | None = None
@@ -106,8 +108,8 @@ class Rig:
         self.audio.card = request.device
         await self.audio.open(request)
         self._supervisor.watch(repairs=not request.offline)
-        async with self._outlasting_losses(), self.rack.lock:
-            await self.rack.load_all()
+        async with self._outlasting_losses(), self.sync.lock:
+            await self.sync.load_all()
 
     @contextlib.asynccontextmanager
     async def _outlasting_losses(self) -> AsyncIterator[None]:
@@ -124,7 +126,7 @@ class Rig:
         while not self.model.has(slot):
             told = slot.status == "crashed"
             async with self._outlasting_losses():
-                await self.slots.insert(slot, undoable=False)
+                await self.rack.insert(slot, undoable=False)
             if told and slot.message:
                 self.events.notice("error", slot.message, slot)
 
@@ -133,7 +135,7 @@ class Rig:
         if not self.model.tracks:
             width = self.model.audio.inputs or 2
             track = Track(FIRST_TRACK, width, tuple(range(width)))
-            await self.rack.change(None, lambda _: (track,))
+            await self.sync.change(None, lambda _: (track,))
         named = {name for name, _ in specs if name}
         for name, spec in specs:
             plugin = await self.finder.resolve(spec)
@@ -147,7 +149,7 @@ class Rig:
             elif slot.status == "missing":
                 slot.source = plugin
                 async with self._outlasting_losses():
-                    await self.rack.reload(slot)
+                    await self.sync.reload(slot)
 
     def capture(self, path: Path, subtype: str | None) -> "Capture":
         """Between `open` and `start`."""
@@ -175,10 +177,10 @@ class Rig:
 
     async def save_to(self, file: RigFile) -> None:
         """Writes the rig now, and each change from here on. Call it when nothing else can fail."""
-        if not self.rack.live:
+        if not self.sync.live:
             # Only a slot that has been placed has its true values and gives its state.
             await self._place_and_start()
-        self._saver = Saver(file, self.model, self.rack.lock, self.events)
+        self._saver = Saver(file, self.model, self.sync.lock, self.events)
         await self._saver.start()
 
     async def saved(self, *, fresh: bool = False) -> None:
@@ -193,9 +195,9 @@ class Rig:
             await self._saver.saved()
 
     async def _place_and_start(self) -> None:
-        async with self._outlasting_losses(), self.rack.lock:
-            self.rack.live = True
-            await self.rack.place()
+        async with self._outlasting_losses(), self.sync.lock:
+            self.sync.live = True
+            await self.sync.place()
             await self.audio.start()
 
     async def _tick(self) -> None:
@@ -235,7 +237,7 @@ class Rig:
         if self._saver and self.link.connected:
             await self._take_last_states()
         await self._tasks.cancel()
-        await self._follower.tasks.cancel()
+        await self._engine_events.tasks.cancel()
         await self.link.close()
         try:
             # First, since the rig's file may keep the exit waiting.
@@ -256,7 +258,7 @@ class Rig:
 
     def _follow(self, event: messages.Event) -> None:
         if not isinstance(event, messages.Progress):
-            self._follower.follow(event)
+            self._engine_events.follow(event)
         elif self._on_progress:
             self._on_progress(event.done, event.total)
 

@@ -37,4 +37,4 @@ async def describe(rig: Rig, engine: EngineProcess, spec: str) -> views.Json:
 
 async def _default_text(rig: Rig, param: Param) -> str:
     default = param.info.default
-    return await rig.units.to_text(param, default) if 0 <= default <= 1 else param.text
+    return await rig.converter.to_text(param, default) if 0 <= default <= 1 else param.text

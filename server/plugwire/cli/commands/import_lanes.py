@@ -45,7 +45,7 @@ def _into_file(rig_file: Path, source: Path, plugin_path: list[Path] | None) -> 
 
     async def work(rig: Rig) -> tuple[int, int]:
         await rig.open(engine, AudioRequest(offline=True))
-        lanes = await importing.read_lanes(rig.model, rig.units, data, str(source))
+        lanes = await importing.read_lanes(rig.model, rig.converter, data, str(source))
         if lanes:
             rig.lanes.put(lanes)
             await rig.save_to(file)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from plugwire.atomic_write import partial_path
+from plugwire.atomic_write import draft_path
 from plugwire.cli import destination, options, output, rigs
 from plugwire.errors import PlugwireError
 
@@ -63,7 +63,7 @@ def render(
         )
         await rigs.add_slots(rig, specs, split)
         if automation:
-            rig.lanes.put(await importing.read_lanes(model, rig.units, lanes, str(automation)))
+            rig.lanes.put(await importing.read_lanes(model, rig.converter, lanes, str(automation)))
         ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
         if model.settings.loop and not source:
             ends.append(model.settings.loop[1])
@@ -80,4 +80,4 @@ def render(
         rigs.run(engine, model, plugin_path, work, specs=specs)
     finally:
         # An engine that crashed or had to be killed could not tidy up.
-        partial_path(target, engine.popen.pid).unlink(missing_ok=True)
+        draft_path(target, engine.popen.pid).unlink(missing_ok=True)

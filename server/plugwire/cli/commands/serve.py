@@ -94,11 +94,11 @@ def serve(
     import asyncio
 
     from plugwire.engine.ipc.messages import AudioRequest
-    from plugwire.remote.midi.port_spec import Choice
+    from plugwire.remote.midi.port_spec import PortSpec
     from plugwire.remote.server import Options, Remotes
     from plugwire.rig.rig import Rig
 
-    midi_choices = tuple(map(Choice.parse, midi or ()))
+    midi_port_specs = tuple(map(PortSpec.parse, midi or ()))
     inputs = channels if source == _FROM_DEVICE else 0
     input_file = Path(source) if source is not None and not inputs else None
     request = AudioRequest(device, rate, block, channels, inputs, input_file)
@@ -115,7 +115,7 @@ def serve(
                 port,
                 osc_port,
                 oscquery_port,
-                midi=midi_choices,
+                midi=midi_port_specs,
                 lan=lan,
                 osc_feedback_port=osc_feedback_port,
                 osc_allow=tuple(osc_allow or ()),

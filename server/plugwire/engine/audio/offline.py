@@ -14,7 +14,7 @@ from plugwire.engine.active_plugin import main_bus
 from plugwire.engine.audio import files, tails
 from plugwire.engine.audio.files import Frames, InputFile
 from plugwire.engine.audio_thread import AudioThread
-from plugwire.engine.graph_manager import Rack
+from plugwire.engine.graph_manager import GraphManager
 from plugwire.engine.ipc.messages import RenderJob
 from plugwire.engine.ipc.shared import Message
 from plugwire.errors import PlugwireError
@@ -38,24 +38,28 @@ def _regroup(chunks: Iterator[Frames], channels: int, size: int) -> Iterator[Fra
             rest = rest[size:]
 
 
-def _declared_tail(rack: Rack, longest: int) -> tuple[int, bool]:
+def _declared_tail(manager: GraphManager, longest: int) -> tuple[int, bool]:
     """The frames that plug-ins say they ring on for, and whether one calls its tail endless."""
     chains = [
-        [plug.activation.tail for place in track.slots if (plug := rack.slots[place.id].plug)]
-        for track in rack.layout
+        [
+            active.activation.tail
+            for place in track.slots
+            if (active := manager.slots[place.id].active)
+        ]
+        for track in manager.topology
     ]
     known = max((sum(t for t in chain if t != INFINITE_TAIL) for chain in chains), default=0)
     return min(known, longest), any(INFINITE_TAIL in chain for chain in chains)
 
 
-def _has_instrument(rack: Rack) -> bool:
-    activations = [slot.plug.activation for slot in rack.placed if slot.plug]
+def _has_instrument(manager: GraphManager) -> bool:
+    activations = [slot.active.activation for slot in manager.placed if slot.active]
     return any(each.takes_notes and not main_bus(each.inputs) for each in activations)
 
 
-def _channels(rack: Rack) -> int:
-    widths = rack.graph.widths
-    needs = [max(t.outputs) + 1 if t.outputs else widths[t.id] for t in rack.layout]
+def _channels(manager: GraphManager) -> int:
+    widths = manager.graph.widths
+    needs = [max(t.outputs) + 1 if t.outputs else widths[t.id] for t in manager.topology]
     return min(max(needs, default=2), int(lib.PW_MAX_CHANNELS))
 
 
@@ -63,22 +67,22 @@ class Render:
     def __init__(
         self,
         audio: AudioThread,
-        rack: Rack,
+        manager: GraphManager,
         source: InputFile | None,
         job: RenderJob,
         last_try: bool,
     ) -> None:
         self._may_start_over = not last_try
-        self._audio, self._rack, self._source, self._job = audio, rack, source, job
+        self._audio, self._manager, self._source, self._job = audio, manager, source, job
         self._rate = rate = round(audio.rate)
-        self._channels = _channels(rack)
+        self._channels = _channels(manager)
         longest = LONGEST_TAIL_SECONDS * rate
-        tail, self._endless = _declared_tail(rack, longest)
+        tail, self._endless = _declared_tail(manager, longest)
         body = source.frames_at(rate) if source else round(job.least_seconds * rate)
         self._least = body + tail if job.seconds is None else round(job.seconds * rate)
         self._most = body + longest if job.seconds is None else self._least
         # An instrument that follows the transport would play on through the whole tail.
-        stops = job.seconds is None and _has_instrument(rack)
+        stops = job.seconds is None and _has_instrument(manager)
         self._until_stop = max(body, round(job.least_seconds * rate)) if stops else math.inf
 
     async def run(self, attend: Callable[[float, float], Awaitable[None]]) -> None:
@@ -89,8 +93,8 @@ class Render:
             kind = "RF64"
         try:
             with (
-                replacing(output) as partial,
-                files.open_output(partial, self._rate, self._channels, (kind, subtype)) as file,
+                replacing(output) as draft,
+                files.open_output(draft, self._rate, self._channels, (kind, subtype)) as file,
             ):
                 await self._write(file, attend)
         except (OSError, soundfile.LibsndfileError) as error:
@@ -100,12 +104,12 @@ class Render:
     async def _write(
         self, file: soundfile.SoundFile, attend: Callable[[float, float], Awaitable[None]]
     ) -> None:
-        audio, done, skip = self._audio, 0, self._rack.graph.latency
+        audio, done, skip = self._audio, 0, self._manager.graph.latency
         size = max(files.CHUNK // audio.max_block, 1) * audio.max_block
         chunks = self._source.chunks(self._rate) if self._source else iter(())
         inputs = _regroup(chunks, audio.c.input_count, size)
         audio.c.output_count = self._channels
-        await self._rack.start_afresh()
+        await self._manager.start_afresh()
         audio.send(Message(0, lib.PW_PLAY))
         # Files are read and written beside the rendering, one chunk ahead and one behind.
         rendered = np.empty((0, self._channels), np.float32)
@@ -124,12 +128,12 @@ class Render:
                 rendered = self._render(chunk[: self._most - done + skip])
                 rendered, skip = rendered[skip:], max(skip - len(rendered), 0)
                 done += len(rendered)
-                graph = self._rack.graph
+                graph = self._manager.graph
                 await attend(min(done, self._least) / self._rate, self._least / self._rate)
-                if self._may_start_over and self._rack.graph is not graph:
+                if self._may_start_over and self._manager.graph is not graph:
                     raise RestartedEarlyError
                 self._may_start_over = False
-                skip += self._rack.graph.latency - graph.latency
+                skip += self._manager.graph.latency - graph.latency
                 if skip < 0:
                     gap = min(-skip, self._most - done)
                     rendered, done, skip = np.pad(rendered, [(0, gap), (0, 0)]), done + gap, 0

@@ -88,8 +88,8 @@ class Catalog:
             return BUILTINS[class_id]
         plugins, folded = self.scan(), class_id.casefold()
         same = [info for info in plugins if info.class_id.casefold() == folded]
-        heirs = [info for info in plugins if folded in map(str.casefold, info.replaces)]
-        return next(iter(same + heirs), None)
+        successors = [info for info in plugins if folded in map(str.casefold, info.replaces)]
+        return next(iter(same + successors), None)
 
     def find_nearby(self, plugin: PluginInfo) -> PluginInfo | None:
         """The same class in an extra folder, or else where it was. It scans nothing else."""

@@ -111,18 +111,18 @@ static void init_changes(pw_changes *changes, int32_t queue_count) {
     for (int32_t i = 0; i < queue_count; i++) changes->queues[i].vtable = queue_table.methods;
 }
 
-void pw_plug_init(pw_plug *plug) {
+void pw_plugin_init(pw_plugin *plugin) {
     /* All three have the same number of queues, but a plug-in may add to the output alone. */
-    int32_t queue_count = plug->output_changes.capacity;
-    init_changes(&plug->whole.changes, queue_count);
-    init_changes(&plug->part.changes, queue_count);
-    init_changes(&plug->output_changes, queue_count);
-    plug->events.vtable = plug->output_events.vtable = events_table.methods;
-    plug->data.output_changes = &plug->output_changes;
-    plug->data.input_changes = &plug->whole.changes;
-    plug->data.input_events = &plug->events;
-    plug->data.output_events = &plug->output_events;
-    plug->data.context = &plug->context;
+    int32_t queue_count = plugin->output_changes.capacity;
+    init_changes(&plugin->whole.changes, queue_count);
+    init_changes(&plugin->part.changes, queue_count);
+    init_changes(&plugin->output_changes, queue_count);
+    plugin->events.vtable = plugin->output_events.vtable = events_table.methods;
+    plugin->data.output_changes = &plugin->output_changes;
+    plugin->data.input_changes = &plugin->whole.changes;
+    plugin->data.input_events = &plugin->events;
+    plugin->data.output_events = &plugin->output_events;
+    plugin->data.context = &plugin->context;
 }
 
 _Static_assert(sizeof(void *) != 8 || (sizeof(pw_event) == 48 && sizeof(pw_context) == 112 &&

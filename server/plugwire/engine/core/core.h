@@ -73,7 +73,7 @@ typedef struct {
     int64_t tail, silent_frames;
     int32_t latency;
     _Bool asleep, failed;
-} pw_plug;
+} pw_plugin;
 
 typedef struct pw_delay {
     float *memory;
@@ -81,7 +81,7 @@ typedef struct pw_delay {
     int32_t length;         /* wanted */
     int32_t tap, next_tap, fade_left;
     int32_t filled, head;
-    const struct pw_delay *ancestor; /* in the rack before, to take the history from */
+    const struct pw_delay *ancestor; /* in the graph before, to take the history from */
 } pw_delay;
 
 typedef struct {
@@ -91,7 +91,7 @@ typedef struct {
 
 typedef struct {
     pw_slot *slot;
-    pw_plug *plug; /* NULL passes audio through */
+    pw_plugin *plugin; /* NULL passes audio through */
     int32_t split;
     int32_t delay;      /* the latency before it */
     int32_t side_track; /* or -1 for side_inputs */
@@ -124,7 +124,7 @@ typedef struct {
 typedef struct {
     int32_t track_count;
     pw_track *tracks;
-} pw_rack;
+} pw_graph;
 
 /* A stretch of time in which the transport does one thing. */
 typedef struct {
@@ -161,7 +161,7 @@ typedef struct {
     pw_shared *shared;
     pw_ring local;
     uint64_t local_done; /* commands of `local` whose first block is over */
-    const pw_rack *rack;
+    const pw_graph *graph;
     pw_transport transport;
 
     double rate;
@@ -213,7 +213,7 @@ typedef struct {
 /* Returns how many traces it made. */
 int32_t pw_trace_queues(pw_tracer *tracer, const pw_changes *changes, int32_t frames);
 
-void pw_plug_init(pw_plug *plug);
+void pw_plugin_init(pw_plugin *plugin);
 void pw_slot_init(pw_slot *slot);
 
 /* The three ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */

@@ -39,7 +39,7 @@ void pw_render(pw_engine *engine, const float *input, float *output, int64_t fra
         int32_t block = pw_deal_commands(engine, (int32_t)MIN(frames, engine->max_block));
         engine->fading = false;
         pw_read_input(engine, input, block);
-        pw_rack_run(engine, block);
+        pw_graph_run(engine, block);
         pw_audio mix = {engine->output, engine->output_count};
         pw_gate(engine, &engine->level, !engine->muted, mix, block);
         pw_interleave(output, mix, engine->max_block, block);
@@ -56,11 +56,11 @@ void pw_flush(pw_engine *engine) {
     uint64_t callers_mode = float_mode();
     set_float_mode(callers_mode | FLUSH_DENORMALS);
     pw_take_local_commands(engine);
-    for (int32_t t = 0; t < engine->rack->track_count; t++) {
-        const pw_track *track = &engine->rack->tracks[t];
+    for (int32_t t = 0; t < engine->graph->track_count; t++) {
+        const pw_track *track = &engine->graph->tracks[t];
         for (const pw_step *step = track->steps; step < track->steps + track->step_count; step++) {
             pw_piece piece = pw_slot_piece(engine, step->slot, 0);
-            if (step->plug && !step->plug->failed) pw_plug_flush(&piece, step->plug);
+            if (step->plugin && !step->plugin->failed) pw_plugin_flush(&piece, step->plugin);
         }
     }
     engine->fading = false;

@@ -1,9 +1,9 @@
 /* Runs the tracks, and routes audio between them and the device's channels. */
 #include "internal.h"
 
-void pw_rack_adopt(pw_engine *engine, const pw_rack *rack) {
-    for (int32_t t = 0; t < rack->track_count; t++) {
-        const pw_track *track = &rack->tracks[t];
+void pw_graph_adopt(pw_engine *engine, const pw_graph *graph) {
+    for (int32_t t = 0; t < graph->track_count; t++) {
+        const pw_track *track = &graph->tracks[t];
         pw_delay_inherit(track->align);
         for (int32_t s = 0; s < track->step_count; s++) {
             const pw_step *step = &track->steps[s];
@@ -12,12 +12,12 @@ void pw_rack_adopt(pw_engine *engine, const pw_rack *rack) {
             pw_delay_inherit(step->dry);
         }
     }
-    engine->rack = rack;
+    engine->graph = graph;
 }
 
 pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id) {
-    for (int32_t t = 0; t < engine->rack->track_count; t++) {
-        const pw_track *track = &engine->rack->tracks[t];
+    for (int32_t t = 0; t < engine->graph->track_count; t++) {
+        const pw_track *track = &engine->graph->tracks[t];
         for (int32_t s = 0; s < track->step_count; s++)
             if (track->steps[s].slot->id == id) return track->steps[s].slot;
     }
@@ -39,7 +39,7 @@ static pw_audio gather(pw_engine *engine, const pw_route *route, float *to, int3
 static int32_t feed_side_chain(pw_engine *engine, const pw_step *step, int32_t frames) {
     pw_audio side = gather(engine, &step->side_inputs, engine->side, frames);
     if (step->side_track >= 0) {
-        const pw_track *source = &engine->rack->tracks[step->side_track];
+        const pw_track *source = &engine->graph->tracks[step->side_track];
         side.channels = source->channels;
         pw_fit(side, (pw_audio){source->buffer, source->channels}, engine->max_block, frames);
     }
@@ -99,11 +99,11 @@ static void send_track(pw_engine *engine, pw_track *track, int32_t frames) {
                    frames);
 }
 
-void pw_rack_run(pw_engine *engine, int32_t frames) {
-    const pw_rack *rack = engine->rack;
+void pw_graph_run(pw_engine *engine, int32_t frames) {
+    const pw_graph *graph = engine->graph;
     pw_audio output = {engine->output, engine->output_count};
     pw_fit(output, PW_SILENCE, engine->max_block, frames);
     /* Side-chains take a track before its compensation, so none is sent until all have run. */
-    for (int32_t t = 0; t < rack->track_count; t++) run_track(engine, &rack->tracks[t], frames);
-    for (int32_t t = 0; t < rack->track_count; t++) send_track(engine, &rack->tracks[t], frames);
+    for (int32_t t = 0; t < graph->track_count; t++) run_track(engine, &graph->tracks[t], frames);
+    for (int32_t t = 0; t < graph->track_count; t++) send_track(engine, &graph->tracks[t], frames);
 }

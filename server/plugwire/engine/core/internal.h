@@ -67,20 +67,20 @@ void pw_params_cut(const pw_piece *before);
 void pw_params_enter(const pw_piece *after);
 void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero);
 
-/* plug.c */
-void pw_plug_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
-                 int32_t side_channels);
-void pw_plug_flush(const pw_piece *piece, pw_plug *plug);
+/* process.c */
+void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+                   int32_t side_channels);
+void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin);
 
 /* slot.c */
 pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset);
 void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
                  int32_t side_channels, int32_t frames);
 
-/* rack.c */
-void pw_rack_adopt(pw_engine *engine, const pw_rack *rack);
+/* graph.c */
+void pw_graph_adopt(pw_engine *engine, const pw_graph *graph);
 pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id);
-void pw_rack_run(pw_engine *engine, int32_t frames);
+void pw_graph_run(pw_engine *engine, int32_t frames);
 
 /* input.c */
 void pw_read_input(pw_engine *engine, const float *input, int32_t frames);

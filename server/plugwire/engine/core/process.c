@@ -18,16 +18,17 @@ static bool fill_bus(pw_bus *bus, pw_audio from, int32_t stride, int32_t frames)
     return silent;
 }
 
-static void pick_notes(const pw_events *notes, int32_t start, int32_t frames, pw_plug *plug) {
-    plug->events.count = 0;
+static void pick_notes(const pw_events *notes, int32_t start, int32_t frames, pw_plugin *plugin) {
+    plugin->events.count = 0;
     for (int32_t i = 0; i < notes->count; i++) {
         pw_event event = notes->events[i];
         event.offset -= start;
         if (event.offset < 0 || event.offset >= frames) continue;
-        event.quarter_notes = plug->context.quarter_notes;
-        if (plug->context.state & PW_CONTEXT_PLAYING)
-            event.quarter_notes += event.offset * plug->context.tempo / (60 * plug->context.rate);
-        plug->events.events[plug->events.count++] = event;
+        event.quarter_notes = plugin->context.quarter_notes;
+        if (plugin->context.state & PW_CONTEXT_PLAYING)
+            event.quarter_notes +=
+                event.offset * plugin->context.tempo / (60 * plugin->context.rate);
+        plugin->events.events[plugin->events.count++] = event;
     }
 }
 
@@ -54,15 +55,15 @@ static void take_output_values(pw_slot *slot, const pw_changes *changes) {
     }
 }
 
-static void call(const pw_piece *piece, pw_plug *plug, int32_t frames) {
+static void call(const pw_piece *piece, pw_plugin *plugin, int32_t frames) {
     pw_shared *shared = piece->engine->shared;
-    plug->data.frames = frames;
-    plug->output_changes.count = 0;
-    for (int32_t b = 0; b < plug->data.output_count; b++) plug->data.outputs[b].silence = 0;
+    plugin->data.frames = frames;
+    plugin->output_changes.count = 0;
+    for (int32_t b = 0; b < plugin->data.output_count; b++) plugin->data.outputs[b].silence = 0;
     RELEASE(shared->audio_slot, piece->slot->id);
-    plug->failed |= plug->process(plug->instance, &plug->data) == PW_PROCESS_FAILED;
+    plugin->failed |= plugin->process(plugin->instance, &plugin->data) == PW_PROCESS_FAILED;
     RELEASE(shared->audio_slot, 0);
-    take_output_values(piece->slot, &plug->output_changes);
+    take_output_values(piece->slot, &plugin->output_changes);
 }
 
 /* Zeroes what is flagged silent or unfit to hear. Returns whether all was flagged silent. */
@@ -85,72 +86,72 @@ static bool check_output(const pw_piece *piece, pw_bus *bus, int32_t frames) {
     return silent;
 }
 
-static void run_part(const pw_piece *piece, pw_plug *plug, const pw_track *track,
+static void run_part(const pw_piece *piece, pw_plugin *plugin, const pw_track *track,
                      int32_t side_channels, int32_t start, int32_t frames) {
     pw_engine *engine = piece->engine;
     int32_t stride = engine->max_block, offset = piece->offset + start;
     pw_audio input = {track->buffer + offset, track->channels};
     pw_audio wet = {engine->wet + offset, track->channels};
-    bool idle = fill_bus(plug->main_in, input, stride, frames);
+    bool idle = fill_bus(plugin->main_in, input, stride, frames);
     idle &=
-        fill_bus(plug->side_in, (pw_audio){engine->side + offset, side_channels}, stride, frames);
-    pw_fill_context(piece, start, &plug->context);
-    pick_notes(&piece->slot->notes, offset, frames, plug);
-    idle &= !plug->events.count && !plug->data.input_changes->count;
+        fill_bus(plugin->side_in, (pw_audio){engine->side + offset, side_channels}, stride, frames);
+    pw_fill_context(piece, start, &plugin->context);
+    pick_notes(&piece->slot->notes, offset, frames, plugin);
+    idle &= !plugin->events.count && !plugin->data.input_changes->count;
 
     /* Many plug-ins declare no tail and have one, so only their own word puts them to sleep. */
-    if (idle && plug->asleep) {
+    if (idle && plugin->asleep) {
         pw_fit(wet, PW_SILENCE, stride, frames);
         return;
     }
-    call(piece, plug, frames);
-    plug->silent_frames = idle ? plug->silent_frames + frames : 0;
-    pw_bus *out = plug->main_out;
+    call(piece, plugin, frames);
+    plugin->silent_frames = idle ? plugin->silent_frames + frames : 0;
+    pw_bus *out = plugin->main_out;
     if (!out) {
-        pw_fit(wet, plug->main_in ? input : PW_SILENCE, stride, frames);
+        pw_fit(wet, plugin->main_in ? input : PW_SILENCE, stride, frames);
         return;
     }
-    plug->asleep =
-        check_output(piece, out, frames) && plug->main_in && plug->silent_frames > plug->tail;
+    plugin->asleep =
+        check_output(piece, out, frames) && plugin->main_in && plugin->silent_frames > plugin->tail;
     pw_fit(wet, (pw_audio){out->buffers[0], out->channels}, stride, frames);
 }
 
 /* Leaves the plug-in's output, fitted to the track, in engine->wet. */
-void pw_plug_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
-                 int32_t side_channels) {
-    pw_plug *plug = step->plug;
-    pw_params_render(piece, &plug->whole, step->split > 0);
-    plug->data.input_changes = step->split ? &plug->part.changes : &plug->whole.changes;
-    for (int32_t start = 0, end; start < piece->frames && !plug->failed; start = end) {
+void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+                   int32_t side_channels) {
+    pw_plugin *plugin = step->plugin;
+    pw_params_render(piece, &plugin->whole, step->split > 0);
+    plugin->data.input_changes = step->split ? &plugin->part.changes : &plugin->whole.changes;
+    for (int32_t start = 0, end; start < piece->frames && !plugin->failed; start = end) {
         end = piece->frames;
         if (step->split) {
-            end = pw_next_cut(&plug->whole.changes, start, end, step->split);
-            pw_slice(&plug->whole.changes, start, end, &plug->part);
+            end = pw_next_cut(&plugin->whole.changes, start, end, step->split);
+            pw_slice(&plugin->whole.changes, start, end, &plugin->part);
         }
-        run_part(piece, plug, track, side_channels, start, end - start);
+        run_part(piece, plugin, track, side_channels, start, end - start);
     }
 }
 
 /* Some plug-ins ignore a flush, so the values are sent again with the next block. */
-void pw_plug_flush(const pw_piece *piece, pw_plug *plug) {
+void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin) {
     pw_slot *slot = piece->slot;
-    pw_changes *changes = plug->data.input_changes = &plug->whole.changes;
+    pw_changes *changes = plugin->data.input_changes = &plugin->whole.changes;
     changes->count = 0;
     for (int32_t i = 0; i < slot->engaged_count; i++) {
         pw_param *param = &slot->params[slot->engaged[i]];
         if (param->sent == param->value || isnan(param->sent)) continue;
         pw_queue *queue = &changes->queues[changes->count];
         queue->id = param->id;
-        queue->points = &plug->whole.pool[changes->count++];
+        queue->points = &plugin->whole.pool[changes->count++];
         queue->points[0] = (pw_point){0, param->value};
         queue->count = queue->capacity = 1;
         param->sent = NAN;
     }
     if (!changes->count) return;
-    int32_t input_count = plug->data.input_count, output_count = plug->data.output_count;
-    plug->data.input_count = plug->data.output_count = plug->events.count = 0;
-    pw_fill_context(piece, 0, &plug->context);
-    call(piece, plug, 0);
-    plug->data.input_count = input_count;
-    plug->data.output_count = output_count;
+    int32_t input_count = plugin->data.input_count, output_count = plugin->data.output_count;
+    plugin->data.input_count = plugin->data.output_count = plugin->events.count = 0;
+    pw_fill_context(piece, 0, &plugin->context);
+    call(piece, plugin, 0);
+    plugin->data.input_count = input_count;
+    plugin->data.output_count = output_count;
 }

@@ -24,7 +24,7 @@ enum {
     PW_NOTE,   /* index: pitch; length: channel; value: velocity; extra: event type */
     PW_BYPASS, /* length: 0 or 1 */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
-    PW_RACK,
+    PW_GRAPH,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
     PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
     PW_RESEND,

@@ -43,7 +43,7 @@ static pw_piece next_piece(pw_engine *engine, const pw_step *step, int32_t offse
     return piece;
 }
 
-static bool runs(const pw_step *step) { return step->plug && !step->plug->failed; }
+static bool runs(const pw_step *step) { return step->plugin && !step->plugin->failed; }
 
 static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t frames) {
     pw_slot *slot = step->slot;
@@ -52,7 +52,7 @@ static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t 
     bool up = !slot->bypassed;
     pw_gate(engine, &slot->level, !slot->muted, wet, frames);
     /* An instrument adds to what is on the track. */
-    for (int32_t c = 0; !step->plug->main_in && c < audio.channels; c++)
+    for (int32_t c = 0; !step->plugin->main_in && c < audio.channels; c++)
         pw_add(wet.samples + c * stride, audio.samples + c * stride, frames);
     if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, audio, wet.samples, frames);
     else if (up) pw_fit(audio, wet, stride, frames);
@@ -62,7 +62,7 @@ void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
                  int32_t side_channels, int32_t frames) {
     for (int32_t offset = 0; offset < frames;) {
         pw_piece piece = next_piece(engine, step, offset, frames);
-        if (runs(step)) pw_plug_run(&piece, step, track, side_channels);
+        if (runs(step)) pw_plugin_run(&piece, step, track, side_channels);
         else pw_params_render(&piece, NULL, false);
         offset += piece.frames;
     }

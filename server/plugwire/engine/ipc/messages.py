@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.hosting import Bus, ParameterInfo, RestartFlags, UnitInfo
+from plugwire.hosting import Bus, ParameterGroup, ParameterInfo, RestartFlags
 
 VIRTUAL = "virtual"
 OFFLINE = "offline"
@@ -40,7 +40,7 @@ class AudioReport:
 
 
 @dataclass(frozen=True)
-class SlotLayout:
+class SlotTopology:
     id: int
     split: int = 0
     side_track: int | None = None
@@ -48,16 +48,16 @@ class SlotLayout:
 
 
 @dataclass(frozen=True)
-class TrackLayout:
+class TrackTopology:
     id: int
     channels: int
     inputs: tuple[int, ...]
     outputs: tuple[int, ...] | None
     """None means the first channels, and both sides for a mono track."""
-    slots: tuple[SlotLayout, ...] = ()
+    slots: tuple[SlotTopology, ...] = ()
 
 
-Layout = tuple[TrackLayout, ...]
+Topology = tuple[TrackTopology, ...]
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class ParameterReport:
 @dataclass(frozen=True)
 class SlotReport:
     parameters: list[ParameterReport]
-    units: list[UnitInfo]
+    groups: list[ParameterGroup]
     controllers: dict[tuple[int, int], int]
     """(MIDI channel, controller) to a parameter's index."""
 

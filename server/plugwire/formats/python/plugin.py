@@ -13,13 +13,13 @@ from plugwire.hosting import (
     Activation,
     Bus,
     Host,
+    ParameterGroup,
     ParameterInfo,
     Plugin,
     PluginInfo,
     RestartFlags,
     Setup,
     State,
-    UnitInfo,
 )
 from plugwire.sdk._declaration import check_layout, group_path
 from plugwire.sdk._parameter import derived_id
@@ -39,11 +39,11 @@ class PythonPlugin:
         self._declaration = self._class._declaration
         self._processor_values = self._declaration.initial_values()
         self._controller = Controller(host, self._declaration.initial_values())
-        self._unit_ids: dict[tuple[str, ...], int] = {(): 0}
+        self._group_ids: dict[tuple[str, ...], int] = {(): 0}
         for parameter in self._declaration.by_id.values():
             path = group_path(parameter)
             for depth in range(len(path)):
-                self._unit_ids.setdefault(path[: depth + 1], len(self._unit_ids))
+                self._group_ids.setdefault(path[: depth + 1], len(self._group_ids))
         self._loaded_mapping: dict[str, dict[int, sdk.Parameter | None]] = {}
         self._track_width = 2
         self._function: ProcessFunction | None = None
@@ -67,24 +67,24 @@ class PythonPlugin:
                 step_count=parameter.steps,
                 default=default,
                 flags=parameter._flags,
-                unit_id=self._unit_ids[group_path(parameter)],
+                group_id=self._group_ids[group_path(parameter)],
             )
             for parameter, default in defaults.items()
         ]
 
-    def units(self) -> list[UnitInfo]:
-        ids = self._unit_ids
+    def groups(self) -> list[ParameterGroup]:
+        ids = self._group_ids
         programs = {
             group_path(selector): selector.labels for selector in self._declaration.programs
         }
         return [
-            UnitInfo(
-                id=unit,
+            ParameterGroup(
+                id=group,
                 parent_id=ids[path[:-1]] if path else -1,
                 name=path[-1] if path else "Root",
                 programs=programs.get(path, ()),
             )
-            for path, unit in ids.items()
+            for path, group in ids.items()
         ]
 
     def midi_map(self) -> dict[tuple[int, int], int]:

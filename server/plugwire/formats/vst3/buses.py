@@ -63,9 +63,9 @@ class Buses:
             layout = [list(side) for side in start]
             for direction, width in enumerate((inputs, outputs)):
                 buses = sides[direction]
-                follower = _first_aux(buses) if side_chain and direction == _INPUT else None
+                side_bus = _first_aux(buses) if side_chain and direction == _INPUT else None
                 for index, bus in enumerate(buses):
-                    if (bus.main or index == follower) and bus.channels != width:
+                    if (bus.main or index == side_bus) and bus.channels != width:
                         layout[direction][index] = arrangement_of(width)
             return tuple(map(tuple, layout))
 

@@ -15,8 +15,8 @@ from plugwire.hosting import (
     MIDI_CHANNELS,
     PITCH_BEND,
     ParameterFlags,
+    ParameterGroup,
     ParameterInfo,
-    UnitInfo,
 )
 
 _NO_PARAMETER = 0xFFFFFFFF
@@ -58,7 +58,7 @@ class Controls:
                     step_count=max(record.step_count, 0),
                     default=normalized(record.default),
                     flags=ParameterFlags(record.flags & _KNOWN_FLAGS),
-                    unit_id=record.unit_id,
+                    group_id=record.unit_id,
                 )
         self._infos = found
         return list(found.values())
@@ -68,16 +68,16 @@ class Controls:
             self.parameters()
         return (self._infos or {}).get(param) or ParameterInfo(param, "")
 
-    def units(self) -> list[UnitInfo]:
+    def groups(self) -> list[ParameterGroup]:
         if not self._units:
             return []
         programs = _program_lists(self._units)
-        found: dict[int, UnitInfo] = {}
+        found: dict[int, ParameterGroup] = {}
         for index in range(self._units.get_unit_count()):
             record = structs.UnitRecord()
             if self._units.get_unit_info(index, byref(record)) == OK:
                 names = programs.get(record.program_list, ())
-                unit = UnitInfo(record.id, record.parent_id, wide_text(record.name), names)
+                unit = ParameterGroup(record.id, record.parent_id, wide_text(record.name), names)
                 found.setdefault(unit.id, unit)
         return list(found.values())
 

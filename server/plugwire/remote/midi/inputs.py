@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.midi.player import Player
-from plugwire.remote.midi.port_spec import Choice, choice_for
+from plugwire.remote.midi.port_spec import PortSpec, spec_for
 from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
@@ -66,25 +66,25 @@ async def find_ports() -> list[tuple[str, str]]:
 
 
 class MidiInputs:
-    """Call `check`, then `start`, and at last `close`. With no choices, it does nothing."""
+    """Call `check`, then `start`, and at last `close`. With no specs, it does nothing."""
 
-    def __init__(self, rig: Rig, choices: Sequence[Choice]) -> None:
+    def __init__(self, rig: Rig, specs: Sequence[PortSpec]) -> None:
         self.monitors: set[Callable[[Heard], None]] = set()
-        self._rig, self._choices = rig, choices
+        self._rig, self._port_specs = rig, specs
         self._players: dict[str, Player] = {}
         self._scanned = asyncio.Event()
         self._tasks = Tasks()
 
     async def check(self) -> None:
-        if self._choices:
+        if self._port_specs:
             await find_ports()
 
     async def start(self) -> None:
         """Returns once the ports that are there are open."""
-        for choice in self._choices:
-            if choice.slot:
-                self._rig.model.slot(choice.slot)
-        if self._choices:
+        for spec in self._port_specs:
+            if spec.slot:
+                self._rig.model.slot(spec.slot)
+        if self._port_specs:
             self._tasks.start(self._run())
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._scanned.wait(), _ANSWER_SECONDS)
@@ -93,15 +93,15 @@ class MidiInputs:
         await self._tasks.cancel()
 
     def ports(self) -> list[Port]:
-        awaited = [c for c in self._choices if not any(map(c.matches, self._players))]
+        awaited = [c for c in self._port_specs if not any(map(c.matches, self._players))]
         return [
             *(Port(name, player.tied_to, True) for name, player in self._players.items()),
-            *(Port(choice.name, choice.slot, False) for choice in awaited),
+            *(Port(spec.name, spec.slot, False) for spec in awaited),
         ]
 
     async def _run(self) -> None:
         while True:
-            async with _reader(*(choice.name for choice in self._choices)) as reports:
+            async with _reader(*(spec.name for spec in self._port_specs)) as reports:
                 try:
                     while (line := await reports.readline()).endswith(b"\n"):
                         self._follow(json.loads(line))
@@ -134,5 +134,5 @@ class MidiInputs:
             self._players.pop(name).leave()
         for name in names:
             if name not in self._players:
-                slot = choice_for(name, self._choices).slot
+                slot = spec_for(name, self._port_specs).slot
                 self._players[name] = Player(self._rig, name, slot, self.monitors)

@@ -76,7 +76,7 @@ class Player:
         elif kind is Kind.PRESSURE:
             notes.control(remote, self._slot(), PRESSURE, level, channel, at)
         elif kind is Kind.PROGRAM:
-            self._rig.slots.set_program(remote, self._slot(), value)
+            self._rig.rack.set_program(remote, self._slot(), value)
         elif number >= _ALL_SOUND_OFF:
             if number not in (_RESET_CONTROLLERS, _LOCAL_CONTROL):
                 notes.end_notes(remote, at, channel)

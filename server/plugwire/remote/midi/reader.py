@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from plugwire.remote.midi.port_spec import Choice
+from plugwire.remote.midi.port_spec import PortSpec
 
 _POLL_SECONDS = 0.001
 _SCAN_SECONDS = 0.25
@@ -96,19 +96,19 @@ class _Port:
         self._client.delete()
 
 
-def _wanted(systems: list[_System], choices: list[Choice]) -> dict[str, _System]:
-    """Each choice keeps to one system, since a bridge shows the same keyboard in two."""
+def _wanted(systems: list[_System], specs: list[PortSpec]) -> dict[str, _System]:
+    """Each spec keeps to one system, since a bridge shows the same keyboard in two."""
     found = [(system, system.ports()) for system in systems]
     wanted: dict[str, _System] = {}
-    for choice in choices:
+    for spec in specs:
         for system, names in found:
-            if matching := list(filter(choice.matches, names)):
+            if matching := list(filter(spec.matches, names)):
                 wanted |= dict.fromkeys(matching, system)
                 break
     return wanted
 
 
-def _read(systems: list[_System], choices: list[Choice], tell: Callable[..., None]) -> None:
+def _read(systems: list[_System], specs: list[PortSpec], tell: Callable[..., None]) -> None:
     ended = threading.Event()
 
     def watch_input() -> None:
@@ -124,7 +124,7 @@ def _read(systems: list[_System], choices: list[Choice], tell: Callable[..., Non
                 for arrival, data in port.take():
                     tell("bytes", name, arrival, data)
             if time.monotonic() >= next_scan:
-                wanted = _wanted(systems, choices)
+                wanted = _wanted(systems, specs)
                 for name in ports.keys() - wanted:
                     ports.pop(name).close()
                 for name, system in wanted.items():
@@ -153,7 +153,7 @@ def main() -> None:
     systems = [_System(rtmidi, api) for api in apis]
     try:
         if names := sys.argv[1:]:
-            _read(systems, [Choice(name) for name in names], tell)
+            _read(systems, [PortSpec(name) for name in names], tell)
         else:
             tell("found", [(name, system.name) for system in systems for name in system.ports()])
     finally:

@@ -63,7 +63,7 @@ async def _shift(rig: Rig, remote: Remote, call: calls.ShiftSpan) -> None:
 @answers("automation.import")
 async def _import(rig: Rig, remote: Remote, call: calls.Import) -> Json:
     data = files.received(call.data)
-    lanes = await importing.read_lanes(rig.model, rig.units, data, "the file")
+    lanes = await importing.read_lanes(rig.model, rig.converter, data, "the file")
     await rig.lanes.edit("Import", lanes)
     return {"lanes": len(lanes), "points": sum(map(len, lanes.values()))}
 

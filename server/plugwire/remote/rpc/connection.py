@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.protocol import State
 
-from plugwire.remote.connection_limits import Member
+from plugwire.remote.connection_limits import LimitedConnection
 from plugwire.remote.rpc.feed import Feed, Feeds
 from plugwire.remote.rpc.session import Session
 from plugwire.rig.rig import Rig
@@ -68,7 +68,7 @@ async def _outwait(socket: ServerConnection, pong: asyncio.Task[bool]) -> bool:
             return pong.result()
         if transport.get_write_buffer_size() < unsent or not (unsent or transport.is_reading()):
             alive_at = time.monotonic()
-        elif isinstance(socket, Member):
+        elif isinstance(socket, LimitedConnection):
             alive_at = max(alive_at, socket.heard_at)
     return False
 

@@ -26,9 +26,9 @@ async def normalize(rig: Rig, call: calls.Edit) -> None:
     """Fills in the value of an edit that came in real units or as text."""
     param = rig.model.param(call.slot, call.param)
     if call.plain is not None:
-        call.value = await rig.units.from_plain(param, call.plain)
+        call.value = await rig.converter.from_plain(param, call.plain)
     elif call.text is not None:
-        call.value = await rig.units.from_text(param, call.text)
+        call.value = await rig.converter.from_text(param, call.text)
 
 
 @answers("edit.begin")

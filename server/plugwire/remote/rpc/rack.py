@@ -30,82 +30,82 @@ def _routing(call: calls.AddTrack | calls.ConfigureTrack) -> Json:
 
 @answers("track.add")
 async def _add_track(rig: Rig, remote: Remote, call: calls.AddTrack) -> Json:
-    return {"name": await rig.slots.add_track(call.name, call.index, **_routing(call))}
+    return {"name": await rig.rack.add_track(call.name, call.index, **_routing(call))}
 
 
 @answers("track.remove")
 async def _remove_track(rig: Rig, remote: Remote, call: calls.OfTrack) -> None:
-    await rig.slots.remove_track(call.track)
+    await rig.rack.remove_track(call.track)
 
 
 @answers("track.move")
 async def _move_track(rig: Rig, remote: Remote, call: calls.MoveTrack) -> None:
-    await rig.slots.move_track(call.track, call.index)
+    await rig.rack.move_track(call.track, call.index)
 
 
 @answers("track.configure")
 async def _configure_track(rig: Rig, remote: Remote, call: calls.ConfigureTrack) -> None:
-    await rig.slots.configure_track(call.track, **_routing(call))
+    await rig.rack.configure_track(call.track, **_routing(call))
 
 
 @answers("slot.add", slow=True)
 async def _add(rig: Rig, remote: Remote, call: calls.AddSlot) -> Json:
     plugin = await rig.finder.installed(call.plugin)
-    return {"name": (await rig.slots.add(plugin, call.name, call.track, call.index)).name}
+    return {"name": (await rig.rack.add(plugin, call.name, call.track, call.index)).name}
 
 
 @answers("slot.remove")
 async def _remove(rig: Rig, remote: Remote, call: calls.OfSlot) -> None:
-    await rig.slots.remove(call.slot)
+    await rig.rack.remove(call.slot)
 
 
 @answers("slot.move")
 async def _move(rig: Rig, remote: Remote, call: calls.MoveSlot) -> None:
-    await rig.slots.move(call.slot, call.index, call.track)
+    await rig.rack.move(call.slot, call.index, call.track)
 
 
 @answers("slot.replace", slow=True)
 async def _replace(rig: Rig, remote: Remote, call: calls.ReplaceSlot) -> None:
-    await rig.slots.replace(call.slot, await rig.finder.installed(call.plugin))
+    await rig.rack.replace(call.slot, await rig.finder.installed(call.plugin))
 
 
 @answers("slot.reload", slow=True)
 async def _reload(rig: Rig, remote: Remote, call: calls.OfSlot) -> None:
-    await rig.rack.reload(rig.model.slot(call.slot))
+    await rig.sync.reload(rig.model.slot(call.slot))
 
 
 @answers("slot.set_bypass")
 def _set_bypass(rig: Rig, remote: Remote, call: calls.SetBypass) -> None:
-    rig.slots.set_bypass(remote, rig.model.slot(call.slot), call.bypassed)
+    rig.rack.set_bypass(remote, rig.model.slot(call.slot), call.bypassed)
 
 
 @answers("slot.set_program")
 def _set_program(rig: Rig, remote: Remote, call: calls.SetProgram) -> Awaitable[None]:
-    rig.slots.set_program(remote, rig.model.slot(call.slot), call.program)
+    rig.rack.set_program(remote, rig.model.slot(call.slot), call.program)
     return rig.audio.mirrored()
 
 
 @answers("slot.set_split")
 async def _set_split(rig: Rig, remote: Remote, call: calls.SetSplit) -> None:
-    await rig.slots.set_split(call.slot, call.split)
+    await rig.rack.set_split(call.slot, call.split)
 
 
 @answers("slot.set_side_chain")
 async def _set_side_chain(rig: Rig, remote: Remote, call: calls.SetSideChain) -> None:
-    await rig.slots.set_side_chain(call.slot, call.track, tuple(call.inputs))
+    await rig.rack.set_side_chain(call.slot, call.track, tuple(call.inputs))
 
 
 @answers("slot.get_preset")
 async def _get_preset(rig: Rig, remote: Remote, call: calls.OfSlot) -> Json:
     await rig.audio.mirrored()
-    preset = await rig.slots.get_preset(rig.model.slot(call.slot))
+    preset = await rig.rack.get_preset(rig.model.slot(call.slot))
     return files.sent(f"{call.slot}.vstpreset", preset)
 
 
 @answers("slot.set_preset", slow=True)
 async def _set_preset(rig: Rig, remote: Remote, call: calls.SetPreset) -> None:
     await rig.audio.mirrored()
-    await rig.slots.set_preset(slot := rig.model.slot(call.slot), files.received(call.data))
+    await rig.rack.set_preset(slot := rig.model.slot(call.slot), files.received(call.data))
     rig.events.emit(PresetLoaded(slot))
 
 

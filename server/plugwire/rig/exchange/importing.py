@@ -10,11 +10,13 @@ from plugwire.automation.lane import Floats, Lane
 from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
 from plugwire.rig.model.model import Model, Param
-from plugwire.rig.playing.conversion import Units
+from plugwire.rig.playing.conversion import Converter
 from plugwire.rig.recording.lanes import require_automatable
 
 
-async def read_lanes(model: Model, units: Units, data: bytes, name: str) -> dict[Param, Lane]:
+async def read_lanes(
+    model: Model, converter: Converter, data: bytes, name: str
+) -> dict[Param, Lane]:
     """Raises PlugwireError, with the line, at the first row that cannot be used."""
     parts: dict[Param, list[tuple[table.Column, Floats]]] = defaultdict(list)
     for column in await asyncio.to_thread(table.read, data, name):
@@ -24,7 +26,7 @@ async def read_lanes(model: Model, units: Units, data: bytes, name: str) -> dict
             if column.plain.any():
                 _check_range(param, column, name)
                 plains = values[column.plain]
-                values[column.plain] = await units.convert(param, plains, to_plain=False)
+                values[column.plain] = await converter.convert(param, plains, to_plain=False)
         except _RowError:
             raise
         except PlugwireError as error:

@@ -11,7 +11,7 @@ from plugwire.rig.link.engine_loss import Loss
 from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.link.tap import Tap
-from plugwire.rig.loading.rack_sync import Rack
+from plugwire.rig.loading.rack_sync import RackSync
 from plugwire.rig.model.events import Events, RigChanged, TransportChanged
 from plugwire.rig.model.model import Model
 from plugwire.rig.playing.schedule import HORIZON_SECONDS
@@ -20,7 +20,7 @@ from plugwire.rig.playing.transport import Transport
 _LONGEST_WAIT_SECONDS = 0.5
 
 
-class Audio:
+class AudioControl:
     request: AudioRequest
 
     def __init__(
@@ -28,7 +28,7 @@ class Audio:
         model: Model,
         link: Link,
         outbox: Outbox,
-        rack: Rack,
+        sync: RackSync,
         transport: Transport,
         events: Events,
     ) -> None:
@@ -37,7 +37,7 @@ class Audio:
         self.card: str | None = None
         """The device to be on; None for any. Once one has played, no other takes its place."""
         self._model, self._link, self._outbox = model, link, outbox
-        self._rack, self._transport, self._events = rack, transport, events
+        self._sync, self._transport, self._events = sync, transport, events
         self._told: set[str] = set()
         self._has_played = False
 
@@ -107,7 +107,7 @@ class Audio:
 
     async def configure(self, rate: int | None, block: int | None) -> None:
         """If the device refuses, audio goes on as it was."""
-        async with self._rack.lock:
+        async with self._sync.lock:
             before, report = self.request, self._model.audio
             if (rate or report.rate, block or report.block) == (report.rate, report.block):
                 return

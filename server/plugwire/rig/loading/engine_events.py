@@ -11,8 +11,8 @@ from plugwire.hosting import RestartFlags
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading import parameters
 from plugwire.rig.loading.loader import Loader
-from plugwire.rig.loading.rack_sync import Rack
-from plugwire.rig.loading.state_cache import States
+from plugwire.rig.loading.rack_sync import RackSync
+from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model.events import Events, Restarted, RigChanged, ValuesChanged
 from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Param, Remote, Slot
 from plugwire.rig.playing.edits import Edits
@@ -37,7 +37,7 @@ def _is_consequence(edit: PluginEdit, cause: Param | None) -> bool:
     return cause.is_program or cause.origin == AUTOMATION
 
 
-class Follower:
+class EngineEvents:
     def __init__(
         self,
         model: Model,
@@ -45,13 +45,13 @@ class Follower:
         edits: Edits,
         lanes: Lanes,
         loader: Loader,
-        rack: Rack,
-        states: States,
+        sync: RackSync,
+        states: StateCache,
         events: Events,
     ) -> None:
         self.tasks = Tasks()
         self._model, self._outbox, self._edits, self._lanes = model, outbox, edits, lanes
-        self._loader, self._rack, self._states, self._events = loader, rack, states, events
+        self._loader, self._sync, self._states, self._events = loader, sync, states, events
         self._plugin = Remote(PLUGIN)
         self._reloads: dict[Slot, RestartFlags] = {}
         """The slots that reload or have just done so, with what they have asked for since."""
@@ -60,7 +60,7 @@ class Follower:
         if isinstance(event, messages.ValuesChanged):
             self._values_changed(event)
         elif isinstance(event, messages.Rewired):
-            self._rack.rewired(event)
+            self._sync.rewired(event)
         elif not isinstance(event, messages.Progress) and (
             slot := self._model.numbered(event.slot)
         ):
@@ -137,7 +137,7 @@ class Follower:
             before = {p: (p.info, p.labels, p.minimum, p.maximum) for p in slot.by_id.values()}
             modes = {param: param.mode for param in before}
             shown = {param: (param.value, param.text) for param in before}
-            units = slot.units
+            groups = slot.groups
             affected = parameters.reconcile(slot, event.report, slot.by_id)
             for param in affected:
                 self._lanes.send(param)
@@ -145,7 +145,7 @@ class Follower:
                 if param.mode != modes.get(param):
                     self._lanes.send_mode(param)
             after = {p: (p.info, p.labels, p.minimum, p.maximum) for p in slot.by_id.values()}
-            if after != before or units != slot.units:
+            if after != before or groups != slot.groups:
                 self._loader.report_changes(slot, affected)
                 self._events.emit(RigChanged())
             if moved := [p for p in after if shown.get(p) != (p.value, p.text)]:
@@ -167,14 +167,14 @@ class Follower:
             if param.slot is slot:
                 self._edits.end(self._plugin, param)
         try:
-            await self._rack.reload(slot, asked_by_plugin=True)
+            await self._sync.reload(slot, asked_by_plugin=True)
             self._events.emit(Restarted(slot, flags))
         except PlugwireError as error:
             self._events.notice("error", f"it asked to be reloaded, which failed: {error}", slot)
 
     def _faulted(self, slot: Slot, event: messages.Faulted) -> None:
         if event.stopped:
-            self.tasks.start(self._rack.stop(slot, event.message))
+            self.tasks.start(self._sync.stop(slot, event.message))
         else:
             slot.message = event.message
             self._events.emit(RigChanged())

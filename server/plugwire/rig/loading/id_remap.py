@@ -19,37 +19,37 @@ def is_update(slot: Slot, plugin: PluginInfo) -> bool:
     return (plugin.class_id, plugin.version) != (slot.plugin.class_id, slot.plugin.version)
 
 
-def find(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int, Param]:
+def match_parameters(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int, Param]:
     """By their new IDs, all translated at once."""
     titles = {found.info.id: found.info.title for found in loaded.report.parameters}
     unmoved = list(slot.by_id.items())
     answers = [((loaded.new_ids or {}).get(old), param) for old, param in unmoved]
     if plugin.class_id != slot.plugin.class_id:
-        return _granted(titles, answers)
+        return _assign(titles, answers)
     if is_update(slot, plugin) and (loaded.state_error or not _is_forward(slot.plugin, plugin)):
         # No version has a map from a later one, or from a state that it could not read.
-        return _granted(titles, _namesakes(slot, titles), unmoved)
+        return _assign(titles, _namesakes(slot, titles), unmoved)
     if loaded.new_ids is None:
-        return _granted(titles, unmoved)
+        return _assign(titles, unmoved)
     if plugin.kind == "python":
         # The SDK answers for every ID, and from the very state that it was given.
-        return _granted(titles, answers)
+        return _assign(titles, answers)
     if _is_stale(slot, plugin, titles, answers):
-        return _granted(titles, unmoved)
+        return _assign(titles, unmoved)
     # A new version need only answer for the IDs that it has changed.
-    return _granted(titles, answers, unmoved)
+    return _assign(titles, answers, unmoved)
 
 
-def _granted(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
+def _assign(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
     """One ID to one parameter. An earlier claim wins."""
-    heirs: dict[int, Param] = {}
+    matched: dict[int, Param] = {}
     served: set[Param] = set()
     for claims in rounds:
         for new, param in claims:
-            if new is not None and new in titles and new not in heirs and param not in served:
-                heirs[new] = param
+            if new is not None and new in titles and new not in matched and param not in served:
+                matched[new] = param
                 served.add(param)
-    return heirs
+    return matched
 
 
 def _is_forward(old: PluginInfo, new: PluginInfo) -> bool:

@@ -14,7 +14,7 @@ from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading import id_remap, parameters
 from plugwire.rig.loading.finder import Finder
-from plugwire.rig.loading.value_restore import carry
+from plugwire.rig.loading.value_restore import values_to_restore
 from plugwire.rig.model.events import Events, LaneChanged, Restarted, SlotChanged
 from plugwire.rig.model.model import MODES, Mode, Param, Slot, new_number
 from plugwire.rig.playing.edits import Edits, is_unconfirmed, latest_value
@@ -37,7 +37,7 @@ class _Arrival:
 
 
 class Loader:
-    """A slot is loaded, then settled, then placed in a layout, and then catches up."""
+    """A slot is loaded, then settled, then placed in a topology, and then catches up."""
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class Loader:
         except PlugwireError:
             await self._link.call(Service.discard, number)
             raise
-        known = id_remap.find(slot, source, loaded)
+        known = id_remap.match_parameters(slot, source, loaded)
         moved = any(p.info.id != new for new, p in known.items())
         updated = id_remap.is_update(slot, source)
         changed, refused = updated or known != slot.by_id, loaded.state_error is not None
@@ -84,7 +84,9 @@ class Loader:
         values = {param: latest_value(param, now) for param in slot.by_id.values()}
         if state_only and slot.state and not refused:
             values = {p: value for p, value in values.items() if value != before.get(p)}
-        carried = await carry(self._link, number, loaded.report, known, values, updated=updated)
+        restored = await values_to_restore(
+            self._link, number, loaded.report, known, values, updated=updated
+        )
 
         lost = bool(slot.number) and not slot.placed and not self._link.whole.is_set()
         program = slot.program_param
@@ -93,12 +95,12 @@ class Loader:
             self._edits.overrides.end_before(since, slot.params.values())
         indices = slot.by_index
         affected = parameters.reconcile(slot, loaded.report, known)
-        for param, reading in carried.items():
+        for param, reading in restored.items():
             if not param.plays:
                 parameters.take_reading(param, reading)
         if readdressed := lost and indices == slot.by_index:
             self._outbox.readdress(slot.number, number)
-        values = {param: reading.value for param, reading in carried.items()}
+        values = {param: reading.value for param, reading in restored.items()}
         self._arrivals[slot] = _Arrival(since, values, readdressed, unheard)
         slot.plugin = source
         if changed and not state:

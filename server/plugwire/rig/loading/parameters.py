@@ -27,7 +27,7 @@ def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[P
                 params[param.key] = param
                 affected += [] if param.orphan else [param]
             param.orphan, param.index = True, -1
-    slot.params, slot.units, slot.controllers = params, report.units, report.controllers
+    slot.params, slot.groups, slot.controllers = params, report.groups, report.controllers
     slot.reindex()
     return affected
 

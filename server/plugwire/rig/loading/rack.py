@@ -13,8 +13,8 @@ from plugwire.formats.vst3 import preset
 from plugwire.hosting import PluginInfo
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.loading.rack_sync import Rack
-from plugwire.rig.loading.state_cache import States
+from plugwire.rig.loading.rack_sync import RackSync
+from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model import arrangement
 from plugwire.rig.model.events import Events, RigChanged, SlotChanged
 from plugwire.rig.model.model import Model, Place, Remote, Slot, Track, Tracks
@@ -37,19 +37,19 @@ def preset_class(class_id: str) -> str:
     return hashlib.sha256(class_id.encode()).hexdigest()[:32].upper()
 
 
-class Slots:
+class Rack:
     def __init__(
         self,
         model: Model,
         link: Link,
         outbox: Outbox,
-        rack: Rack,
+        sync: RackSync,
         edits: Edits,
-        states: States,
+        states: StateCache,
         takes: Takes,
         events: Events,
     ) -> None:
-        self._model, self._link, self._outbox, self._rack = model, link, outbox, rack
+        self._model, self._link, self._outbox, self._sync = model, link, outbox, sync
         self._edits, self._states, self._takes, self._events = edits, states, takes, events
 
     async def add_track(self, name: str | None, index: int | None = None, **fields: Any) -> str:
@@ -58,7 +58,7 @@ class Slots:
             name = name or unique("track", [track.name for track in tracks])
             return arrangement.add_track(tracks, Track(name, **fields), index)
 
-        await self._rack.change("Add track", rearrange)
+        await self._sync.change("Add track", rearrange)
         assert name
         return name
 
@@ -76,7 +76,7 @@ class Slots:
     async def _change_track(
         self, verb: str, name: str, rearrange: Callable[[Tracks, Track], Tracks]
     ) -> None:
-        await self._rack.change(f"{verb} {name}", lambda ts: rearrange(ts, self._model.track(name)))
+        await self._sync.change(f"{verb} {name}", lambda ts: rearrange(ts, self._model.track(name)))
 
     async def add(
         self,
@@ -99,7 +99,7 @@ class Slots:
             tracks = tracks or (Track(FIRST_TRACK, inputs=(0, 1)),)
             return arrangement.add_place(tracks, home or tracks[0].name, Place(slot), index)
 
-        await self._rack.change(f"Add {plugin.name}" if undoable else None, rearrange)
+        await self._sync.change(f"Add {plugin.name}" if undoable else None, rearrange)
         return slot
 
     async def remove(self, name: str) -> None:
@@ -129,7 +129,7 @@ class Slots:
             rest = arrangement.change_place(tracks, place.slot, None)
             return arrangement.add_place(rest, home.name, place, index)
 
-        await self._rack.change(f"Move {name}", rearrange)
+        await self._sync.change(f"Move {name}", rearrange)
 
     async def set_split(self, name: str, split: int, *, undoable: bool = True) -> None:
         verb = "Split" if undoable else None
@@ -152,7 +152,7 @@ class Slots:
             _, place = arrangement.find(tracks, self._model.slot(name))
             return arrangement.change_place(tracks, place.slot, change(place))
 
-        await self._rack.change(verb and f"{verb} {name}", rearrange)
+        await self._sync.change(verb and f"{verb} {name}", rearrange)
 
     def set_bypass(self, remote: Remote, slot: Slot, bypassed: bool) -> None:
         if param := slot.bypass:

@@ -1,33 +1,33 @@
-"""Keeps the engine's slots and layout in step with the model's tracks."""
+"""Keeps the engine's slots and topology in step with the model's tracks."""
 
 import asyncio
 import contextlib
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from plugwire.engine.ipc.messages import Layout, Rewired, SlotLayout, TrackLayout, Wiring
+from plugwire.engine.ipc.messages import Rewired, SlotTopology, Topology, TrackTopology, Wiring
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.loading.loader import Loader
-from plugwire.rig.loading.state_cache import States
+from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model import arrangement, routing
 from plugwire.rig.model.events import Events, RigChanged, SlotChanged
 from plugwire.rig.model.history import History, Step
 from plugwire.rig.model.model import Model, Slot, Tracks, slots_of
 
 
-def _layout(tracks: Tracks) -> Layout:
+def _topology(tracks: Tracks) -> Topology:
     """Slots that do not run are left out, so audio passes them by."""
     numbers = {track.name: track.number for track in tracks}
     return tuple(
-        TrackLayout(
+        TrackTopology(
             track.number,
             track.channels,
             track.inputs,
             track.outputs,
             tuple(
-                SlotLayout(p.slot.number, p.split, numbers.get(p.side_track or ""), p.side_inputs)
+                SlotTopology(p.slot.number, p.split, numbers.get(p.side_track or ""), p.side_inputs)
                 for p in track.places
                 if p.slot.number
             ),
@@ -36,13 +36,13 @@ def _layout(tracks: Tracks) -> Layout:
     )
 
 
-class Rack:
+class RackSync:
     def __init__(
         self,
         model: Model,
         link: Link,
         loader: Loader,
-        states: States,
+        states: StateCache,
         history: History,
         events: Events,
     ) -> None:
@@ -136,7 +136,7 @@ class Rack:
         for slot in arriving:
             await self._loader.settle(slot)
         numbers = [slot.number for slot in essential]
-        await self._link.call(Service.arrange, _layout(self._model.tracks), numbers)
+        await self._link.call(Service.arrange, _topology(self._model.tracks), numbers)
         for slot in arriving:
             if slot.number:
                 self._loader.catch_up(slot)

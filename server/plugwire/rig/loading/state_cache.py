@@ -19,7 +19,7 @@ _SOON_SECONDS = 0.1
 _log = logging.getLogger(__name__)
 
 
-class States:
+class StateCache:
     def __init__(self, link: Link, clock: Callable[[], float], events: Events) -> None:
         self._link, self._clock, self._events = link, clock, events
         self._due: dict[Slot, float] = {}

@@ -8,39 +8,39 @@ from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.engine.service import Service
 from plugwire.hosting import ParameterFlags
 from plugwire.rig.link.link import Link
-from plugwire.rig.model.discrete_steps import Choices
+from plugwire.rig.model.discrete_steps import DiscreteSteps
 from plugwire.rig.model.model import Param
 
 # A program would overwrite the values that were changed after it was picked.
 _LEFT_TO_STATE = ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_PROGRAM_CHANGE
 
 
-async def carry(
+async def values_to_restore(
     link: Link,
     number: int,
     report: SlotReport,
-    heirs: dict[int, Param],
+    matched: dict[int, Param],
     values: dict[Param, float],
     *,
     updated: bool,
 ) -> dict[Param, Reading]:
     """What must go on top of the state. The parameters still describe the previous load."""
-    carried = {}
+    restored = {}
     for found in report.parameters:
-        old = heirs.get(found.info.id)
+        old = matched.get(found.info.id)
         if old is None or old not in values or found.info.flags & _LEFT_TO_STATE:
             continue
         value: float | None = values[old]
         if old.stepped and found.info.step_count:
-            before = Choices(old.info.step_count, old.labels)
-            now = Choices(found.info.step_count, found.labels)
+            before = DiscreteSteps(old.info.step_count, old.labels)
+            now = DiscreteSteps(found.info.step_count, found.labels)
             if now.differ_from(before):
                 value = float(now.same_as(before, np.array([value]))[0])
         elif not _same_scale(old, found) or (updated and value == old.value):
             value = await _same_plain(link, number, old, found)
         if value is not None and value != found.reading.value:
-            carried[old] = Reading(found.info.id, value, old.text, old.plain)
-    return carried
+            restored[old] = Reading(found.info.id, value, old.text, old.plain)
+    return restored
 
 
 def _same_scale(old: Param, new: ParameterReport) -> bool:

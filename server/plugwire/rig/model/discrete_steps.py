@@ -8,16 +8,16 @@ import numpy as np
 from plugwire.automation.lane import Floats
 
 
-class Choices(NamedTuple):
+class DiscreteSteps(NamedTuple):
     steps: int
     labels: tuple[str, ...]
 
-    def differ_from(self, old: "Choices") -> bool:
+    def differ_from(self, old: "DiscreteSteps") -> bool:
         """Choices that were only renamed are the same ones."""
         reordered = self.labels != old.labels and sorted(self.labels) == sorted(old.labels)
         return bool(self.steps and old.steps) and (self.steps != old.steps or reordered)
 
-    def same_as(self, old: "Choices", values: Floats) -> Floats:
+    def same_as(self, old: "DiscreteSteps", values: Floats) -> Floats:
         """By label where that is unambiguous, and otherwise by position."""
         picked = np.minimum(np.floor(values * (old.steps + 1)), old.steps).astype(np.int64)
         if len(old.labels) == old.steps + 1:

@@ -11,8 +11,15 @@ from numpy.typing import NDArray
 from plugwire.automation.lane import Lane
 from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo, step_of
-from plugwire.rig.model.discrete_steps import Choices
+from plugwire.hosting import (
+    ParameterFlags,
+    ParameterGroup,
+    ParameterInfo,
+    PluginInfo,
+    State,
+    step_of,
+)
+from plugwire.rig.model.discrete_steps import DiscreteSteps
 from plugwire.rig.model.names import slug
 
 Mode = Literal["off", "read", "touch", "latch", "write"]
@@ -147,7 +154,10 @@ class Param:
 
     def fitted(self, lane: Lane | None, old_steps: int, old_labels: tuple[str, ...]) -> Lane | None:
         """A lane from when it had other steps, made to pick the same choices."""
-        old, new = Choices(old_steps, old_labels), Choices(self.info.step_count, self.labels)
+        old, new = (
+            DiscreteSteps(old_steps, old_labels),
+            DiscreteSteps(self.info.step_count, self.labels),
+        )
         if lane is None or not new.differ_from(old):
             return lane
         return Lane(lane.times, new.same_as(old, lane.values))
@@ -175,7 +185,7 @@ class Slot:
     """Whether that load has been handed to the audio thread."""
     by_id: dict[int, Param] = field(default_factory=dict)
     by_index: dict[int, Param] = field(default_factory=dict)
-    units: list[UnitInfo] = field(default_factory=list)
+    groups: list[ParameterGroup] = field(default_factory=list)
     controllers: dict[tuple[int, int], int] = field(default_factory=dict)
     wiring: Wiring = field(default_factory=Wiring)
     program_picked_at: float = float("-inf")

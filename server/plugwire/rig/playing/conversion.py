@@ -20,7 +20,7 @@ def _wrapped(param: Param, plain: float) -> float:
     return min(low + (plain - low) % (high - low + step), high) if high > low else low
 
 
-class Units:
+class Converter:
     def __init__(self, link: Link) -> None:
         self._link = link
 

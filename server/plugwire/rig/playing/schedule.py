@@ -34,7 +34,7 @@ class Schedule:
         self._ended: set[Hashable] = set()
         """Subjects whose newest action is from `run_last`."""
         self._shares: Counter[Hashable] = Counter()
-        self._crowding: Counter[tuple[Hashable, int]] = Counter()
+        self._density: Counter[tuple[Hashable, int]] = Counter()
         """By owner and by stretch of time, each as long as the horizon."""
         self._stretches: list[tuple[int, int, Hashable]] = []
 
@@ -58,15 +58,15 @@ class Schedule:
                 raise PlugwireError(f"this remote has {share} edits scheduled; send the rest later")
             if (total := len(self.waiting)) >= MOST_WAITING - RESERVED * (share >= SMALL_SHARE):
                 raise PlugwireError(f"{total} edits are scheduled already; send the rest later")
-        crowding, stretch = self._crowding, int(at / HORIZON_SECONDS)
-        beside = max(crowding[owner, stretch - 1], crowding[owner, stretch + 1])
-        if (here := crowding[owner, stretch]) + beside >= MOST_AT_ONCE:
+        density, stretch = self._density, int(at / HORIZON_SECONDS)
+        beside = max(density[owner, stretch - 1], density[owner, stretch + 1])
+        if (here := density[owner, stretch]) + beside >= MOST_AT_ONCE:
             raise PlugwireError(
                 f"this remote has {MOST_AT_ONCE} edits scheduled around that time; thin them out"
             )
         if not here:
             heapq.heappush(self._stretches, (stretch, next(self._order), owner))
-        crowding[owner, stretch] = here + 1
+        density[owner, stretch] = here + 1
 
     def run_last(self, subject: Hashable, action: Callable[[float], None]) -> None:
         """Now, or after all that waits on the same subject, where once is enough."""
@@ -93,7 +93,7 @@ class Schedule:
             self._release(self._outbox.now() + HORIZON_SECONDS)
         while self._stretches and self._stretches[0][0] + 1 < self._outbox.now() / HORIZON_SECONDS:
             stretch, _, owner = heapq.heappop(self._stretches)
-            del self._crowding[owner, stretch]
+            del self._density[owner, stretch]
 
     def _release(self, until: float) -> None:
         while self.waiting and self.waiting[0][0] <= until:

@@ -45,8 +45,8 @@ async def shift(rig: Rig, param: Param, start: float | None, end: float | None, 
 
     async def shifted(values: Floats) -> Floats:
         distinct, places = np.unique(values, return_inverse=True)
-        plains = await rig.units.convert(param, distinct, to_plain=True)
-        return (await rig.units.convert(param, plains + by, to_plain=False))[places]
+        plains = await rig.converter.convert(param, distinct, to_plain=True)
+        return (await rig.converter.convert(param, plains + by, to_plain=False))[places]
 
     for _ in range(_ATTEMPTS):
         lane, stepped, load = _lane_of(param), param.stepped, param.slot.number

@@ -4,7 +4,7 @@ import math
 import os
 
 from plugwire.rig.link.link import Link
-from plugwire.rig.loading.audio_control import Audio
+from plugwire.rig.loading.audio_control import AudioControl
 from plugwire.rig.model.events import Events, SlotChanged
 from plugwire.rig.model.model import Model
 
@@ -20,7 +20,7 @@ def _is_stopped(child: int) -> bool:
 
 
 class Health:
-    def __init__(self, model: Model, link: Link, audio: Audio, events: Events) -> None:
+    def __init__(self, model: Model, link: Link, audio: AudioControl, events: Events) -> None:
         self._model, self._link, self._audio, self._events = model, link, audio, events
         self._stopped_ticks = 0
 

@@ -75,7 +75,7 @@ class Supervisor:
         rig.edits.unheard_since = min(rig.edits.unheard_since, healthy_at)
         rig.transport.hold_where_rendered()
         rig.outbox.detach()
-        rig.rack.engine_lost()
+        rig.sync.engine_lost()
         rig.takes.engine_lost()
         rig.edits.end_plugin_gestures()
         culprit = self._find_culprit(loss)
@@ -131,7 +131,7 @@ class Supervisor:
 
     async def _repair(self) -> None:
         rig = self._rig
-        async with rig.rack.lock:
+        async with rig.sync.lock:
             while not await self._rebuilt():
                 _log.info("Trying another engine")
             self._built_at = time.monotonic()
@@ -145,14 +145,14 @@ class Supervisor:
             await asyncio.sleep(min(_FIRST_PAUSE * 2 ** min(tries, 10), _LONGEST_PAUSE))
         on_card = not self._card_is_gone and rig.audio.card != VIRTUAL
         try:
-            rig.rack.engine_lost()
+            rig.sync.engine_lost()
             await rig.link.connect(EngineProcess())
             rig.restarts += 1
             async with asyncio.timeout(_OPEN_CARD_SECONDS if on_card else None):
                 await rig.audio.reopen(on_card=on_card)
-            await rig.rack.load_all()
-            if rig.rack.live:
-                await rig.rack.place()
+            await rig.sync.load_all()
+            if rig.sync.live:
+                await rig.sync.place()
                 await rig.audio.start()
         except EngineLostError:
             # A driver that crashes on opening must not keep the rig down.
@@ -179,7 +179,7 @@ class Supervisor:
                 async with asyncio.timeout(_LAST_STATES_SECONDS):
                     await rig.states.catch_up()
             # PortAudio lists devices once in a process, so only a new engine can see the card.
-            async with rig.rack.lock:
+            async with rig.sync.lock:
                 if rig.audio.stranded:
                     await rig.link.end(device_search.RETURNED)
             await rig.link.whole.wait()

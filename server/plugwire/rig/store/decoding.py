@@ -12,7 +12,7 @@ import numpy as np
 from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
-from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo, State, UnitInfo
+from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
 from plugwire.rig.model import arrangement
 from plugwire.rig.model.model import Binding, Model, Param, Place, Settings, Slot, Track
 from plugwire.rig.store.schema import POINT
@@ -27,8 +27,10 @@ def model(db: sqlite3.Connection) -> Model:
     for name, component, controller in db.execute("SELECT * FROM states"):
         slots[name].state = State(component, controller)
     for row in db.execute("SELECT * FROM units ORDER BY position"):
-        unit = UnitInfo(row["id"], row["parent_id"], row["name"], _list(row["programs"], str))
-        slots[row["slot"]].units.append(unit)
+        group = ParameterGroup(
+            row["id"], row["parent_id"], row["name"], _list(row["programs"], str)
+        )
+        slots[row["slot"]].groups.append(group)
     for row in db.execute("SELECT * FROM parameters ORDER BY position"):
         slot = slots[row["slot"]]
         slot.params[row["key"]] = _param(slot, row)

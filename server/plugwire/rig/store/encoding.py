@@ -72,8 +72,8 @@ def contents(slot: Slot, keys: Collection[str] | None = None) -> SlotRows:
         if slot.state:
             rows.states = [(slot.name, slot.state.component, slot.state.controller)]
         rows.units = [
-            (slot.name, at, unit.id, unit.parent_id, unit.name, unit.programs)
-            for at, unit in enumerate(slot.units)
+            (slot.name, at, group.id, group.parent_id, group.name, group.programs)
+            for at, group in enumerate(slot.groups)
         ]
     for position, (key, param) in enumerate(slot.params.items()):
         if keys is None or key in keys:
@@ -95,7 +95,7 @@ def _parameter(position: int, param: Param) -> Row:
     info = param.info
     return (
         *(param.slot.name, param.key, position, info.id, info.title, info.units),
-        *(info.step_count, info.default, int(info.flags), info.unit_id),
+        *(info.step_count, info.default, int(info.flags), info.group_id),
         *(param.minimum, param.maximum, param.labels, param.listed, param.orphan),
         *(param.chosen_mode, param.value, param.plain, param.text),
     )

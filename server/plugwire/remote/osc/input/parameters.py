@@ -31,13 +31,14 @@ class Parameters:
     def route(self, param: Param, aspect: str = VALUE) -> Route:
         if aspect == VALUE:
             return Route(partial(self.value, param, VALUE), param, exact=True)
-        units, value = self._rig.units, partial(self.value, param, aspect)
+        converter, value = self._rig.converter, partial(self.value, param, aspect)
         exact = partial(Route, subject=param, exact=True)
         routes = {
             PLAIN: exact(
-                value, convert=lambda given: units.from_plain(param, read.number(given), clamp=True)
+                value,
+                convert=lambda given: converter.from_plain(param, read.number(given), clamp=True),
             ),
-            TEXT: exact(value, convert=lambda given: units.from_text(param, read.text(given))),
+            TEXT: exact(value, convert=lambda given: converter.from_text(param, read.text(given))),
             MODE: Route(partial(self._mode, param), param),
             "z": exact(partial(self.touch, param)),
             "begin": exact(partial(self._begin, param)),

@@ -42,14 +42,14 @@ class Slots:
         if at is not None and (param := slot.bypass):
             self._rig.edits.perform(remote, param, float(bypassed), at, whole=True)
         else:
-            self._rig.slots.set_bypass(remote, slot, bypassed)
+            self._rig.rack.set_bypass(remote, slot, bypassed)
 
     def _program(self, slot: Slot, source: End, arguments: Arguments, at: float | None) -> None:
         if (param := slot.program_param) is None:
             raise PlugwireError(f"{slot.name} has no programs to choose from")
         if arguments:
             program = self._choice(param, arguments)
-            self._rig.slots.set_program(self._surfaces.remote(source), slot, program)
+            self._rig.rack.set_program(self._surfaces.remote(source), slot, program)
         else:
             self._feedback.answer(source, param, f"/slot/{slot.name}/program")
 
