@@ -92,7 +92,7 @@ def names(slot: str | None, param: str | None) -> tuple[str | None, str | None]:
 
 def select(rig: "Rig", slot: str | None = None, param: str | None = None) -> list[Found]:
     """Every parameter, one slot's, or the one named."""
-    from plugwire.rig.model.names import slug
+    from plugwire.names import slug
 
     slots = {each.name: each for track in rig.tracks for each in track.slots}
     if slot is not None and slot not in slots:

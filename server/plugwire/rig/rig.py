@@ -14,6 +14,7 @@ from plugwire.engine.ipc.messages import AudioRequest, RenderJob
 from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
+from plugwire.names import check_slot_name, unique
 from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading.audio_control import AudioControl
@@ -26,7 +27,6 @@ from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model.events import Events
 from plugwire.rig.model.history import History
 from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
-from plugwire.rig.model.names import check_slot_name, unique
 from plugwire.rig.playing.bindings import Bindings
 from plugwire.rig.playing.conversion import Converter
 from plugwire.rig.playing.edits import Edits

@@ -12,9 +12,9 @@ from xml.sax.saxutils import quoteattr
 from plugwire.automation.table.rows import written_points
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import snap
+from plugwire.names import slug
 from plugwire.rig.loading.rack import preset_class
 from plugwire.rig.model.model import Model, Param, Slot, Track
-from plugwire.rig.model.names import slug
 
 # Pieces of text, made as they are written, since a tree of a million points would be huge.
 _Xml = Iterable[str]

@@ -1,8 +1,8 @@
 """Matches what a plug-in declares now with the parameters that its slot had before."""
 
 from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
+from plugwire.names import key_for
 from plugwire.rig.model.model import Param, Slot
-from plugwire.rig.model.names import key_for
 
 
 def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[Param]:

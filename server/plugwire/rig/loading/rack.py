@@ -11,6 +11,7 @@ from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import PluginInfo
+from plugwire.names import check_slot_name, slug, unique
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading.rack_sync import RackSync
@@ -18,7 +19,6 @@ from plugwire.rig.loading.state_cache import StateCache
 from plugwire.rig.model import arrangement
 from plugwire.rig.model.events import Events, RigChanged, SlotChanged
 from plugwire.rig.model.model import Model, Place, Remote, Slot, Track, Tracks
-from plugwire.rig.model.names import check_slot_name, slug, unique
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.recording.takes import Takes
 

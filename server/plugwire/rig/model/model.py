@@ -19,8 +19,8 @@ from plugwire.hosting import (
     State,
     step_of,
 )
+from plugwire.names import slug
 from plugwire.rig.model.discrete_steps import DiscreteSteps
-from plugwire.rig.model.names import slug
 
 Mode = Literal["off", "read", "touch", "latch", "write"]
 MODES: tuple[Mode, ...] = ("off", "read", "touch", "latch", "write")

@@ -7,12 +7,12 @@ from plugwire._core import lib
 from plugwire.automation.lane import Lane
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
+from plugwire.names import unique
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.model.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged
 from plugwire.rig.model.history import History, Step
 from plugwire.rig.model.model import MODES, Mode, Param, Slot
-from plugwire.rig.model.names import unique
 from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_POINTS
 
