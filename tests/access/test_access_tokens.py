@@ -13,7 +13,7 @@ from plugwire.errors import PlugwireError
 from plugwire.remote.access import devices, private, tls, tokens
 from plugwire.remote.rpc import request  # noqa: F401 - it fills HANDLERS
 from plugwire.remote.rpc.registry import HANDLERS
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire_client import Client, ClientError
 from plugwire_schemas import METHODS
 from support.console import opened

@@ -6,8 +6,8 @@ import pytest
 from plugwire.engine.ipc.messages import Loaded, ParameterReport, Reading, SlotReport
 from plugwire.hosting import ParameterInfo, PluginInfo
 from plugwire.rig.loading import id_remap, parameters
+from plugwire.rig.model import Slot
 from plugwire.rig.model.discrete_steps import DiscreteSteps
-from plugwire.rig.model.model import Slot
 
 SWAP = {0: 1, 1: 0}
 SHIFT = {0: 1, 1: 2}

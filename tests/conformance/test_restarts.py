@@ -8,8 +8,7 @@ import soundfile
 
 from plugwire.hosting import RestartFlags
 from plugwire.remote.rpc.feed import Feed
-from plugwire.rig.model import events
-from plugwire.rig.model.model import Slot
+from plugwire.rig.model import Slot, events
 from support import probe
 from support.probe_host import KINDS, added, changes, probe_server, until
 from support.server import wait_until

@@ -14,7 +14,7 @@ from plugwire.automation.lane import Lane
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import ParameterInfo, PluginInfo
 from plugwire.rig.exchange import exporting
-from plugwire.rig.model.model import Model, Param, Place, Slot, Track
+from plugwire.rig.model import Model, Param, Place, Slot, Track
 from support import probe
 
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[3] / "shared" / "dawproject"

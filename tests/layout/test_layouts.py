@@ -9,7 +9,7 @@ from lxml import etree
 
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo
 from plugwire.remote.layout import FORMATS, plan
-from plugwire.rig.model.model import Model, Param, Place, Slot, Track
+from plugwire.rig.model import Model, Param, Place, Slot, Track
 from support.osc import Surface
 from support.server import Server
 

@@ -21,9 +21,8 @@ from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
 from plugwire.remote.rpc.replies import MOST_HELD
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import history
+from plugwire.rig.model import Param, Slot, history
 from plugwire.rig.model.events import Events
-from plugwire.rig.model.model import Param, Slot
 from plugwire.rig.playing import schedule
 from plugwire.rig.recording import lanes
 from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS

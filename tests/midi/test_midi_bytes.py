@@ -10,7 +10,7 @@ from plugwire.engine.ipc.messages import AudioRequest
 from plugwire.engine.process import EngineProcess
 from plugwire.remote.midi.player import Player
 from plugwire.rig.loading.finder import Finder
-from plugwire.rig.model.model import Binding, Model
+from plugwire.rig.model import Binding, Model
 from plugwire.rig.rig import Rig
 from support import probe
 

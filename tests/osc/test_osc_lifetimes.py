@@ -10,7 +10,7 @@ from plugwire.hosting import ParameterFlags
 from plugwire.remote.osc.core import Core
 from plugwire.remote.osc.feedback import expiry
 from plugwire.remote.osc.input.parameters import LEASE_SECONDS
-from plugwire.rig.model.model import Model, Param, Place, Slot, Track
+from plugwire.rig.model import Model, Param, Place, Slot, Track
 from plugwire.rig.rig import Rig
 from support.osc import HOST, Surface, message
 from support.server import wait_until

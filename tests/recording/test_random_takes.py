@@ -9,9 +9,8 @@ from numpy.testing import assert_allclose
 
 from plugwire.automation.lane import Lane
 from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model import History, Model, Param, Place, Remote, Slot, Track
 from plugwire.rig.model.events import Events
-from plugwire.rig.model.history import History
-from plugwire.rig.model.model import Model, Param, Place, Remote, Slot, Track
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
 from plugwire.rig.playing.transport import Transport

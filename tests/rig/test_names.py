@@ -3,7 +3,7 @@ import pytest
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterInfo
 from plugwire.names import check_slot_name, key_for
-from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model import Param, Slot
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,7 @@ from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo
 from plugwire.rig import store
-from plugwire.rig.model import events
-from plugwire.rig.model.model import PLUGIN, Model, Param, Place, Slot, Track
+from plugwire.rig.model import PLUGIN, Model, Param, Place, Slot, Track, events
 from plugwire.rig.store import file as rig_file
 from plugwire.rig.store import rescue, writing
 from plugwire.rig.store.saver import Saver

@@ -14,8 +14,17 @@ from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
 from plugwire.rig import store
-from plugwire.rig.model import events
-from plugwire.rig.model.model import AUTOMATION, Binding, Model, Param, Place, Settings, Slot, Track
+from plugwire.rig.model import (
+    AUTOMATION,
+    Binding,
+    Model,
+    Param,
+    Place,
+    Settings,
+    Slot,
+    Track,
+    events,
+)
 from plugwire.rig.store import schema
 from plugwire.rig.store.changes import Changes
 

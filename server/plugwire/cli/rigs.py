@@ -13,8 +13,8 @@ from plugwire.errors import PlugwireError
 if TYPE_CHECKING:
     from plugwire.engine.process import EngineProcess
     from plugwire.rig.link.link import EngineLostError
+    from plugwire.rig.model import Model
     from plugwire.rig.model.events import Event
-    from plugwire.rig.model.model import Model
     from plugwire.rig.rig import Rig
     from plugwire.rig.store import RigFile
 

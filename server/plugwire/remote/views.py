@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from plugwire.hosting import Bus, flag_names
+from plugwire.rig.model import Param, Place, Track
 from plugwire.rig.model.events import Notice
-from plugwire.rig.model.model import Param, Place, Track
 from plugwire.rig.rig import Rig
 
 Json = dict[str, Any]

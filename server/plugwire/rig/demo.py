@@ -9,7 +9,7 @@ from plugwire.formats.python import state as python_state
 from plugwire.formats.python.loader import import_class
 from plugwire.hosting import ParameterInfo, State
 from plugwire.names import slug
-from plugwire.rig.model.model import Model, Param, Place, Settings, Slot, Track
+from plugwire.rig.model import Model, Param, Place, Settings, Slot, Track
 from plugwire.sdk import Parameter
 
 TEMPO = 120.0

@@ -24,9 +24,8 @@ from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.rack import FIRST_TRACK, Rack, default_name
 from plugwire.rig.loading.rack_sync import RackSync
 from plugwire.rig.loading.state_cache import StateCache
+from plugwire.rig.model import AUTOMATION, PLUGIN, History, Model, Remote, Slot, Track
 from plugwire.rig.model.events import Events
-from plugwire.rig.model.history import History
-from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Remote, Slot, Track
 from plugwire.rig.playing.bindings import Bindings
 from plugwire.rig.playing.conversion import Converter
 from plugwire.rig.playing.edits import Edits

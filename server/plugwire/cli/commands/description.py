@@ -5,7 +5,7 @@ from dataclasses import asdict
 from plugwire.engine.ipc.messages import AudioRequest
 from plugwire.engine.process import EngineProcess
 from plugwire.remote import views
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param
 from plugwire.rig.rig import Rig
 
 _OF_SLOT = ("inputs", "outputs", "takes_notes", "latency", "programs", "units")

@@ -28,7 +28,7 @@ def devices(as_json: options.Json = False) -> None:
     from plugwire.engine.ipc.messages import VIRTUAL
     from plugwire.engine.service import Service
     from plugwire.rig.link.link import EngineLostError
-    from plugwire.rig.model.model import Model
+    from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig
 
     async def work(rig: Rig) -> tuple[list[Device], str | None]:

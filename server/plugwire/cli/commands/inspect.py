@@ -17,7 +17,7 @@ def inspect(
     """Show a plug-in's parameters, buses, latency and programs."""
     engine = rigs.start_engine()
     from plugwire.cli.commands.description import describe
-    from plugwire.rig.model.model import Model
+    from plugwire.rig.model import Model
 
     plugin = rigs.run(
         engine, Model(), plugin_path, lambda rig: describe(rig, engine, spec), notices=False

@@ -47,7 +47,7 @@ def render(
     from plugwire.engine.ipc.messages import AudioRequest, RenderJob
     from plugwire.rig import store
     from plugwire.rig.exchange import importing
-    from plugwire.rig.model.model import Model
+    from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig
 
     subtype = bits.name if bits else None

@@ -11,7 +11,7 @@ from plugwire.cli.signals import StoppedError
 from plugwire.errors import PlugwireError
 
 if TYPE_CHECKING:
-    from plugwire.rig.model.model import Model
+    from plugwire.rig.model import Model
 
 _FROM_DEVICE = "device"
 
@@ -151,7 +151,7 @@ def serve(
 
 
 def _new_model(has_plugins: bool, input_file: Path | None) -> "Model":
-    from plugwire.rig.model.model import Model
+    from plugwire.rig.model import Model
 
     if has_plugins:
         return Model()

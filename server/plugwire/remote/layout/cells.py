@@ -5,7 +5,7 @@ from functools import partial
 
 from plugwire.hosting import ParameterFlags
 from plugwire.remote.layout.widgets import CARD, Color, Frame, Kind, Widget
-from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model import Param, Slot
 
 Cell = Callable[[Frame, Color], Iterator[Widget]]
 

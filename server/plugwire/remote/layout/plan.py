@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from plugwire.remote.layout.cells import Cell, cells
 from plugwire.remote.layout.widgets import CANVAS, TAB_HEIGHT, Color, Frame, Widget
-from plugwire.rig.model.model import Model, Slot
+from plugwire.rig.model import Model, Slot
 
 FEEDBACK_PORT = 9002
 """Where Connect asks for feedback. An app may not listen on the port that it sends from."""

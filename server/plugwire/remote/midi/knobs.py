@@ -2,7 +2,7 @@
 
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
-from plugwire.rig.model.model import Binding, Param, Remote
+from plugwire.rig.model import Binding, Param, Remote
 from plugwire.rig.playing.edits import latest_value
 from plugwire.rig.rig import Rig
 

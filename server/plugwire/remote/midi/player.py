@@ -8,7 +8,7 @@ from plugwire.names import slug
 from plugwire.remote.midi.knobs import Knobs
 from plugwire.remote.midi.parser import Kind, Message, Parser
 from plugwire.remote.osc.feedback.monitor import Heard
-from plugwire.rig.model.model import Slot
+from plugwire.rig.model import Slot
 from plugwire.rig.playing.notes import BEND, PRESSURE
 from plugwire.rig.rig import Rig
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from plugwire.remote.views import Json, finite
-from plugwire.rig.model.model import MODES, Param, Slot
+from plugwire.rig.model import MODES, Param, Slot
 from plugwire.rig.rig import Rig
 from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 

@@ -10,7 +10,7 @@ from plugwire.remote.rpc.bulk import LaneResult
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
 from plugwire.rig.exchange import exporting, importing
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.recording import lane_operations
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls

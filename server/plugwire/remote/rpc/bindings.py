@@ -3,7 +3,7 @@
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc.wire.names import is_learnable
 from plugwire.remote.rpc.registry import answers
-from plugwire.rig.model.model import Binding, Remote
+from plugwire.rig.model import Binding, Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 

@@ -10,8 +10,7 @@ from pydantic_core import to_json
 from plugwire.hosting import flag_names
 from plugwire.remote import views
 from plugwire.remote.views import Json
-from plugwire.rig.model import events
-from plugwire.rig.model.model import Param, Remote
+from plugwire.rig.model import Param, Remote, events
 from plugwire.rig.rig import Rig
 
 _MOST_NOTICES = 100

@@ -7,7 +7,7 @@ from plugwire.remote.rpc import files
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
 from plugwire.rig.exchange import exporting
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 

@@ -6,7 +6,7 @@ from plugwire._core import lib
 from plugwire.remote import views
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 

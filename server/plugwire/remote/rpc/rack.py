@@ -6,8 +6,8 @@ from plugwire.remote import views
 from plugwire.remote.rpc import files
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
+from plugwire.rig.model import Remote
 from plugwire.rig.model.events import PresetLoaded, RigChanged
-from plugwire.rig.model.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import METHODS
 from plugwire_schemas.base import Call

@@ -13,7 +13,7 @@ from plugwire.remote.rpc.playing import normalize
 from plugwire.remote.rpc.replies import HeldReplies, Reply, Storing
 from plugwire.remote.rpc.request import Request, error_reply
 from plugwire.remote.rpc.turn import Turn
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire.tasks import Tasks
 from plugwire_schemas import calls, methods

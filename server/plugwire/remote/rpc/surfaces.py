@@ -12,7 +12,7 @@ from plugwire.remote.rpc.feed import Feeds, notification
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.rpc.replies import Storing
 from plugwire.remote.views import Json
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 

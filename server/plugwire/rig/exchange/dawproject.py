@@ -14,7 +14,7 @@ from plugwire.formats.vst3 import preset
 from plugwire.hosting import snap
 from plugwire.names import slug
 from plugwire.rig.loading.rack import preset_class
-from plugwire.rig.model.model import Model, Param, Slot, Track
+from plugwire.rig.model import Model, Param, Slot, Track
 
 # Pieces of text, made as they are written, since a tree of a million points would be huge.
 _Xml = Iterable[str]

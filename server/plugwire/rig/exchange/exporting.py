@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from plugwire.automation.table import table
 from plugwire.rig.exchange import dawproject
-from plugwire.rig.model.model import Model, Place
+from plugwire.rig.model import Model, Place
 
 FORMATS = ("csv", "json", "dawproject")
 

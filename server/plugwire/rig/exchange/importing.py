@@ -9,7 +9,7 @@ import numpy as np
 from plugwire.automation.lane import Floats, Lane
 from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Model, Param
+from plugwire.rig.model import Model, Param
 from plugwire.rig.playing.conversion import Converter
 from plugwire.rig.recording.lanes import require_automatable
 

@@ -14,7 +14,7 @@ from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.engine_loss import Loss, examine
-from plugwire.rig.model.model import Slot
+from plugwire.rig.model import Slot
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -12,8 +12,8 @@ from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.link.tap import Tap
 from plugwire.rig.loading.rack_sync import RackSync
+from plugwire.rig.model import Model
 from plugwire.rig.model.events import Events, RigChanged, TransportChanged
-from plugwire.rig.model.model import Model
 from plugwire.rig.playing.schedule import HORIZON_SECONDS
 from plugwire.rig.playing.transport import Transport
 

@@ -13,8 +13,8 @@ from plugwire.rig.loading import parameters
 from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.rack_sync import RackSync
 from plugwire.rig.loading.state_cache import StateCache
+from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Param, Remote, Slot
 from plugwire.rig.model.events import Events, Restarted, RigChanged, ValuesChanged
-from plugwire.rig.model.model import AUTOMATION, PLUGIN, Model, Param, Remote, Slot
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.recording.lanes import Lanes
 from plugwire.tasks import Tasks

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from plugwire.engine.ipc.messages import Loaded
 from plugwire.hosting import PluginInfo
 from plugwire.names import slug
-from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model import Param, Slot
 
 UNKNOWN_VERSION = "?"
 """A slot has it while it keeps a state that is not from the version which its IDs are from."""

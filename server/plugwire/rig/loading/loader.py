@@ -15,8 +15,8 @@ from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading import id_remap, parameters
 from plugwire.rig.loading.finder import Finder
 from plugwire.rig.loading.value_restore import values_to_restore
+from plugwire.rig.model import MODES, Mode, Param, Slot, new_number
 from plugwire.rig.model.events import Events, LaneChanged, Restarted, SlotChanged
-from plugwire.rig.model.model import MODES, Mode, Param, Slot, new_number
 from plugwire.rig.playing.edits import Edits, is_unconfirmed, latest_value
 from plugwire.rig.playing.transport import Transport
 from plugwire.rig.recording.lanes import Lanes

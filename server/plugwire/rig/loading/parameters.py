@@ -2,7 +2,7 @@
 
 from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.names import key_for
-from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model import Param, Slot
 
 
 def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[Param]:

@@ -16,9 +16,8 @@ from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.loading.rack_sync import RackSync
 from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import arrangement
+from plugwire.rig.model import Model, Place, Remote, Slot, Track, Tracks, arrangement
 from plugwire.rig.model.events import Events, RigChanged, SlotChanged
-from plugwire.rig.model.model import Model, Place, Remote, Slot, Track, Tracks
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.recording.takes import Takes
 

@@ -11,10 +11,8 @@ from plugwire.errors import PlugwireError
 from plugwire.rig.link.link import EngineLostError, Link
 from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import arrangement, routing
+from plugwire.rig.model import History, Model, Slot, Step, Tracks, arrangement, routing, slots_of
 from plugwire.rig.model.events import Events, RigChanged, SlotChanged
-from plugwire.rig.model.history import History, Step
-from plugwire.rig.model.model import Model, Slot, Tracks, slots_of
 
 
 def _topology(tracks: Tracks) -> Topology:

@@ -8,8 +8,8 @@ from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import State
 from plugwire.rig.link.link import Link
+from plugwire.rig.model import Slot
 from plugwire.rig.model.events import Events, SlotChanged
-from plugwire.rig.model.model import Slot
 from plugwire.tasks import Tasks
 
 # Values are kept apart from states, so a knob need not cost a sampler's whole state each move.

@@ -8,8 +8,8 @@ from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.engine.service import Service
 from plugwire.hosting import ParameterFlags
 from plugwire.rig.link.link import Link
+from plugwire.rig.model import Param
 from plugwire.rig.model.discrete_steps import DiscreteSteps
-from plugwire.rig.model.model import Param
 
 # A program would overwrite the values that were changed after it was picked.
 _LEFT_TO_STATE = ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_PROGRAM_CHANGE

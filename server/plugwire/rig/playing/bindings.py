@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from plugwire.errors import PlugwireError
+from plugwire.rig.model import Binding, Model, Param, Remote
 from plugwire.rig.model.events import BindingsChanged, Event, Events, LearnChanged, RigChanged
-from plugwire.rig.model.model import Binding, Model, Param, Remote
 
 MOST_FOR_A_PARAMETER = 16
 

@@ -8,7 +8,7 @@ from plugwire.automation.lane import Floats
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.link import Link
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param
 
 _SWITCH_WORDS = {"off": 0.0, "on": 1.0}
 

@@ -9,8 +9,8 @@ from plugwire.automation.gestures import Gestures
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
 from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model import PLUGIN, Model, Override, Param, Remote, Slot
 from plugwire.rig.model.events import Events, HolderChanged
-from plugwire.rig.model.model import PLUGIN, Model, Override, Param, Remote, Slot
 from plugwire.rig.playing.overrides import Overrides
 from plugwire.rig.playing.schedule import Schedule
 

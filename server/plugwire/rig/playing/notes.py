@@ -5,7 +5,7 @@ from functools import partial
 from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model.model import Remote, Slot
+from plugwire.rig.model import Remote, Slot
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
 

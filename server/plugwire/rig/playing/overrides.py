@@ -14,7 +14,7 @@ import numpy as np
 from plugwire._core import lib
 from plugwire.hosting import snap
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model.model import Model, Override, Param
+from plugwire.rig.model import Model, Override, Param
 
 
 class Timeline(Protocol):

@@ -8,8 +8,8 @@ from plugwire._core import lib
 from plugwire.engine.ipc.shared import Message
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model import Model
 from plugwire.rig.model.events import Events, TransportChanged
-from plugwire.rig.model.model import Model
 from plugwire.rig.playing.edits import Edits
 
 State = Literal["stopped", "playing", "recording"]

@@ -7,7 +7,7 @@ import numpy as np
 from plugwire.automation import spans
 from plugwire.automation.lane import Floats, Lane
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param
 from plugwire.rig.rig import Rig
 from plugwire_schemas.limits import MAX_POINTS
 

@@ -10,9 +10,8 @@ from plugwire.errors import PlugwireError
 from plugwire.names import unique
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model import MODES, History, Mode, Param, Slot, Step
 from plugwire.rig.model.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged
-from plugwire.rig.model.history import History, Step
-from plugwire.rig.model.model import MODES, Mode, Param, Slot
 from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_POINTS
 

@@ -9,8 +9,8 @@ from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.shared import Message
 from plugwire.rig.link.link import Link
 from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.model import Model, Param, new_number
 from plugwire.rig.model.events import Events, SpanClosed, SpanGrew
-from plugwire.rig.model.model import Model, Param, new_number
 from plugwire.rig.playing.transport import Transport
 from plugwire.rig.recording.lanes import Lanes
 

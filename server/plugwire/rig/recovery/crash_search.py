@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from plugwire.rig.model.model import Slot
+from plugwire.rig.model import Slot
 
 # Crashes further apart than this are not taken for one fault.
 _REPEAT_SECONDS = 300

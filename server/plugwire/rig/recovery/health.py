@@ -5,8 +5,8 @@ import os
 
 from plugwire.rig.link.link import Link
 from plugwire.rig.loading.audio_control import AudioControl
+from plugwire.rig.model import Model
 from plugwire.rig.model.events import Events, SlotChanged
-from plugwire.rig.model.model import Model
 
 # A whole process group that is stopped and resumed does not wake all at once.
 _STOPPED_TICKS = 15

@@ -12,8 +12,8 @@ from plugwire.engine.process import EngineProcess
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.engine_loss import Loss
 from plugwire.rig.link.link import EngineLostError
+from plugwire.rig.model import Slot
 from plugwire.rig.model.events import RigChanged, SlotChanged
-from plugwire.rig.model.model import Slot
 from plugwire.rig.recovery import crash_search, device_search
 from plugwire.rig.recovery.watchdog import LOOK_SECONDS, Watchdog
 from plugwire.tasks import Tasks

@@ -4,8 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from plugwire.automation.recorder import Span, Stroke
-from plugwire.rig.model import events
-from plugwire.rig.model.model import Model, Param, Slot
+from plugwire.rig.model import Model, Param, Slot, events
 from plugwire.rig.store import encoding
 from plugwire.rig.store.encoding import Batch
 

@@ -13,8 +13,7 @@ from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
-from plugwire.rig.model import arrangement
-from plugwire.rig.model.model import Binding, Model, Param, Place, Settings, Slot, Track
+from plugwire.rig.model import Binding, Model, Param, Place, Settings, Slot, Track, arrangement
 from plugwire.rig.store.schema import POINT
 
 T = TypeVar("T")

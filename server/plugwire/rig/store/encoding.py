@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from plugwire.automation.lane import Lane
-from plugwire.rig.model.model import AUTOMATION, Model, Param, Place, Settings, Slot
+from plugwire.rig.model import AUTOMATION, Model, Param, Place, Settings, Slot
 
 Row = tuple[Any, ...]
 """In the order of its table's columns. A tuple within it is stored as JSON."""

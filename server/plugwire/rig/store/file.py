@@ -16,7 +16,7 @@ from typing import Self
 import platformdirs
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Model
+from plugwire.rig.model import Model
 from plugwire.rig.store import fingerprint, reading, writing
 from plugwire.rig.store.encoding import Batch
 

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Model
+from plugwire.rig.model import Model
 from plugwire.rig.store import decoding, schema
 
 BUSY_SECONDS = 10.0

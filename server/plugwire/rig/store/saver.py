@@ -10,8 +10,8 @@ from functools import partial
 from typing import TypeVar
 
 from plugwire.errors import PlugwireError
+from plugwire.rig.model import Model
 from plugwire.rig.model.events import Event, Events
-from plugwire.rig.model.model import Model
 from plugwire.rig.store import rescue
 from plugwire.rig.store.changes import Changes
 from plugwire.rig.store.encoding import Batch

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from plugwire.rig.model import events
-from plugwire.rig.model.model import PLUGIN, Model, Param
+from plugwire.rig.model import PLUGIN, Model, Param, events
 
 _USERS_DOING = (
     events.HistoryChanged,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from plugwire.remote.osc.feedback.encoder import Fact, carried
 from plugwire.remote.osc.wire.arguments import Arguments
 from plugwire.remote.osc.wire.decoder import Argument
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param
 
 ECHO_SECONDS = 3.0
 EVERYTHING = "everything"

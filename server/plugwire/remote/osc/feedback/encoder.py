@@ -13,7 +13,7 @@ from pythonosc.parsing.osc_types import (
 
 from plugwire.remote.osc.wire.decoder import BUNDLE
 from plugwire.remote.osc.wire.names import is_learnable
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param
 
 DATAGRAM_BYTES = 1200
 """Below the MTU of Ethernet, Wi-Fi and IPv6 tunnels."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from plugwire.remote.osc.feedback.encoder import MODE, READING, TEXT, Fact, facts, message
 from plugwire.remote.osc.feedback.status import status
-from plugwire.rig.model.model import Param, Remote, Slot
+from plugwire.rig.model import Param, Remote, Slot
 from plugwire.rig.playing.edits import latest_value
 from plugwire.rig.rig import Rig
 

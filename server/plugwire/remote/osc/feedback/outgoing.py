@@ -13,8 +13,7 @@ from plugwire.remote.osc.feedback.status import may_change_status, status
 from plugwire.remote.osc.feedback.surfaces import Surfaces
 from plugwire.remote.osc.wire.arguments import Arguments
 from plugwire.remote.osc.wire.peers import End
-from plugwire.rig.model import events
-from plugwire.rig.model.model import Param
+from plugwire.rig.model import Param, events
 from plugwire.rig.rig import Rig
 
 MOST_QUESTIONS = 10_000

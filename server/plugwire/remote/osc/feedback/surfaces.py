@@ -12,7 +12,7 @@ from plugwire.remote.osc.feedback.echoes import Echoes
 from plugwire.remote.osc.feedback.feed import Feed
 from plugwire.remote.osc.feedback.monitor import Surface
 from plugwire.remote.osc.wire.peers import Connection, End
-from plugwire.rig.model.model import Remote
+from plugwire.rig.model import Remote
 from plugwire.rig.rig import Rig
 
 MOST_SUBSCRIBERS = 64

@@ -10,7 +10,7 @@ from plugwire.remote.osc.input.routes import Route
 from plugwire.remote.osc.wire import arguments as read
 from plugwire.remote.osc.wire.arguments import Arguments
 from plugwire.remote.osc.wire.peers import End
-from plugwire.rig.model.model import Binding, Param
+from plugwire.rig.model import Binding, Param
 from plugwire.rig.playing.bindings import Bindings
 
 _MOST_TOUCHED = 64

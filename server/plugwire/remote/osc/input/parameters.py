@@ -12,7 +12,7 @@ from plugwire.remote.osc.wire import arguments as read
 from plugwire.remote.osc.wire.arguments import Arguments
 from plugwire.remote.osc.wire.names import Names
 from plugwire.remote.osc.wire.peers import End
-from plugwire.rig.model.model import Param, Remote
+from plugwire.rig.model import Param, Remote
 from plugwire.rig.rig import Rig
 
 LEASE_SECONDS = 120

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc.wire.budget import Budget
 from plugwire.remote.osc.wire.names import is_learnable
-from plugwire.rig.model.model import Model
+from plugwire.rig.model import Model
 
 LONGEST_PATTERN = 256
 MOST_ALTERNATIVES = 64

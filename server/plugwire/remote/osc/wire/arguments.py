@@ -4,7 +4,7 @@ import math
 
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote.osc.wire.decoder import Argument
-from plugwire.rig.model.model import MODES, Mode
+from plugwire.rig.model import MODES, Mode
 
 Arguments = tuple[Argument, ...]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from plugwire.errors import UnknownNameError
 from plugwire.remote.osc.wire.budget import Budget
-from plugwire.rig.model.model import Model, Param, Slot
+from plugwire.rig.model import Model, Param, Slot
 
 # What tablets send by themselves, and our own feedback coming back: an /error could start a loop.
 _CHATTER = re.compile(r"/(ping|accxyz|error|restart)(/.*)?|/(pager?\d*|\d+)(/z)?", re.DOTALL)
