@@ -20,8 +20,8 @@ from plugwire.remote.oscquery import server as oscquery
 from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
 from plugwire.remote.rpc.replies import MOST_HELD
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import Param, Slot, history
+from plugwire.rig.link import Link, Outbox
+from plugwire.rig.model import Document, Model, Param, Slot, history
 from plugwire.rig.model.events import Events
 from plugwire.rig.playing import schedule
 from plugwire.rig.recording import lanes
@@ -126,7 +126,7 @@ async def test_a_slots_lanes_are_limited_together():
     slot.params = {str(n): Param(slot, str(n), None, lane=lane) for n in range(10)}
     slot.params["x"] = last = Param(slot, "x", None, lane=Lane.of([(0, 0)]))
     with pytest.raises(PlugwireError, match="s would have over 20000000 points"):
-        await lanes.Lanes(None, None, None, None).edit("Edit", {last: lane})
+        await lanes.Lanes(Document(Model()), Link()).edit("Edit", {last: lane})
 
 
 def test_a_wrong_name_among_thousands_still_finds_its_neighbour():

@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose
 
 from plugwire.automation.lane import Lane
 from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import History, Model, Param, Place, Remote, Slot, Track
-from plugwire.rig.model.events import Events
+from plugwire.rig.model import Document, Model, Param, Place, Remote, Slot, Track
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
 from plugwire.rig.playing.transport import Transport
@@ -32,20 +31,20 @@ class Bench:
         slot, found = Slot("p", probe_info(), number=loaded.id, placed=True), loaded.find(param_id)
         self.param = slot.params["x"] = Param(slot, "x", found.info, index=found.index)
         slot.reindex()
-        model, events = Model((Track("main", places=(Place(slot),)),)), Events()
+        document = Document(model := Model((Track("main", places=(Place(slot),)),)))
         model.settings.thinning = 0
         link = SimpleNamespace(
             shared=engine.shared, call=lambda request, *args: request(engine.service, *args)
         )
         self.engine, self.outbox = engine, Outbox(lambda: self.now)
-        self.now = 0.0
+        self.now, link.outbox = 0.0, self.outbox
         self.outbox.attach(engine.shared)
         self.now = self.outbox.time_at(0)
-        self.schedule, self.history = Schedule(self.outbox), History(events)
-        self.edits = Edits(model, self.outbox, self.schedule, events)
-        self.transport = Transport(model, link, self.outbox, self.edits, events)
-        self.lanes = Lanes(link, self.outbox, self.history, events)
-        self.takes = Takes(model, link, self.outbox, self.transport, self.lanes, events)
+        self.schedule, self.history = Schedule(self.outbox), document.history
+        self.edits = Edits(document, self.outbox, self.schedule)
+        self.transport = Transport(document, link, self.edits)
+        self.lanes = Lanes(document, link)
+        self.takes = Takes(document, link, self.transport, self.lanes)
         self.lanes.send_mode(self.param)
         return self
 

@@ -83,7 +83,7 @@ def run(
         try:
             return await signals.until_signal(work(rig))
         except PlugwireError:
-            if failure := rig.failure:
+            if failure := rig.supervisor.failure:
                 raise engine_lost(failure) from None
             raise
         finally:

@@ -61,7 +61,7 @@ class Listeners:
 
     async def serve(self, socket: ServerConnection) -> None:
         socket.transport.get_extra_info("socket").setsockopt(SOL_SOCKET, SO_SNDBUF, _KERNEL_BYTES)
-        tap, backlog = self._rig.audio.tap, _Backlog()
+        tap, backlog = self._rig.link.tap, _Backlog()
         if not self._backlogs:
             tap.add(self._hear)
             self._read_often()
@@ -77,10 +77,10 @@ class Listeners:
     def _read_often(self) -> None:
         """The rig's own tick is too slow to play keys by."""
         self._next_read = asyncio.get_running_loop().call_later(_PACKET_SECONDS, self._read_often)
-        self._rig.audio.tap.tick()
+        self._rig.link.tap.tick()
 
     def _hear(self, frames: NDArray[np.float32]) -> None:
-        rate = self._rig.audio.tap.rate
+        rate = self._rig.link.tap.rate
         if len(frames) > (
             most := int(rate * _LONGEST_PACKET_SECONDS) + self._rig.model.audio.block
         ):

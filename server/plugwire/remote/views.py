@@ -167,5 +167,5 @@ def stats(rig: Rig) -> Json:
         "blocks": shared.blocks,
         "late_blocks": shared.late_blocks,
         "load": shared.load,
-        "restarts": rig.restarts,
+        "restarts": rig.supervisor.restarts,
     }

@@ -1,1 +1,1 @@
-"""The rig: its model, its API, its file and the engine under it. Private."""
+"""One rig in the control process: its model, and all that plays, records and saves it. Private."""

@@ -3,39 +3,23 @@
 import asyncio
 import contextlib
 import logging
-import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from plugwire.engine.ipc import messages
 from plugwire.engine.ipc.messages import AudioRequest, RenderJob
 from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.names import check_slot_name, unique
-from plugwire.rig.link.link import EngineLostError, Link
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.loading.audio_control import AudioControl
-from plugwire.rig.loading.engine_events import EngineEvents
-from plugwire.rig.loading.finder import Finder
-from plugwire.rig.loading.loader import Loader
-from plugwire.rig.loading.rack import FIRST_TRACK, Rack, default_name
-from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import AUTOMATION, PLUGIN, History, Model, Remote, Slot, Track
-from plugwire.rig.model.events import Events
-from plugwire.rig.playing.bindings import Bindings
-from plugwire.rig.playing.conversion import Converter
-from plugwire.rig.playing.edits import Edits
-from plugwire.rig.playing.notes import Notes
-from plugwire.rig.playing.schedule import Schedule
-from plugwire.rig.playing.transport import Transport
-from plugwire.rig.recording.lanes import Lanes
-from plugwire.rig.recording.takes import Takes
-from plugwire.rig.recovery.health import Health
-from plugwire.rig.recovery.supervisor import Supervisor
+from plugwire.rig.link import EngineLostError, Link
+from plugwire.rig.loading import Finder, Loading
+from plugwire.rig.loading.rack import default_name
+from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Model, Remote, Slot
+from plugwire.rig.playing import Playing
+from plugwire.rig.recording import Recording
+from plugwire.rig.recovery import Supervisor
 from plugwire.rig.store import RigFile
 from plugwire.rig.store.saver import Saver
 from plugwire.tasks import Tasks
@@ -50,49 +34,33 @@ _log = logging.getLogger(__name__)
 
 
 class Rig:
-    """Call `open`, then `append`, then `start` or `render`, and at last `close`."""
+    """A running rig, and all that remotes and commands may do to it.
+
+    Call `open`, then `append`, then `start` or `render`, and at last `close`.
+    """
 
     def __init__(self, model: Model, finder: Finder) -> None:
-        self.model, self.finder = model, finder
-        self.events = events = Events()
-        self._supervisor = Supervisor(self)
-        self.link = link = Link(self._follow, self._supervisor.engine_lost)
-        self.outbox = outbox = Outbox(time.monotonic)
-        self.converter = Converter(link)
-        self.bindings = Bindings(model, events)
-        self.history = History(events)
-        self.schedule = Schedule(outbox)
-        self.edits = edits = Edits(model, outbox, self.schedule, events)
-        self.notes = Notes(outbox, self.schedule, edits)
-        self.transport = Transport(model, link, outbox, edits, events)
-        self.lanes = lanes = Lanes(link, outbox, self.history, events)
-        self.states = states = StateCache(link, outbox.now, events)
-        self.loader = Loader(link, outbox, finder, edits, lanes, self.transport, events)
-        self.sync = sync = RackSync(model, link, self.loader, states, self.history, events)
-        self.audio = AudioControl(model, link, outbox, sync, self.transport, events)
-        self.takes = Takes(model, link, outbox, self.transport, lanes, events)
-        self.rack = Rack(model, link, outbox, sync, edits, states, self.takes, events)
-        self._engine_events = EngineEvents(
-            model, outbox, edits, lanes, self.loader, sync, states, events
-        )
+        document = Document(model)
+        self.link = link = Link()
+        self._playing = playing = Playing(document, link)
+        self._recording = recording = Recording(document, link, playing)
+        self._loading = loading = Loading(document, link, playing, recording, finder)
+        self.supervisor = Supervisor(document, link, playing, recording, loading)
+
+        self.model, self.events, self.history = model, document.events, document.history
+        self.finder, self.outbox = finder, link.outbox
+        self.edits, self.notes, self.transport = playing.edits, playing.notes, playing.transport
+        self.bindings, self.converter = playing.bindings, playing.converter
+        self.lanes, self._takes = recording.lanes, recording.takes
+        self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
 
         self.remotes: dict[str, Remote] = {}
-        self.failure: EngineLostError | None = None
-        """Set when the engine is gone for good."""
-        self.restarts = 0
         self.tickers: list[Callable[[], None]] = [
-            lambda: self.schedule.tick() if link.whole.is_set() else None,
-            lambda: edits.gestures.expire(outbox.now()),
-            self.takes.tick,
-            self.audio.tap.tick,
-            states.tick,
-            Health(model, link, self.audio, events).tick,
+            part.tick for part in (playing, self._takes, link.tap, self.states, self.supervisor)
         ]
         """Called about 30 times a second while the rig runs."""
         self._tasks = Tasks()
         self._saver: Saver | None = None
-        self._capture: Capture | None = None
-        self._on_progress: Callable[[float, float], None] | None = None
 
     async def open(self, process: EngineProcess, request: AudioRequest) -> None:
         """Opens the audio and loads the model's slots. Nothing sounds yet."""
@@ -106,9 +74,9 @@ class Rig:
         await self.link.connect(process)
         self.audio.card = request.device
         await self.audio.open(request)
-        self._supervisor.watch(repairs=not request.offline)
-        async with self._outlasting_losses(), self.sync.lock:
-            await self.sync.load_all()
+        self.supervisor.watch(repairs=not request.offline)
+        async with self._outlasting_losses(), self._loading.lock:
+            await self._loading.load_all()
 
     @contextlib.asynccontextmanager
     async def _outlasting_losses(self) -> AsyncIterator[None]:
@@ -116,9 +84,9 @@ class Rig:
         try:
             yield
         except EngineLostError:
-            if not self._supervisor.repairs:
+            if not self.supervisor.repairs:
                 raise
-        await self.link.whole.wait()
+        await self.link.ready.wait()
 
     async def _add_at_start(self, slot: Slot) -> None:
         """One that crashes on its way in is kept as crashed, so that the rest comes up."""
@@ -132,9 +100,7 @@ class Rig:
     async def append(self, specs: Sequence[tuple[str | None, str]]) -> None:
         """Adds the slots that the rig lacks, each given as its name, if any, and its SPEC."""
         if not self.model.tracks:
-            width = self.model.audio.inputs or 2
-            track = Track(FIRST_TRACK, width, tuple(range(width)))
-            await self.sync.change(None, lambda _: (track,))
+            await self.rack.add_first_track(self.model.audio.inputs or 2)
         named = {name for name, _ in specs if name}
         for name, spec in specs:
             plugin = await self.finder.resolve(spec)
@@ -148,18 +114,12 @@ class Rig:
             elif slot.status == "missing":
                 slot.source = plugin
                 async with self._outlasting_losses():
-                    await self.sync.reload(slot)
+                    await self.rack.reload(slot)
 
     def capture(self, path: Path, subtype: str | None) -> "Capture":
-        """Between `open` and `start`."""
-        from plugwire.rig.recording.capture import Capture
-
-        audio, source = self.model.audio, self.audio.request.input_file
-        self._capture = Capture(path, subtype, audio, self.audio.tap, self.events, source)
-        self.audio.tap.add(self._capture.write)
-        self.audio.tap.on_gap = self._capture.tell_gap
+        """Writes the output to a file from here on. Call it between `open` and `start`."""
         self.audio.rate_is_fixed = True
-        return self._capture
+        return self._recording.start_capture(path, subtype, self.audio.request.input_file)
 
     async def start(self) -> None:
         """Returns once audio runs. An input file starts playing, in a loop."""
@@ -170,16 +130,16 @@ class Rig:
 
     async def render(self, job: RenderJob, on_progress: Callable[[float, float], None]) -> None:
         """`on_progress` gets the seconds done and due."""
-        self._on_progress = on_progress
+        self._loading.engine_events.on_progress = on_progress
         await self._place_and_start()
         await self.link.call(Service.render, job)
 
     async def save_to(self, file: RigFile) -> None:
         """Writes the rig now, and each change from here on. Call it when nothing else can fail."""
-        if not self.sync.live:
+        if not self._loading.started:
             # Only a slot that has been placed has its true values and gives its state.
             await self._place_and_start()
-        self._saver = Saver(file, self.model, self.sync.lock, self.events)
+        self._saver = Saver(file, self.model, self._loading.lock, self.events)
         await self._saver.start()
 
     async def saved(self, *, fresh: bool = False) -> None:
@@ -194,10 +154,8 @@ class Rig:
             await self._saver.saved()
 
     async def _place_and_start(self) -> None:
-        async with self._outlasting_losses(), self.sync.lock:
-            self.sync.live = True
-            await self.sync.place()
-            await self.audio.start()
+        async with self._outlasting_losses(), self._loading.lock:
+            await self._loading.start()
 
     async def _tick(self) -> None:
         while True:
@@ -214,7 +172,7 @@ class Rig:
     async def settled(self) -> None:
         """Waits until every slot has heard the commands so far, and what they wrote plays."""
         await self.audio.rendered(self.model.latency)
-        self.takes.tick()
+        self._takes.tick()
         await self.lanes.delivered()
 
     async def undo(self, *, redo: bool = False) -> None:
@@ -227,22 +185,20 @@ class Rig:
         """Finishes any take first."""
         with contextlib.suppress(TimeoutError):
             # Edits made during a rebuild reach the model, and so the file, through the new engine.
-            await asyncio.wait_for(self.link.whole.wait(), _LAST_STATES_SECONDS)
-        await self._supervisor.close()
-        if self.takes.running:
+            await asyncio.wait_for(self.link.ready.wait(), _LAST_STATES_SECONDS)
+        await self.supervisor.close()
+        if self._takes.running:
             self.transport.set_state("stopped")
             await self.settled()
-            self.takes.engine_lost()
+            self._takes.engine_lost()
         if self._saver and self.link.connected:
             await self._take_last_states()
         await self._tasks.cancel()
-        await self._engine_events.tasks.cancel()
+        await self._loading.engine_events.tasks.cancel()
         await self.link.close()
         try:
             # First, since the rig's file may keep the exit waiting.
-            if self._capture:
-                self.audio.tap.tick()
-                await self._capture.close()
+            await self._recording.close()
         finally:
             if self._saver:
                 await self._saver.close()
@@ -254,12 +210,6 @@ class Rig:
                 await self.audio.mirrored()
                 for slot in list(self.model.slots.values()):
                     await self.states.snapshot(slot)
-
-    def _follow(self, event: messages.Event) -> None:
-        if not isinstance(event, messages.Progress):
-            self._engine_events.follow(event)
-        elif self._on_progress:
-            self._on_progress(event.done, event.total)
 
     def join(self, name: str) -> Remote:
         remote = Remote("")
@@ -275,6 +225,4 @@ class Rig:
     def leave(self, remote: Remote) -> None:
         """Ends its gestures and its notes."""
         self.remotes.pop(remote.name, None)
-        self.edits.release(remote)
-        self.notes.release(remote)
-        self.bindings.release(remote)
+        self._playing.release(remote)

@@ -37,27 +37,27 @@ def _set_mode(rig: Rig, remote: Remote, call: calls.SetMode) -> None:
 
 @answers("automation.clear")
 async def _clear(rig: Rig, remote: Remote, call: calls.OfSpan) -> None:
-    await lane_operations.clear(rig, rig.model.param(call.slot, call.param), call.start, call.end)
+    await lane_operations.clear(
+        rig.lanes, rig.model.param(call.slot, call.param), call.start, call.end
+    )
 
 
 @answers("automation.move")
 async def _move(rig: Rig, remote: Remote, call: calls.MoveSpan) -> None:
-    await lane_operations.move(
-        rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by
-    )
+    param = rig.model.param(call.slot, call.param)
+    await lane_operations.move(rig.lanes, param, call.start, call.end, call.by)
 
 
 @answers("automation.scale")
 async def _scale(rig: Rig, remote: Remote, call: calls.ScaleSpan) -> None:
     param = rig.model.param(call.slot, call.param)
-    await lane_operations.scale(rig, param, call.start, call.end, call.factor)
+    await lane_operations.scale(rig.lanes, param, call.start, call.end, call.factor)
 
 
 @answers("automation.shift")
 async def _shift(rig: Rig, remote: Remote, call: calls.ShiftSpan) -> None:
-    await lane_operations.shift(
-        rig, rig.model.param(call.slot, call.param), call.start, call.end, call.by
-    )
+    param = rig.model.param(call.slot, call.param)
+    await lane_operations.shift(rig.lanes, rig.converter, param, call.start, call.end, call.by)
 
 
 @answers("automation.import")

@@ -7,7 +7,7 @@ from plugwire.remote.rpc import files
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
 from plugwire.rig.model import Remote
-from plugwire.rig.model.events import PresetLoaded, RigChanged
+from plugwire.rig.model.events import RigChanged
 from plugwire.rig.rig import Rig
 from plugwire_schemas import calls
 
@@ -71,7 +71,7 @@ async def _replace(rig: Rig, remote: Remote, call: calls.ReplaceSlot) -> None:
 
 @answers("slot.reload", slow=True)
 async def _reload(rig: Rig, remote: Remote, call: calls.OfSlot) -> None:
-    await rig.sync.reload(rig.model.slot(call.slot))
+    await rig.rack.reload(rig.model.slot(call.slot))
 
 
 @answers("slot.set_bypass")
@@ -105,8 +105,7 @@ async def _get_preset(rig: Rig, remote: Remote, call: calls.OfSlot) -> Json:
 @answers("slot.set_preset", slow=True)
 async def _set_preset(rig: Rig, remote: Remote, call: calls.SetPreset) -> None:
     await rig.audio.mirrored()
-    await rig.rack.set_preset(slot := rig.model.slot(call.slot), files.received(call.data))
-    rig.events.emit(PresetLoaded(slot))
+    await rig.rack.set_preset(rig.model.slot(call.slot), files.received(call.data))
 
 
 @answers("plugins.list", slow=True)

@@ -5,6 +5,7 @@ import contextlib
 import itertools
 import logging
 import socket
+import time
 from collections.abc import Awaitable, Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -14,6 +15,8 @@ from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link.engine_loss import Loss, examine
+from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link.tap import Tap
 from plugwire.rig.model import Slot
 
 P = ParamSpec("P")
@@ -27,6 +30,8 @@ _plugin_log = logging.getLogger("plugwire.engine")
 
 
 class EngineLostError(PlugwireError):
+    """The engine ended before it answered."""
+
     def __init__(self, what: str = "stopped", culprit: Slot | None = None) -> None:
         who = culprit.plugin.name if culprit else "the audio engine"
         self.cause = f"{who} {what}"
@@ -40,19 +45,22 @@ class _Printed(asyncio.Protocol):
 
 
 class Link:
-    """One link serves each engine in turn."""
+    """The connection to the engine: requests on a pipe, and commands and audio on shared rings.
+
+    It outlasts each engine process, and serves the next one in turn.
+    """
 
     process: EngineProcess
+    on_event: Callable[[Event], None]
+    on_lost: Callable[[Loss], EngineLostError]
+    """Deals with the end of an engine, and returns what the calls in flight fail with."""
 
-    def __init__(
-        self, on_event: Callable[[Event], None], on_lost: Callable[[Loss], EngineLostError]
-    ) -> None:
-        self.whole = asyncio.Event()
+    def __init__(self) -> None:
+        self.outbox, self.tap = Outbox(time.monotonic), Tap()
+        self.ready = asyncio.Event()
         """Clear while the engine is being rebuilt."""
-        self.whole.set()
+        self.ready.set()
         self._verdict: Loss | None = None
-        self._on_event = on_event
-        self._on_lost = on_lost
         self._pipe: Pipe | None = None
         self._reading: asyncio.Task[None] | None = None
         self._replies: dict[int, asyncio.Future[Any]] = {}
@@ -95,12 +103,12 @@ class Link:
     ) -> T:
         """For a request about a slot that changes nothing, and so can wait out a rebuild."""
         while True:
-            await self.whole.wait()
+            await self.ready.wait()
             slot.require_running()
             try:
                 return await self.call(request, slot.number, *args, **kwargs)
             except EngineLostError:
-                if self.whole.is_set():
+                if self.ready.is_set():
                     raise
 
     async def _read(self, pipe: Pipe) -> None:
@@ -109,13 +117,13 @@ class Link:
                 self._answer(*message)
                 continue
             try:
-                self._on_event(message)
+                self.on_event(message)
             except Exception:
                 _log.exception("Could not act on the engine's %s", type(message).__name__)
         # One that closed its pipe is about to end, and its own status says more than a kill's.
         await self._reap(_DYING_SECONDS)
         status, audio_ran = self.process.popen.returncode, bool(self.shared.audio_thread_id)
-        error = self._on_lost(self._verdict or examine(self.shared, status, audio_ran=audio_ran))
+        error = self.on_lost(self._verdict or examine(self.shared, status, audio_ran=audio_ran))
         self._hang_up(error.what, error.culprit)
 
     def abandon(self, verdict: Loss | None = None) -> None:

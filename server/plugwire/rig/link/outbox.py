@@ -16,6 +16,8 @@ _LONGEST_LEAD_SECONDS = 0.2
 
 
 class Outbox:
+    """Sends timed commands to the audio thread, and keeps them while there is none."""
+
     def __init__(self, clock: Callable[[], float]) -> None:
         self.rate = 48000
         self.live_frame = 0

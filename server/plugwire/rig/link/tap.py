@@ -16,6 +16,8 @@ _SAFETY = 1 << 19
 
 
 class Tap:
+    """Hands the output to its listeners, such as the capture and the console."""
+
     def __init__(self) -> None:
         self.rate = 0
         """Of the frames that listeners get, which may be from before a change."""

@@ -1,1 +1,6 @@
-"""Finds and loads plug-ins, and keeps the engine's slots and audio in step with the model."""
+"""Loads plug-ins, and keeps the engine in step with the rack. Start at `Loading`."""
+
+from plugwire.rig.loading.finder import Finder
+from plugwire.rig.loading.loading import Loading
+
+__all__ = ["Finder", "Loading"]

@@ -7,37 +7,29 @@ from dataclasses import replace
 from plugwire.engine.ipc.messages import VIRTUAL, AudioRequest
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.engine_loss import Loss
-from plugwire.rig.link.link import EngineLostError, Link
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.link.tap import Tap
+from plugwire.rig.link import EngineLostError, Link, Loss
 from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.model import Model
-from plugwire.rig.model.events import Events, RigChanged, TransportChanged
+from plugwire.rig.model import Document
+from plugwire.rig.model.events import RigChanged, TransportChanged
+from plugwire.rig.playing import Transport
 from plugwire.rig.playing.schedule import HORIZON_SECONDS
-from plugwire.rig.playing.transport import Transport
 
 _LONGEST_WAIT_SECONDS = 0.5
 
 
 class AudioControl:
+    """Opens and starts the engine's audio, and waits for it to carry out commands."""
+
     request: AudioRequest
 
     def __init__(
-        self,
-        model: Model,
-        link: Link,
-        outbox: Outbox,
-        sync: RackSync,
-        transport: Transport,
-        events: Events,
+        self, document: Document, link: Link, transport: Transport, sync: RackSync
     ) -> None:
-        self.tap = Tap()
         self.rate_is_fixed = False
         self.card: str | None = None
         """The device to be on; None for any. Once one has played, no other takes its place."""
-        self._model, self._link, self._outbox = model, link, outbox
-        self._sync, self._transport, self._events = sync, transport, events
+        self._model, self._link, self._outbox = document.model, link, link.outbox
+        self._sync, self._transport, self._events = sync, transport, document.events
         self._told: set[str] = set()
         self._has_played = False
 
@@ -90,7 +82,7 @@ class AudioControl:
         await self._link.call(Service.command, self._transport.commands(offline=offline))
         if offline:
             return
-        self.tap.attach(self._link.shared, report.outputs, report.rate)
+        self._link.tap.attach(self._link.shared, report.outputs, report.rate)
         refusal = await self._link.call(Service.start, fade_in=self._has_played)
         self._has_played = True
         self._outbox.attach(self._link.shared)

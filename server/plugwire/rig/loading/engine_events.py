@@ -1,22 +1,21 @@
-"""Follows what the engine and its plug-ins do by themselves."""
+"""Acts on the events that the engine sends unasked."""
 
 import asyncio
 import contextlib
 import math
+from collections.abc import Callable
 
 from plugwire.engine.ipc import messages
 from plugwire.engine.ipc.messages import PluginEdit, Reading
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import Link
 from plugwire.rig.loading import parameters
-from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import AUTOMATION, PLUGIN, Model, Param, Remote, Slot
-from plugwire.rig.model.events import Events, Restarted, RigChanged, ValuesChanged
-from plugwire.rig.playing.edits import Edits
-from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Param, Remote, Slot
+from plugwire.rig.model.events import Restarted, RigChanged, ValuesChanged
+from plugwire.rig.playing import Edits
+from plugwire.rig.recording import Lanes
 from plugwire.tasks import Tasks
 
 # An edit's way to the engine and back fits in this, even on a busy machine.
@@ -38,32 +37,28 @@ def _is_consequence(edit: PluginEdit, cause: Param | None) -> bool:
 
 
 class EngineEvents:
+    """Brings the values, edits, restarts and faults that the engine reports into the model."""
+
     def __init__(
-        self,
-        model: Model,
-        outbox: Outbox,
-        edits: Edits,
-        lanes: Lanes,
-        loader: Loader,
-        sync: RackSync,
-        states: StateCache,
-        events: Events,
+        self, document: Document, link: Link, edits: Edits, lanes: Lanes, sync: RackSync
     ) -> None:
         self.tasks = Tasks()
-        self._model, self._outbox, self._edits, self._lanes = model, outbox, edits, lanes
-        self._loader, self._sync, self._states, self._events = loader, sync, states, events
+        self.on_progress: Callable[[float, float], None] = lambda done, due: None
+        self._model, self._events, self._outbox = document.model, document.events, link.outbox
+        self._edits, self._lanes = edits, lanes
+        self._sync, self._loader, self._states = sync, sync.loader, sync.states
         self._plugin = Remote(PLUGIN)
         self._reloads: dict[Slot, RestartFlags] = {}
         """The slots that reload or have just done so, with what they have asked for since."""
 
-    def follow(self, event: messages.Event) -> None:
+    def handle(self, event: messages.Event) -> None:
         if isinstance(event, messages.ValuesChanged):
             self._values_changed(event)
         elif isinstance(event, messages.Rewired):
             self._sync.rewired(event)
-        elif not isinstance(event, messages.Progress) and (
-            slot := self._model.numbered(event.slot)
-        ):
+        elif isinstance(event, messages.Progress):
+            self.on_progress(event.done, event.total)
+        elif slot := self._model.numbered(event.slot):
             match event:
                 case messages.PluginEdited():
                     with self._outbox.moment():

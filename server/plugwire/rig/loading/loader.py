@@ -10,16 +10,14 @@ from plugwire.engine.ipc.messages import SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags, State
-from plugwire.rig.link.link import EngineLostError, Link
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import id_remap, parameters
 from plugwire.rig.loading.finder import Finder
 from plugwire.rig.loading.value_restore import values_to_restore
-from plugwire.rig.model import MODES, Mode, Param, Slot, new_number
-from plugwire.rig.model.events import Events, LaneChanged, Restarted, SlotChanged
-from plugwire.rig.playing.edits import Edits, is_unconfirmed, latest_value
-from plugwire.rig.playing.transport import Transport
-from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.model import MODES, Document, Mode, Param, Slot, new_number
+from plugwire.rig.model.events import LaneChanged, Restarted, SlotChanged
+from plugwire.rig.playing import Playing, is_unconfirmed, latest_value
+from plugwire.rig.recording import Lanes
 
 
 @dataclass
@@ -37,20 +35,17 @@ class _Arrival:
 
 
 class Loader:
-    """A slot is loaded, then settled, then placed in a topology, and then catches up."""
+    """Loads slots into the engine with their states, values and lanes.
+
+    A slot is loaded, then settled, then placed in the graph, and then catches up.
+    """
 
     def __init__(
-        self,
-        link: Link,
-        outbox: Outbox,
-        finder: Finder,
-        edits: Edits,
-        lanes: Lanes,
-        transport: Transport,
-        events: Events,
+        self, document: Document, link: Link, playing: Playing, lanes: Lanes, finder: Finder
     ) -> None:
-        self._link, self._outbox, self._finder, self._edits = link, outbox, finder, edits
-        self._lanes, self._transport, self._events = lanes, transport, events
+        self._events, self._link, self._outbox = document.events, link, link.outbox
+        self._edits, self._transport = playing.edits, playing.transport
+        self._lanes, self._finder = lanes, finder
         self.loads: WeakValueDictionary[int, Slot] = WeakValueDictionary()
         """Whose each number is, from before the plug-in's first call."""
         self._arrivals: dict[Slot, _Arrival] = {}
@@ -88,7 +83,7 @@ class Loader:
             self._link, number, loaded.report, known, values, updated=updated
         )
 
-        lost = bool(slot.number) and not slot.placed and not self._link.whole.is_set()
+        lost = bool(slot.number) and not slot.placed and not self._link.ready.is_set()
         program = slot.program_param
         unheard = program if lost and program and is_unconfirmed(program, now) else None
         if not lost:

@@ -1,4 +1,4 @@
-"""What users do to tracks and slots. Each rearrangement is one step of the history."""
+"""The rack: what users do to tracks and slots. Each change is one step of the history."""
 
 import hashlib
 import math
@@ -12,14 +12,12 @@ from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import PluginInfo
 from plugwire.names import check_slot_name, slug, unique
-from plugwire.rig.link.link import Link
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import Link
 from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import Model, Place, Remote, Slot, Track, Tracks, arrangement
-from plugwire.rig.model.events import Events, RigChanged, SlotChanged
-from plugwire.rig.playing.edits import Edits
-from plugwire.rig.recording.takes import Takes
+from plugwire.rig.model import Document, Place, Remote, Slot, Track, Tracks, arrangement
+from plugwire.rig.model.events import PresetLoaded, RigChanged, SlotChanged
+from plugwire.rig.playing import Edits
+from plugwire.rig.recording import Takes
 
 FIRST_TRACK = "main"
 
@@ -37,19 +35,14 @@ def preset_class(class_id: str) -> str:
 
 
 class Rack:
+    """Adds, moves, routes and removes tracks and slots, and loads presets and programs."""
+
     def __init__(
-        self,
-        model: Model,
-        link: Link,
-        outbox: Outbox,
-        sync: RackSync,
-        edits: Edits,
-        states: StateCache,
-        takes: Takes,
-        events: Events,
+        self, document: Document, link: Link, edits: Edits, takes: Takes, sync: RackSync
     ) -> None:
-        self._model, self._link, self._outbox, self._sync = model, link, outbox, sync
-        self._edits, self._states, self._takes, self._events = edits, states, takes, events
+        self._model, self._events = document.model, document.events
+        self._link, self._outbox, self._edits, self._takes = link, link.outbox, edits, takes
+        self._sync, self._states = sync, sync.states
 
     async def add_track(self, name: str | None, index: int | None = None, **fields: Any) -> str:
         def rearrange(tracks: Tracks) -> Tracks:
@@ -60,6 +53,11 @@ class Rack:
         await self._sync.change("Add track", rearrange)
         assert name
         return name
+
+    async def add_first_track(self, width: int) -> None:
+        """Gives a new rig a track that hears that many inputs. It is no step of the history."""
+        track = Track(FIRST_TRACK, width, tuple(range(width)))
+        await self._sync.change(None, lambda _: (track,))
 
     async def remove_track(self, name: str) -> None:
         await self._change_track("Remove", name, lambda ts, t: arrangement.remove_track(ts, t.name))
@@ -103,6 +101,9 @@ class Rack:
 
     async def remove(self, name: str) -> None:
         await self._change_place("Remove", name, lambda _: None)
+
+    async def reload(self, slot: Slot) -> None:
+        await self._sync.reload(slot)
 
     async def replace(self, name: str, plugin: PluginInfo) -> None:
         """Lanes and state go along only if the new plug-in says that it stands in for the old."""
@@ -190,3 +191,4 @@ class Rack:
         await self._link.call(Service.set_state, slot.number, state)
         slot.state_refused = False
         await self._states.snapshot(slot)
+        self._events.emit(PresetLoaded(slot))

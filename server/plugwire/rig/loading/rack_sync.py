@@ -8,11 +8,19 @@ from functools import partial
 from plugwire.engine.ipc.messages import Rewired, SlotTopology, Topology, TrackTopology, Wiring
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.link import EngineLostError, Link
+from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.state_cache import StateCache
-from plugwire.rig.model import History, Model, Slot, Step, Tracks, arrangement, routing, slots_of
-from plugwire.rig.model.events import Events, RigChanged, SlotChanged
+from plugwire.rig.model import (
+    Document,
+    Slot,
+    Step,
+    Tracks,
+    arrangement,
+    routing,
+    slots_of,
+)
+from plugwire.rig.model.events import RigChanged, SlotChanged
 
 
 def _topology(tracks: Tracks) -> Topology:
@@ -35,21 +43,16 @@ def _topology(tracks: Tracks) -> Topology:
 
 
 class RackSync:
-    def __init__(
-        self,
-        model: Model,
-        link: Link,
-        loader: Loader,
-        states: StateCache,
-        history: History,
-        events: Events,
-    ) -> None:
+    """Loads, unloads and rearranges the engine's slots until they match the model's tracks."""
+
+    def __init__(self, document: Document, link: Link, loader: Loader) -> None:
         self.lock = asyncio.Lock()
         """Held by whoever changes what the engine has loaded."""
         self.live = False
         """Until it is, slots are only loaded, so that lanes and values can be set first."""
-        self._model, self._link, self._loader = model, link, loader
-        self._states, self._history, self._events = states, history, events
+        self.loader, self.states = loader, StateCache(link, document.events)
+        self._model, self._history, self._events = document.model, document.history, document.events
+        self._link = link
         self._routing_faults: list[str] | None = None
 
     async def change(self, label: str | None, rearrange: Callable[[Tracks], Tracks]) -> None:
@@ -76,10 +79,10 @@ class RackSync:
         try:
             for slot in coming:
                 await (
-                    self._loader.load if strict and slot.status != "crashed" else self._load_or_pass
+                    self.loader.load if strict and slot.status != "crashed" else self._load_or_pass
                 )(slot)
             for slot in going:
-                await self._states.snapshot(slot)
+                await self.states.snapshot(slot)
             self._model.set_tracks(tracks)
             await self.place(essential=coming if strict else ())
         except PlugwireError:
@@ -89,26 +92,26 @@ class RackSync:
             raise
         else:
             for slot in going:
-                self._loader.forget(slot)
+                self.loader.forget(slot)
         finally:
             self._events.emit(RigChanged())
 
     async def _discard(self, slot: Slot) -> None:
         number = slot.number
-        self._loader.forget(slot)
+        self.loader.forget(slot)
         with contextlib.suppress(EngineLostError):
             await self._link.call(Service.discard, number)
 
     async def _load_or_pass(self, slot: Slot) -> None:
         if slot.status == "crashed":
-            self._loader.forget(slot)
+            self.loader.forget(slot)
             return
         try:
-            await self._loader.load(slot)
+            await self.loader.load(slot)
         except EngineLostError:
             raise
         except PlugwireError as error:
-            self._loader.forget(slot)
+            self.loader.forget(slot)
             slot.status, slot.source, slot.message = "missing", None, str(error)
             kept = "audio passes through, and its state and lanes are kept"
             self._events.notice("warning", f"{error} ({kept})", slot)
@@ -121,7 +124,7 @@ class RackSync:
     async def load_all(self) -> None:
         """Into an engine that has none of them."""
         assert self.lock.locked()
-        self._loader.loads.clear()
+        self.loader.loads.clear()
         for slot in self._model.slots.values():
             await self._load_or_pass(slot)
 
@@ -132,13 +135,13 @@ class RackSync:
             return
         arriving = [s for s in self._model.slots.values() if s.number and not s.placed]
         for slot in arriving:
-            await self._loader.settle(slot)
+            await self.loader.settle(slot)
         numbers = [slot.number for slot in essential]
         await self._link.call(Service.arrange, _topology(self._model.tracks), numbers)
         for slot in arriving:
             if slot.number:
-                self._loader.catch_up(slot)
-                self._states.touch(slot, soon=True)
+                self.loader.catch_up(slot)
+                self.states.touch(slot, soon=True)
         self._tell_of_routing()
 
     def _tell_of_routing(self) -> None:
@@ -157,10 +160,10 @@ class RackSync:
         async with self.lock:
             if not self._model.has(slot):
                 return
-            fresh = await self._states.snapshot(slot)
+            fresh = await self.states.snapshot(slot)
             # After a crash, the latest values may be what caused it.
             state_only = (fresh and asked_by_plugin) or slot.status == "crashed"
-            await self._loader.load(slot, state_only=state_only)
+            await self.loader.load(slot, state_only=state_only)
             await self.place()
         self._events.emit(RigChanged())
 
@@ -171,7 +174,7 @@ class RackSync:
             if slot.number != number:
                 return
             slot.mark_crashed(message)
-            self._loader.forget(slot)
+            self.loader.forget(slot)
             self._events.emit(SlotChanged(slot))
             await self.place()
         self._events.emit(RigChanged())

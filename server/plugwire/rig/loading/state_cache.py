@@ -1,13 +1,12 @@
 """Keeps a recent copy of each plug-in's state, which is what a rebuild and the store go by."""
 
 import logging
-from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import State
-from plugwire.rig.link.link import Link
+from plugwire.rig.link import Link
 from plugwire.rig.model import Slot
 from plugwire.rig.model.events import Events, SlotChanged
 from plugwire.tasks import Tasks
@@ -20,8 +19,10 @@ _log = logging.getLogger(__name__)
 
 
 class StateCache:
-    def __init__(self, link: Link, clock: Callable[[], float], events: Events) -> None:
-        self._link, self._clock, self._events = link, clock, events
+    """Fetches each plug-in's state soon after it has changed, and keeps it in its slot."""
+
+    def __init__(self, link: Link, events: Events) -> None:
+        self._link, self._clock, self._events = link, link.outbox.now, events
         self._due: dict[Slot, float] = {}
         self._taking = Tasks()
         self._replaced: WeakKeyDictionary[Slot, tuple[int, State]] = WeakKeyDictionary()

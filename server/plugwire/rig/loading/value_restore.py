@@ -7,7 +7,7 @@ import numpy as np
 from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.engine.service import Service
 from plugwire.hosting import ParameterFlags
-from plugwire.rig.link.link import Link
+from plugwire.rig.link import Link
 from plugwire.rig.model import Param
 from plugwire.rig.model.discrete_steps import DiscreteSteps
 

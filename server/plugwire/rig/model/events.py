@@ -129,6 +129,8 @@ Event = (
 
 
 class Events:
+    """Tells listeners of each change to the rig, and keeps the problems that still hold."""
+
     def __init__(self) -> None:
         self.problems: dict[str, Notice] = {}
         """Those that still hold, by a key of their owner's choosing."""

@@ -24,6 +24,8 @@ class Step:
 
 
 class History:
+    """The steps that can be undone and redone."""
+
     def __init__(self, events: Events) -> None:
         self.done: deque[Step] = deque()
         self.undone: deque[Step] = deque()

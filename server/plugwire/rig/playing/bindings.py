@@ -12,6 +12,8 @@ _Index = dict[tuple[str, str], list[tuple[Param, Binding]]]
 
 
 class Bindings:
+    """Binds OSC addresses and MIDI controllers to parameters, and looks them up."""
+
     def __init__(self, model: Model, events: Events) -> None:
         self.learning: Param | None = None
         """The parameter that waits for a control to move."""

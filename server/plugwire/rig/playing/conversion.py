@@ -7,7 +7,7 @@ import numpy as np
 from plugwire.automation.lane import Floats
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.link import Link
+from plugwire.rig.link import Link
 from plugwire.rig.model import Param
 
 _SWITCH_WORDS = {"off": 0.0, "on": 1.0}
@@ -21,6 +21,8 @@ def _wrapped(param: Param, plain: float) -> float:
 
 
 class Converter:
+    """Converts between normalized values, real units and text, by asking the plug-in."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
 

@@ -8,8 +8,8 @@ from plugwire._core import lib
 from plugwire.automation.gestures import Gestures
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import PLUGIN, Model, Override, Param, Remote, Slot
+from plugwire.rig.link import Outbox
+from plugwire.rig.model import PLUGIN, Document, Model, Override, Param, Remote, Slot
 from plugwire.rig.model.events import Events, HolderChanged
 from plugwire.rig.playing.overrides import Overrides
 from plugwire.rig.playing.schedule import Schedule
@@ -30,7 +30,7 @@ def latest_value(param: Param, now: float) -> float:
 
 
 class _Commands:
-    """A gestures.Sink."""
+    """The gestures.Sink that turns each phase of a gesture into a command."""
 
     def __init__(self, model: Model, outbox: Outbox, overrides: Overrides, events: Events) -> None:
         self._model, self._outbox, self._overrides, self._events = model, outbox, overrides, events
@@ -60,9 +60,13 @@ class _Commands:
 
 
 class Edits:
-    """Each method raises PlugwireError if the edit cannot sound. `at` of None means now."""
+    """Carries out the gestures of remotes on parameters.
 
-    def __init__(self, model: Model, outbox: Outbox, schedule: Schedule, events: Events) -> None:
+    Each method raises PlugwireError if the edit cannot sound. An `at` of None means now.
+    """
+
+    def __init__(self, document: Document, outbox: Outbox, schedule: Schedule) -> None:
+        model, events = document.model, document.events
         self._model, self._outbox, self._schedule = model, outbox, schedule
         self.unheard_since = math.inf
         """While the engine is being rebuilt, when the last one stopped confirming edits."""

@@ -4,7 +4,7 @@ from functools import partial
 
 from plugwire._core import lib
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import Outbox
 from plugwire.rig.model import Remote, Slot
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
@@ -19,6 +19,8 @@ _Key = tuple[Slot, int, int]
 
 
 class Notes:
+    """Sends notes and MIDI controllers to instruments, and ends those of a remote that leaves."""
+
     def __init__(self, outbox: Outbox, schedule: Schedule, edits: Edits) -> None:
         self._outbox, self._schedule, self._edits = outbox, schedule, edits
         self._sounding: dict[_Key, tuple[Remote, int]] = {}

@@ -13,7 +13,7 @@ import numpy as np
 
 from plugwire._core import lib
 from plugwire.hosting import snap
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import Outbox
 from plugwire.rig.model import Model, Override, Param
 
 
@@ -29,6 +29,8 @@ class Timeline(Protocol):
 
 
 class Overrides:
+    """Keeps each parameter's `override` up to date as edits and transport commands are sent."""
+
     timeline: Timeline
 
     def __init__(self, model: Model, outbox: Outbox) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.outbox import Outbox
+from plugwire.rig.link import Outbox
 
 HORIZON_SECONDS = 0.25
 FURTHEST_SECONDS = 3600
@@ -24,7 +24,10 @@ def _owner(subject: Hashable) -> Hashable:
 
 
 class Schedule:
-    """A subject is a remote, or a tuple that starts with one."""
+    """Holds actions until shortly before their time.
+
+    Each action has a subject, which is a remote or a tuple that starts with one.
+    """
 
     def __init__(self, outbox: Outbox) -> None:
         self._outbox = outbox

@@ -6,10 +6,9 @@ from typing import Literal
 
 from plugwire._core import lib
 from plugwire.engine.ipc.shared import Message
-from plugwire.rig.link.link import Link
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import Model
-from plugwire.rig.model.events import Events, TransportChanged
+from plugwire.rig.link import Link
+from plugwire.rig.model import Document
+from plugwire.rig.model.events import TransportChanged
 from plugwire.rig.playing.edits import Edits
 
 State = Literal["stopped", "playing", "recording"]
@@ -19,17 +18,17 @@ _COMMANDS = {"stopped": lib.PW_STOP, "playing": lib.PW_PLAY, "recording": lib.PW
 
 
 class Transport:
-    def __init__(
-        self, model: Model, link: Link, outbox: Outbox, edits: Edits, events: Events
-    ) -> None:
+    """Plays, stops, records and locates, and knows the position at which a command lands."""
+
+    def __init__(self, document: Document, link: Link, edits: Edits) -> None:
         self.state: State = "stopped"
         self.changed_frame = 0
         """Where the latest command lands."""
         self.input_loop: Range | None = None
         """An input file's loop, which is no part of the rig and stands in for its own."""
         self.before_locate: Callable[[float], None] = lambda position: None
-        self._model, self._link, self._outbox = model, link, outbox
-        self._edits, self._events = edits, events
+        self._model, self._link, self._outbox = document.model, link, link.outbox
+        self._edits, self._events = edits, document.events
         self._position = 0.0
         self._missed = False
         edits.overrides.timeline = self

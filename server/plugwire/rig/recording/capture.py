@@ -13,7 +13,7 @@ from plugwire.engine.audio import files
 from plugwire.engine.audio.files import Frames
 from plugwire.engine.ipc.messages import AudioReport
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.tap import Tap
+from plugwire.rig.link import Tap
 from plugwire.rig.model.events import Events, Level
 from plugwire.rig.recording.capture_file import (
     CaptureFile,

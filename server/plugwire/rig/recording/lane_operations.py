@@ -1,4 +1,4 @@
-"""What users do to a span of a lane. Each edit is one step of the history."""
+"""Clears, moves, scales and shifts a span of a lane. Each is one step of the history."""
 
 from collections.abc import Awaitable, Callable
 
@@ -8,7 +8,8 @@ from plugwire.automation import spans
 from plugwire.automation.lane import Floats, Lane
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Param
-from plugwire.rig.rig import Rig
+from plugwire.rig.playing import Converter
+from plugwire.rig.recording.lanes import Lanes
 from plugwire_schemas.limits import MAX_POINTS
 
 _Mapping = Callable[[Floats], Awaitable[Floats]]
@@ -19,34 +20,43 @@ _LARGEST_BEND = 0.0005
 _MOST_HALVINGS = 12
 
 
-async def clear(rig: Rig, param: Param, start: float | None, end: float | None) -> None:
+async def clear(lanes: Lanes, param: Param, start: float | None, end: float | None) -> None:
     lane = spans.replace(param.lane, start, end, None, param.stepped)
-    await rig.lanes.edit(f"Clear {param}", {param: lane})
+    await lanes.edit(f"Clear {param}", {param: lane})
 
 
-async def move(rig: Rig, param: Param, start: float | None, end: float | None, by: float) -> None:
+async def move(
+    lanes: Lanes, param: Param, start: float | None, end: float | None, by: float
+) -> None:
     lane = _lane_of(param)
     if by:
         moved = spans.move(lane, start, end, by, param.stepped)
-        await rig.lanes.edit(f"Move {param}", {param: moved})
+        await lanes.edit(f"Move {param}", {param: moved})
 
 
 async def scale(
-    rig: Rig, param: Param, start: float | None, end: float | None, factor: float
+    lanes: Lanes, param: Param, start: float | None, end: float | None, factor: float
 ) -> None:
     lane = _lane_of(param)
     if factor != 1:
         scaled = spans.scale(lane, start, end, factor, param.stepped)
-        await rig.lanes.edit(f"Scale {param}", {param: scaled})
+        await lanes.edit(f"Scale {param}", {param: scaled})
 
 
-async def shift(rig: Rig, param: Param, start: float | None, end: float | None, by: float) -> None:
+async def shift(
+    lanes: Lanes,
+    converter: Converter,
+    param: Param,
+    start: float | None,
+    end: float | None,
+    by: float,
+) -> None:
     """`by` is in real units. If the lane changes while the plug-in converts, it starts over."""
 
     async def shifted(values: Floats) -> Floats:
         distinct, places = np.unique(values, return_inverse=True)
-        plains = await rig.converter.convert(param, distinct, to_plain=True)
-        return (await rig.converter.convert(param, plains + by, to_plain=False))[places]
+        plains = await converter.convert(param, distinct, to_plain=True)
+        return (await converter.convert(param, plains + by, to_plain=False))[places]
 
     for _ in range(_ATTEMPTS):
         lane, stepped, load = _lane_of(param), param.stepped, param.slot.number
@@ -55,7 +65,7 @@ async def shift(rig: Rig, param: Param, start: float | None, end: float | None, 
         piece = await _mapped(spans.excerpt(lane, start, end, stepped), shifted, stepped)
         if param.lane is lane and param.slot.number == load:
             new = spans.replace(lane, start, end, piece, stepped)
-            await rig.lanes.edit(f"Shift {param}", {param: new})
+            await lanes.edit(f"Shift {param}", {param: new})
             return
     raise PlugwireError(f"{param} keeps changing, so it was not shifted; try again")
 

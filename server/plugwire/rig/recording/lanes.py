@@ -8,10 +8,9 @@ from plugwire.automation.lane import Lane
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.names import unique
-from plugwire.rig.link.link import Link
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import MODES, History, Mode, Param, Slot, Step
-from plugwire.rig.model.events import Events, LaneChanged, ModeChanged, RigChanged, SlotChanged
+from plugwire.rig.link import Link
+from plugwire.rig.model import MODES, Document, Mode, Param, Slot, Step
+from plugwire.rig.model.events import LaneChanged, ModeChanged, RigChanged, SlotChanged
 from plugwire.tasks import Tasks
 from plugwire_schemas.limits import MAX_POINTS
 
@@ -44,8 +43,11 @@ def _require_room(lanes: Changes) -> None:
 
 
 class Lanes:
-    def __init__(self, link: Link, outbox: Outbox, history: History, events: Events) -> None:
-        self._link, self._outbox, self._history, self._events = link, outbox, history, events
+    """Changes lanes and modes in the model and the engine, with undo."""
+
+    def __init__(self, document: Document, link: Link) -> None:
+        self._link, self._outbox = link, link.outbox
+        self._history, self._events = document.history, document.events
         self._sending = Tasks()
         self._overwritten: dict[Param, Lane | None] = {}
         """What a take has written over, until that is in the history."""

@@ -7,11 +7,10 @@ from plugwire._core import lib
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.shared import Message
-from plugwire.rig.link.link import Link
-from plugwire.rig.link.outbox import Outbox
-from plugwire.rig.model import Model, Param, new_number
-from plugwire.rig.model.events import Events, SpanClosed, SpanGrew
-from plugwire.rig.playing.transport import Transport
+from plugwire.rig.link import Link
+from plugwire.rig.model import Document, Param, new_number
+from plugwire.rig.model.events import SpanClosed, SpanGrew
+from plugwire.rig.playing import Transport
 from plugwire.rig.recording.lanes import Lanes
 
 # A lane's way from a report to the audio thread fits in this.
@@ -27,17 +26,11 @@ class _Writing:
 
 
 class Takes:
-    def __init__(
-        self,
-        model: Model,
-        link: Link,
-        outbox: Outbox,
-        transport: Transport,
-        lanes: Lanes,
-        events: Events,
-    ) -> None:
-        self._model, self._link, self._outbox = model, link, outbox
-        self._transport, self._lanes, self._events = transport, lanes, events
+    """Collects what the audio thread reports during a take, and writes it into lanes."""
+
+    def __init__(self, document: Document, link: Link, transport: Transport, lanes: Lanes) -> None:
+        self._model, self._link, self._outbox = document.model, link, link.outbox
+        self._transport, self._lanes, self._events = transport, lanes, document.events
         self._open: dict[tuple[int, int], _Writing] = {}
         """By the slot's number and the parameter's index."""
         self._written: set[Param] = set()

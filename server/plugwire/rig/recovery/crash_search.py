@@ -27,7 +27,7 @@ def in_driver(modules: Sequence[str]) -> bool:
 
 
 class Elimination:
-    """Leaves out one suspect at a time, until the crashes stop."""
+    """Finds the slot that keeps crashing the engine, by leaving out one at a time."""
 
     def __init__(self) -> None:
         self._latest = -math.inf

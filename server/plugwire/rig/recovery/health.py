@@ -3,7 +3,7 @@
 import math
 import os
 
-from plugwire.rig.link.link import Link
+from plugwire.rig.link import Link
 from plugwire.rig.loading.audio_control import AudioControl
 from plugwire.rig.model import Model
 from plugwire.rig.model.events import Events, SlotChanged
@@ -20,6 +20,8 @@ def _is_stopped(child: int) -> bool:
 
 
 class Health:
+    """Checks the card and the engine process at each tick."""
+
     def __init__(self, model: Model, link: Link, audio: AudioControl, events: Events) -> None:
         self._model, self._link, self._audio, self._events = model, link, audio, events
         self._stopped_ticks = 0

@@ -5,21 +5,20 @@ import contextlib
 import logging
 import math
 import time
-from typing import TYPE_CHECKING
 
 from plugwire.engine.ipc.messages import VIRTUAL
 from plugwire.engine.process import EngineProcess
 from plugwire.errors import PlugwireError
-from plugwire.rig.link.engine_loss import Loss
-from plugwire.rig.link.link import EngineLostError
-from plugwire.rig.model import Slot
-from plugwire.rig.model.events import RigChanged, SlotChanged
+from plugwire.rig.link import EngineLostError, Link, Loss
+from plugwire.rig.loading import Loading
+from plugwire.rig.model import Document, Slot
+from plugwire.rig.model.events import RigChanged
+from plugwire.rig.playing import Playing
+from plugwire.rig.recording import Recording
 from plugwire.rig.recovery import crash_search, device_search
+from plugwire.rig.recovery.health import Health
 from plugwire.rig.recovery.watchdog import LOOK_SECONDS, Watchdog
 from plugwire.tasks import Tasks
-
-if TYPE_CHECKING:
-    from plugwire.rig.rig import Rig
 
 # An engine that plays this long has ended a run of failures, by whether its end is explained.
 _STEADY_SECONDS, _UNEXPLAINED_STEADY_SECONDS = 0.25, 10.0
@@ -32,16 +31,34 @@ _log = logging.getLogger(__name__)
 
 
 class Supervisor:
-    def __init__(self, rig: "Rig") -> None:
+    """Watches the engine, finds whom to blame when it is lost, and builds the next one."""
+
+    def __init__(
+        self,
+        document: Document,
+        link: Link,
+        playing: Playing,
+        recording: Recording,
+        loading: Loading,
+    ) -> None:
         self.repairs = False
         """If not, a lost engine is the end of the rig."""
-        self._rig = rig
+        self.failure: EngineLostError | None = None
+        """Set when the engine is gone for good."""
+        self.restarts = 0
+        self._model, self._events, self._link = document.model, document.events, link
+        self._playing, self._takes, self._loading = playing, recording.takes, loading
+        self._health = Health(self._model, link, loading.audio, self._events)
         self._tasks = Tasks()
         self._elimination = crash_search.Elimination()
         self._watchdog: Watchdog | None = None
         self._failures = 0
         self._built_at = time.monotonic()
         self._card_is_gone = False
+        link.on_lost = self._engine_lost
+
+    def tick(self) -> None:
+        self._health.tick()
 
     def watch(self, *, repairs: bool) -> None:
         self.repairs = repairs
@@ -52,10 +69,10 @@ class Supervisor:
     async def close(self) -> None:
         self.repairs = False
         await self._tasks.cancel()
-        self._rig.link.whole.set()
+        self._link.ready.set()
 
     async def _watch(self) -> None:
-        rig, link = self._rig, self._rig.link
+        link = self._link
         while True:
             await asyncio.sleep(LOOK_SECONDS)
             if not link.connected:
@@ -65,95 +82,79 @@ class Supervisor:
             if link.process.popen.poll() is not None:
                 # A child of a plug-in may be keeping the pipe open.
                 link.abandon()
-            elif loss := self._watchdog.look(rig.model.audio, running=rig.outbox.attached):
+            elif loss := self._watchdog.look(self._model.audio, running=self._link.outbox.attached):
                 link.abandon(loss)
 
-    def engine_lost(self, loss: Loss) -> EngineLostError:
+    def _engine_lost(self, loss: Loss) -> EngineLostError:
         """Returns what the calls in flight fail with."""
-        rig = self._rig
         healthy_at = self._watchdog.healthy_at if self._watchdog else time.monotonic()
-        rig.edits.unheard_since = min(rig.edits.unheard_since, healthy_at)
-        rig.transport.hold_where_rendered()
-        rig.outbox.detach()
-        rig.sync.engine_lost()
-        rig.takes.engine_lost()
-        rig.edits.end_plugin_gestures()
+        self._playing.engine_lost(healthy_at)
+        self._loading.engine_lost()
+        self._takes.engine_lost()
         culprit = self._find_culprit(loss)
         error = EngineLostError(loss.what, culprit)
         _log.info("%s", error)
         if not self.repairs:
-            rig.failure = error
+            self.failure = error
             return error
         if culprit:
-            rig.states.distrust(culprit)
-            self._take_out(culprit, loss.what)
+            self._loading.states.distrust(culprit)
+            self._loading.take_out(culprit, loss.what)
         elif loss.device:
             self._card_is_gone = True
         elif loss is not device_search.RETURNED:
-            rig.events.notice("warning", f"The audio engine {loss.what}, and is being restarted")
+            self._events.notice("warning", f"The audio engine {loss.what}, and is being restarted")
             if loss.unexplained and not crash_search.in_driver(loss.modules):
                 self._eliminate(loss)
         enough = _UNEXPLAINED_STEADY_SECONDS if loss.unexplained else _STEADY_SECONDS
         steady = culprit or time.monotonic() > self._built_at + enough
         self._built_at = math.inf
         self._failures = 0 if steady else self._failures + 1
-        if rig.link.whole.is_set():
-            rig.link.whole.clear()
+        if self._link.ready.is_set():
+            self._link.ready.clear()
             self._tasks.start(self._repair())
         return error
 
     def _find_culprit(self, loss: Loss) -> Slot | None:
-        loads = self._rig.loader.loads
+        loads = self._loading.loads
         found = crash_search.owners(loss.modules, loads.values())
         return found[0] if len(found) == 1 else loads.get(loss.number)
 
-    def _take_out(self, slot: Slot, what: str) -> None:
-        rig = self._rig
-        message = f"{slot.plugin.name} {what}; audio passes through until it is reloaded"
-        slot.mark_crashed(message)
-        rig.loader.forget(slot)
-        if rig.model.has(slot):
-            rig.events.emit(SlotChanged(slot))
-            rig.events.emit(RigChanged())
-            rig.events.notice("error", message, slot)
-
     def _eliminate(self, loss: Loss) -> None:
         # The slot that came last is the likeliest.
-        running = sorted(self._rig.model.slots.values(), key=lambda slot: -slot.number)
+        running = sorted(self._model.slots.values(), key=lambda slot: -slot.number)
         running = [slot for slot in running if slot.number]
         candidates = crash_search.owners(loss.modules, running) or running
         out, cleared = self._elimination.crashed(candidates, time.monotonic())
         if cleared and cleared.status == "crashed" and _SUSPECTED in (cleared.message or ""):
             cleared.status, cleared.message = "running", None
-            self._rig.events.notice("info", "it was not the cause, and is back", cleared)
+            self._events.notice("info", "it was not the cause, and is back", cleared)
         for slot in out:
-            self._take_out(slot, _SUSPECTED)
+            self._loading.take_out(slot, _SUSPECTED)
 
     async def _repair(self) -> None:
-        rig = self._rig
-        async with rig.sync.lock:
+        async with self._loading.lock:
             while not await self._rebuilt():
                 _log.info("Trying another engine")
             self._built_at = time.monotonic()
-            rig.edits.unheard_since, self._card_is_gone = math.inf, False
-            rig.link.whole.set()
-        rig.events.emit(RigChanged())
+            self._card_is_gone = False
+            self._playing.engine_rebuilt()
+            self._link.ready.set()
+        self._events.emit(RigChanged())
 
     async def _rebuilt(self) -> bool:
-        rig = self._rig
         if (tries := self._failures - _FREE_TRIES) >= 0:
             await asyncio.sleep(min(_FIRST_PAUSE * 2 ** min(tries, 10), _LONGEST_PAUSE))
-        on_card = not self._card_is_gone and rig.audio.card != VIRTUAL
+        on_card = not self._card_is_gone and self._loading.audio.card != VIRTUAL
         try:
-            rig.sync.engine_lost()
-            await rig.link.connect(EngineProcess())
-            rig.restarts += 1
+            self._loading.engine_lost()
+            await self._link.connect(EngineProcess())
+            self.restarts += 1
             async with asyncio.timeout(_OPEN_CARD_SECONDS if on_card else None):
-                await rig.audio.reopen(on_card=on_card)
-            await rig.sync.load_all()
-            if rig.sync.live:
-                await rig.sync.place()
-                await rig.audio.start()
+                await self._loading.audio.reopen(on_card=on_card)
+            await self._loading.load_all()
+            if self._loading.started:
+                await self._loading.start()
         except EngineLostError:
             # A driver that crashes on opening must not keep the rig down.
             self._card_is_gone |= self._failures >= _FREE_TRIES
@@ -162,25 +163,25 @@ class Supervisor:
             expected = isinstance(error, PlugwireError | OSError)
             _log.warning("The engine did not start: %s", error, exc_info=not expected)
             self._failures += 1
-            await rig.link.end(Loss("did not start", device=True))
+            await self._link.end(Loss("did not start", device=True))
             return False
-        return rig.link.connected
+        return self._link.connected
 
     async def _return_to_card(self) -> None:
-        rig, refusals = self._rig, 0
+        refusals = 0
         while True:
             await asyncio.sleep(LOOK_SECONDS)
-            if not (rig.outbox.attached and rig.audio.stranded):
+            if not (self._link.outbox.attached and self._loading.audio.stranded):
                 continue
-            await device_search.wait_for(rig.audio.card, refusals)
-            if refusals and rig.takes.running:
+            await device_search.wait_for(self._loading.audio.card, refusals)
+            if refusals and self._takes.running:
                 continue
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_LAST_STATES_SECONDS):
-                    await rig.states.catch_up()
+                    await self._loading.states.catch_up()
             # PortAudio lists devices once in a process, so only a new engine can see the card.
-            async with rig.sync.lock:
-                if rig.audio.stranded:
-                    await rig.link.end(device_search.RETURNED)
-            await rig.link.whole.wait()
-            refusals = refusals + 1 if rig.audio.stranded else 0
+            async with self._loading.lock:
+                if self._loading.audio.stranded:
+                    await self._link.end(device_search.RETURNED)
+            await self._link.ready.wait()
+            refusals = refusals + 1 if self._loading.audio.stranded else 0
