@@ -64,3 +64,10 @@ def test_every_example_file_is_named_by_a_page_and_by_a_test():
     for example in (ROOT / "examples").glob("*.*"):
         assert example.name in manual
         assert example.name in tests
+
+
+def test_every_module_that_the_architecture_names_exists():
+    named = re.findall(r"`([\w/]+\.(?:py|c|js))`", (ROOT / "docs/architecture.md").read_text())
+    assert len(named) > 40
+    for path in named:
+        assert (ROOT / "server/plugwire" / path).exists() or (ROOT / path).exists(), path
