@@ -6,7 +6,7 @@ import tracemalloc
 import pytest
 
 from plugwire.automation.table import table
-from plugwire.automation.table.csv_file import rows
+from plugwire.automation.table.csv_file import read_csv
 from plugwire.errors import PlugwireError
 
 
@@ -26,7 +26,7 @@ def test_each_sep_line_replaces_the_one_before(monkeypatch):
 
 def test_short_rows_cost_nothing_for_the_width_of_the_header():
     width = 20_000
-    reading = rows("time,param,value" + "," * width + "plain\n0,a,1\n" + "\n" * 50 + "2,b\n")
+    _, reading = read_csv("time,param,value" + "," * width + "plain\n0,a,1\n" + "\n" * 50 + "2,b\n")
     assert next(reading) == (2, ["0", "", "a", "1", ""])
     tracemalloc.start()
     try:

@@ -15,6 +15,7 @@ import pytest
 import soundfile
 from packaging.requirements import Requirement
 
+from plugwire.remote.rpc.files import LARGEST_FILE
 from support.server import environment, wait_until
 
 ROOT = Path(__file__).parents[2]
@@ -137,7 +138,8 @@ def test_the_demo_sounds_and_the_whole_console_is_served(play, clone, tmp_path):
     for path, file in pages.items():
         with closing(HTTPConnection("127.0.0.1", server.port)) as connection:
             connection.request("GET", path)
-            assert connection.getresponse().read() == file.read_bytes(), path
+            content = file.read_bytes().replace(b"{largest_file}", b"%d" % LARGEST_FILE)
+            assert connection.getresponse().read() == content, path
     assert server.stop() == 0
 
 

@@ -1,8 +1,13 @@
+// Uploads and downloads files.
+
 import { h } from "./dom.js";
 import { server } from "./server.js";
 
-/** The server's limit. It could not say so of a far larger file, whose message it never reads. */
-const LARGEST_MB = 47;
+/**
+ * The server's limit in bytes, which it writes into the page. The page checks it too, since the
+ * server never reads the message of a far larger file, and so could not say what is wrong.
+ */
+const LARGEST = Number(document.querySelector("meta[name=largest-file]")?.getAttribute("content"));
 
 /**
  * Asks the user for a file.
@@ -20,8 +25,8 @@ export function upload(accept) {
     input.onchange = () => {
       const file = input.files?.[0];
       if (!file) return resolve(null);
-      if (file.size > LARGEST_MB << 20) {
-        return refuse(`${file.name} is over ${LARGEST_MB} MB; choose a smaller file.`);
+      if (file.size > LARGEST) {
+        return refuse(`${file.name} is over ${LARGEST >> 20} MB; choose a smaller file.`);
       }
       const reader = new FileReader();
       reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "");

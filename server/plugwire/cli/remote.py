@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Coroutine
+from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
@@ -32,6 +33,8 @@ ParamName = Annotated[str | None, typer.Argument(metavar="[PARAM]", help="A key,
 
 
 class Found(NamedTuple):
+    """A parameter that a command's arguments name, with its slot's name."""
+
     slot: str
     param: "Parameter"
 
@@ -49,7 +52,7 @@ def talk(
     *,
     reconnect: bool = False,
 ) -> T:
-    """A signal cancels `work`."""
+    """Connects to the server and runs `work` with the client. A signal cancels it."""
     from plugwire_client import AsyncClient, ClientError
 
     async def session() -> T:
@@ -92,7 +95,7 @@ def names(slot: str | None, param: str | None) -> tuple[str | None, str | None]:
 
 def select(rig: "Rig", slot: str | None = None, param: str | None = None) -> list[Found]:
     """Every parameter, one slot's, or the one named."""
-    from plugwire.names import slug
+    from plugwire.names import match_parameter, slug
 
     slots = {each.name: each for track in rig.tracks for each in track.slots}
     if slot is not None and slot not in slots:
@@ -102,7 +105,9 @@ def select(rig: "Rig", slot: str | None = None, param: str | None = None) -> lis
         return found
     by_key = {each.param.key: each for each in found}
     by_id = {str(each.param.id): each for each in found}
-    titled = next((each for each in found if each.param.title.casefold() == param.casefold()), None)
-    if match := by_id.get(param) or by_key.get(param) or titled or by_key.get(slug(param)):
+    indexed = by_id.get(param) or by_key.get(param) or by_key.get(slug(param))
+    if match := match_parameter(
+        param, indexed, found, attrgetter("param.key", "param.id", "param.title")
+    ):
         return [match]
     raise UnknownNameError(f"parameter of {slot}", param, by_key)

@@ -46,6 +46,8 @@ class SampledLane:
 
 
 class Slot:
+    """The engine's side of a slot: the plug-in, its controller and its struct in the C core."""
+
     def __init__(self, slot_id: int, info: PluginInfo, audio: AudioThread) -> None:
         self.id = slot_id
         self.info = info
@@ -63,7 +65,7 @@ class Slot:
             self.plugin = _loader(info)(info, self.handler)
 
     def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
-        """The first step after loading. `settle` is the second."""
+        """Gives a newly loaded plug-in its saved state. Call `settle` next."""
         state_error = new_ids = None
         with self.calling(slow=True):
             try:
@@ -127,7 +129,7 @@ class Slot:
         return any(param.withheld for param in self._programs)
 
     def resend_edits(self) -> None:
-        """After a withheld program, which has overwritten the edits that were made meanwhile."""
+        """Sends again the edits that a withheld program overwrote when it was applied."""
         for index in np.flatnonzero(self._values != self.controller.shown).tolist():
             if self.controller.is_setting(index):
                 self._audio.send(Message(0, lib.PW_RESEND, self.id, index))
@@ -162,13 +164,13 @@ class Slot:
         return self._lanes[index].c
 
     def preset_lanes(self, lanes: dict[int, Points | None]) -> None:
-        """By index, while the slot is in no graph."""
+        """Sets lanes by parameter index, while the slot is in no graph."""
         for index, points in lanes.items():
             self.c.params[index].lane = self._sample_lane(index, points)
         lib.pw_slot_init(self.c)
 
     async def set_lanes(self, lanes: dict[int, Points | None], sketch: bool = False) -> None:
-        """By index, once the slot is placed."""
+        """Replaces lanes by parameter index, once the slot is in the graph."""
         retired = [self._lanes.get(index) for index in lanes]
         for index, points in lanes.items():
             steps = self.controller.infos[index].step_count
@@ -178,7 +180,7 @@ class Slot:
         retired.clear()
 
     async def resample_lanes(self) -> None:
-        """After a change of the rate or of step counts."""
+        """Samples the lanes anew, after a change of the rate or of step counts."""
         infos = self.controller.infos
         changed = [i for i, info in enumerate(infos) if info.step_count != self.c.params[i].steps]
         lanes = {index: lane.points for index, lane in self._lanes.items()}
@@ -193,8 +195,11 @@ class Slot:
         """Gives the processor a value that the controller took by itself, unless a lane plays."""
         if (index := self.controller.index_of.get(param_id)) is not None:
             value = snap(value, self.controller.infos[index].step_count)
-            tell = self.controller.is_setting(index)
-            self._audio.send(Message(0, lib.PW_ADOPT, self.id, index, tell, value))
+            self._send_adopt(index, value)
+
+    def _send_adopt(self, index: int, value: float, *, processor_knows: bool = False) -> None:
+        tell = not processor_knows and self.controller.is_setting(index)
+        self._audio.send(Message(0, lib.PW_ADOPT, self.id, index, tell, value))
 
     def mirror(self, *, read: bool) -> tuple[list[Reading], bool]:
         """Tells the controller what moved. Also returns whether a program was among it."""
@@ -218,9 +223,7 @@ class Slot:
             readings = self.controller.readings(moved)
         for index in moved:
             # A state reaches both halves. A program may have reached only the controller.
-            tell = not everything and self.controller.is_setting(index)
-            value = self.controller.shown[index]
-            self._audio.send(Message(0, lib.PW_ADOPT, self.id, index, tell, value))
+            self._send_adopt(index, self.controller.shown[index], processor_knows=everything)
         return readings
 
     def get_state(self) -> State:

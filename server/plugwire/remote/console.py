@@ -10,6 +10,8 @@ from pathlib import Path
 from websockets.datastructures import Headers
 from websockets.http11 import Response
 
+from plugwire.remote.rpc.files import LARGEST_FILE
+
 _TYPES = {
     ".html": "text/html; charset=utf-8",
     ".css": "text/css; charset=utf-8",
@@ -53,6 +55,8 @@ def page(path: str, asked: Headers) -> Response:
     if not (file := _files().get(path)):
         return respond(HTTPStatus.NOT_FOUND, b"There is no such page. The console is at /\n")
     content, content_type = file.read_bytes(), _TYPES[file.suffix]
+    if file.name == "index.html":
+        content = content.replace(b"{largest_file}", b"%d" % LARGEST_FILE)
     tag, packed = _pack(content)
     if tag in ",".join(asked.get_all("If-None-Match")):
         response = respond(HTTPStatus.NOT_MODIFIED, b"", content_type)

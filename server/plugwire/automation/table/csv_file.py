@@ -38,12 +38,13 @@ def write_csv(lanes: NamedLanes) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def delimiter_of(text: str) -> str:
-    return _find_header(text)[1]
-
-
-def rows(text: str) -> Iterator[Row]:
+def read_csv(text: str) -> tuple[str, Iterator[Row]]:
+    """Finds the header, and returns the file's delimiter and the rows below it."""
     line, delimiter, headings = _find_header(text)
+    return delimiter, _rows(text, line, delimiter, headings)
+
+
+def _rows(text: str, line: int, delimiter: str, headings: list[str]) -> Iterator[Row]:
     pick, width = picker(headings, line), len(headings)
     header = [cell.strip() for cell in pick([*headings, ""])]
     if '" ' in text:

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from plugwire.automation.lane import Floats
 from plugwire.automation.table import clean as table_clean
-from plugwire.automation.table import csv_file as table_csv
 from plugwire.automation.table import json_file as table_json
-from plugwire.automation.table.csv_file import write_csv
+from plugwire.automation.table.csv_file import read_csv, write_csv
 from plugwire.automation.table.json_file import write_json
 from plugwire.automation.table.numbers import Numbers
 from plugwire.automation.table.rows import Row, TableError, decode
@@ -50,9 +49,9 @@ def read(data: bytes, name: str) -> list[Column]:
             return [_column(*names, table) for names, table in clean.items()]
         if _JSON_START.match(text):
             return _columns(table_json.rows(text), Numbers())
+        delimiter, rows = read_csv(text)
         # Spreadsheets save with semicolons where a point may group thousands.
-        numbers = Numbers(trust_points=table_csv.delimiter_of(text) != ";")
-        return _columns(table_csv.rows(text), numbers)
+        return _columns(rows, Numbers(trust_points=delimiter != ";"))
     except TableError as error:
         place = name if error.line is None else f"{name}, line {error.line}"
         raise PlugwireError(f"{place}: {error}") from None

@@ -1,4 +1,7 @@
-"""What a rig is made of. It holds all that is needed to build the engine anew."""
+"""The rig's data: tracks, slots, parameters and settings.
+
+It holds all that is needed to build the engine anew.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -19,7 +22,7 @@ from plugwire.hosting import (
     State,
     step_of,
 )
-from plugwire.names import slug
+from plugwire.names import match_parameter, slug
 from plugwire.rig.model.discrete_steps import DiscreteSteps
 
 Mode = Literal["off", "read", "touch", "latch", "write"]
@@ -72,7 +75,10 @@ class Override:
 
 @dataclass(eq=False, slots=True)
 class Param:
-    """It outlives reloads and remaps, so its key, lane and bindings stay together."""
+    """One parameter of a slot.
+
+    It outlives reloads and remaps, so its key, lane and bindings stay together.
+    """
 
     slot: "Slot" = field(repr=False)
     key: str
@@ -163,8 +169,14 @@ class Param:
         return Lane(lane.times, new.same_as(old, lane.values))
 
 
+def _names_of(param: Param) -> tuple[str, int, str]:
+    return param.key, param.info.id, param.info.title
+
+
 @dataclass(eq=False)
 class Slot:
+    """One plug-in in the rack, with its parameters and saved state."""
+
     name: str
     plugin: PluginInfo
     """The plug-in that `state` and the parameters' IDs belong to."""
@@ -217,7 +229,7 @@ class Slot:
         return step_of(param.value, param.info.step_count) if param else None
 
     def find(self, name: int | str) -> Param | None:
-        """By key or ID, or by a name whose slug is the key."""
+        """The listed parameter with this key or ID, or whose key is the slug of `name`."""
         if isinstance(name, int) or (name.isascii() and name.isdigit() and len(name) < 12):
             found = self.by_id.get(int(name))
         else:
@@ -225,12 +237,9 @@ class Slot:
         return found if found and found.listed else None
 
     def param(self, name: int | str) -> Param:
-        """By key, ID or title. Titles such as C and C# share a slug, so the exact one wins."""
-        found = self.find(name)
-        if found and (name == found.key or str(name) == str(found.info.id)):
-            return found
-        title = str(name).casefold()
-        if found := next((p for p in self.listed if p.info.title.casefold() == title), found):
+        """The listed parameter with this key, ID or title. Raises UnknownNameError."""
+        listed = (param for param in self.by_id.values() if param.listed)
+        if found := match_parameter(str(name), self.find(name), listed, _names_of):
             return found
         keys = [param.key for param in self.listed]
         raise UnknownNameError(f"parameter of {self.name}", name, keys)
@@ -258,6 +267,8 @@ class Place:
 
 @dataclass(frozen=True)
 class Track:
+    """A chain of slots, with its inputs and outputs."""
+
     name: str
     channels: int = 2
     inputs: tuple[int, ...] = ()
@@ -276,7 +287,7 @@ def slots_of(tracks: Tracks) -> list[Slot]:
 
 @dataclass
 class Settings:
-    """Ranges are a start and an end in seconds."""
+    """The settings of the whole rig. Ranges are a start and an end in seconds."""
 
     tempo: float = 120.0
     numerator: int = 4
@@ -288,6 +299,8 @@ class Settings:
 
 
 class Model:
+    """The whole rig as data, with look-ups by name."""
+
     def __init__(self, tracks: Tracks = (), settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
         self.audio = AudioReport("", 48000, 128, 0, 2)
@@ -319,6 +332,6 @@ class Model:
         return next((slot for slot in self.slots.values() if slot.number == number), None)
 
     def params(self) -> Iterator[Param]:
-        """Orphans too."""
+        """Every slot's parameters, including those that their plug-in no longer has."""
         for slot in self.slots.values():
             yield from slot.params.values()
