@@ -1,3 +1,5 @@
+// The console's entry point, which loads its elements.
+
 import "./automation/timeline.js";
 import "./automation/transport.js";
 import "./listen/keyboard.js";

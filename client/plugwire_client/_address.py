@@ -10,6 +10,8 @@ _SCHEMES = {"http": "ws", "ws": "ws", "https": "wss", "wss": "wss"}
 
 
 class Address:
+    """A server's WebSocket address."""
+
     def __init__(self, url: str, token: str | None = None) -> None:
         url = url.strip()
         bare = "://" not in url

@@ -166,7 +166,7 @@ class AsyncClient:
 
 
 class AsyncGesture:
-    """A parameter that is held."""
+    """An open gesture, which holds one parameter until it ends."""
 
     def __init__(self, client: AsyncClient, slot: str, param: str | int) -> None:
         self._client, self._target = client, {"slot": slot, "param": param}

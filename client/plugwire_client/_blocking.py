@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 
 class _LoopThread:
-    """Answers the server's pings while the script sleeps or computes."""
+    """The thread that runs the client, and answers pings while the script sleeps or computes."""
 
     def __init__(self) -> None:
         self._loop = asyncio.new_event_loop()
@@ -69,7 +69,7 @@ def _blocking(
 
 
 class Gesture:
-    """A parameter that is held."""
+    """An open gesture, which holds one parameter until it ends."""
 
     def __init__(self, inner: AsyncGesture, thread: _LoopThread) -> None:
         self._inner, self._thread = inner, thread

@@ -10,7 +10,10 @@ local_time = time.perf_counter
 
 
 class Clock:
-    """Trusts the quickest round trip, and trusts it less as it ages."""
+    """An estimate of the server's clock.
+
+    It trusts the quickest round trip, and trusts it less as it ages.
+    """
 
     def __init__(self) -> None:
         self.offset = 0.0

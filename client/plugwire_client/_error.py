@@ -1,4 +1,4 @@
-"""The one exception."""
+"""The exception that the client raises for every failure."""
 
 CLOSED = "the client is closed; make a new one"
 

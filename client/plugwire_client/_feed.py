@@ -15,12 +15,16 @@ _NOTICES_KEPT = 100
 
 
 class Notification(NamedTuple):
+    """A message that the server sent unasked."""
+
     method: str
     params: Data
     """The model that `plugwire_schemas.NOTIFICATIONS` names for the method."""
 
 
 class Feed:
+    """One reader's queue of notifications."""
+
     def __init__(self, methods: Collection[str], timeout: float | None) -> None:
         for method in methods:
             if method not in NOTIFICATIONS:

@@ -26,6 +26,8 @@ class NotAdmitted(ClientError):
 
 
 class Link:
+    """One WebSocket connection, which matches replies to calls."""
+
     def __init__(self, socket: ClientConnection, address: Address, listener: Listener) -> None:
         self._socket, self._address = socket, address
         self.listener = listener

@@ -18,6 +18,8 @@ _FIRST_RETRY, _SLOWEST_RETRY = 0.05, 1.0
 
 
 class Session:
+    """A connection to the server that outlasts any one link."""
+
     def __init__(self, address: Address, name: str | None, reconnect: bool, timeout: float) -> None:
         self._address, self._reconnect, self._timeout = address, reconnect, timeout
         self._wanted_name = name

@@ -11,6 +11,8 @@ from plugwire_schemas import METHODS
 
 @dataclass
 class Block:
+    """The calls that one timed block has collected, to be sent as a batch."""
+
     owner: object
     at: float | None
     requests: list[Request] = field(default_factory=list)

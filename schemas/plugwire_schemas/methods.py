@@ -54,7 +54,7 @@ METHODS: dict[str, Method] = {
     "automation.shift": Method(calls.ShiftSpan, None, "Raises or lowers a span, in real units."),
     "automation.import": Method(calls.Import, state.Imported, "Replaces the lanes in a file."),
     "automation.export": Method(calls.Export, state.File, "All lanes as a file."),
-    "history.undo": Method(calls.Nothing, None, "Takes back a take, lane edit or rig change."),
+    "history.undo": Method(calls.Nothing, None, "Takes back a take, or a lane or rig change."),
     "history.redo": Method(calls.Nothing, None, "Does it again."),
     "learn.start": Method(calls.OfParam, None, "Binds the next OSC or MIDI control that moves."),
     "learn.stop": Method(calls.Nothing, None, "Calls that off."),

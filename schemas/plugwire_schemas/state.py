@@ -48,7 +48,7 @@ class Parameter(Data):
 
 
 class Unit(Data):
-    """A group of parameters."""
+    """A group of parameters. The fields `unit` and a slot's `units` keep VST3's word for one."""
 
     id: int
     parent: int

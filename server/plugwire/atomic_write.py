@@ -1,4 +1,4 @@
-"""A file is written aside, and takes its name only once it is whole."""
+"""Writes files atomically: each is written aside, and takes its name only once it is whole."""
 
 import contextlib
 import os

@@ -9,7 +9,10 @@ _MOST_COMPARED = 256
 
 
 class PlugwireError(Exception):
-    """Its message is one line that names the cause and, where there is one, the cure."""
+    """An error that is shown to the user.
+
+    Its message is one line that names the cause and, where there is one, the cure.
+    """
 
 
 class UnknownNameError(PlugwireError):

@@ -1,4 +1,4 @@
-"""What the engine asks of any plug-in, VST3 or Python, and what it offers in return. Private."""
+"""The interface between the engine and any plug-in, VST3 or Python. Private."""
 
 import enum
 from contextlib import AbstractContextManager
@@ -12,6 +12,8 @@ PITCH_BEND = 129
 
 
 class ParameterFlags(enum.IntFlag):
+    """What kind of parameter one is, as in VST3."""
+
     CAN_AUTOMATE = 1
     IS_READ_ONLY = 2
     IS_WRAP_AROUND = 4
@@ -22,6 +24,8 @@ class ParameterFlags(enum.IntFlag):
 
 
 class RestartFlags(enum.IntFlag):
+    """What a plug-in says has changed when it asks for a restart, as in VST3."""
+
     RELOAD_COMPONENT = 1
     IO_CHANGED = 2
     PARAM_VALUES_CHANGED = 4
@@ -70,6 +74,8 @@ class PluginInfo:
 
 @dataclass(frozen=True)
 class ParameterInfo:
+    """A parameter as its plug-in declares it."""
+
     id: int
     title: str
     units: str = ""
@@ -81,7 +87,7 @@ class ParameterInfo:
 
 @dataclass(frozen=True)
 class ParameterGroup:
-    """A group of parameters. The root has ID 0 and parent -1."""
+    """A group of parameters, which VST3 calls a unit. The root has ID 0 and parent -1."""
 
     id: int
     parent_id: int
@@ -91,6 +97,8 @@ class ParameterGroup:
 
 @dataclass(frozen=True)
 class Bus:
+    """One of a plug-in's audio inputs or outputs."""
+
     name: str
     channels: int
     main: bool
@@ -99,6 +107,8 @@ class Bus:
 
 @dataclass(frozen=True)
 class Setup:
+    """The audio settings that a plug-in is activated with."""
+
     rate: float
     max_block: int
     channels: int
@@ -130,6 +140,8 @@ class Activation:
 
 @dataclass(frozen=True)
 class State:
+    """A plug-in's saved state."""
+
     component: bytes
     controller: bytes = b""
 

@@ -1,4 +1,4 @@
-"""Work that goes on after the call that started it."""
+"""Background tasks, which go on after the call that started them."""
 
 import asyncio
 import logging
@@ -11,7 +11,7 @@ _log = logging.getLogger(__name__)
 
 
 class Tasks:
-    """Keeps its tasks alive and logs their failures."""
+    """A set of asyncio tasks, which keeps them alive and logs their failures."""
 
     def __init__(self) -> None:
         self._running: set[asyncio.Task[Any]] = set()

@@ -10,7 +10,7 @@ import pytest
 from websockets.sync.client import connect
 
 import plugwire_client
-from plugwire.remote.osc.input.commands import Commands
+from plugwire.remote.osc.input.commands import CommandRoutes
 from support.osc import Surface
 from support.server import wait_until
 
@@ -116,7 +116,7 @@ def leaves(node):
 
 def test_the_osc_page_lists_every_address_that_the_server_offers(server, surface):
     with urlopen(server.printed("OSCQuery")) as response:
-        offered = {*leaves(json.load(response)), *Commands(None, None, None).routes}
+        offered = {*leaves(json.load(response)), *CommandRoutes(None, None, None).routes}
     listed = "|".join(re.sub("<.*?>", "[^/]+", address) for address in surface.osc_addresses())
     assert "/param/synth/cutoff/plain" in offered
     assert [address for address in offered if not re.fullmatch(listed, address)] == []

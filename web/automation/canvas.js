@@ -1,3 +1,5 @@
+// Drawing helpers that the ruler and the lanes share.
+
 import { rig } from "../core/rig.js";
 import { barSeconds } from "./time.js";
 import { view } from "./view.js";

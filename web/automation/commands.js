@@ -1,3 +1,5 @@
+// The transport's commands, for buttons and shortcuts alike.
+
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";

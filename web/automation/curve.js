@@ -1,3 +1,5 @@
+// A lane's points, and its value between them.
+
 /** Points in order of time. Two at one time are a jump. */
 export class Curve {
   /** @type {number[]} */

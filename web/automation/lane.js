@@ -1,3 +1,5 @@
+// Keeps a lane in step with the server, and sends it lane operations.
+
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
@@ -8,7 +10,7 @@ import { MAX_SECONDS } from "./time.js";
 
 const MOST_SPANS = 64;
 
-/** The page's copy of a lane. Edits show at once, and the server's answer then replaces them. */
+/** The page's copy of a lane. Changes show at once, and the server's answer then replaces them. */
 export class Lane extends Curve {
   /** The index of the point that keys act on, or -1. */
   chosen = -1;
@@ -35,7 +37,7 @@ export class Lane extends Curve {
     return rig.parameter(this.address)?.step_count ?? 0;
   }
 
-  /** An edit of points that have not arrived would wipe them. */
+  /** An operation on points that have not arrived would wipe them. */
   get editable() {
     return this.#loaded && server.mayEdit && !this.take.length;
   }

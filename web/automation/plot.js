@@ -1,3 +1,5 @@
+// Draws a lane on a canvas.
+
 import { rig } from "../core/rig.js";
 import { blank, colour, gridLines } from "./canvas.js";
 import { view } from "./view.js";

@@ -1,3 +1,5 @@
+// Scrolling and zooming the timeline by mouse and touch.
+
 import { view } from "./view.js";
 
 /**

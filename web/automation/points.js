@@ -1,3 +1,5 @@
+// Adding, moving and deleting a lane's points, by pointer and by keys.
+
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { locate } from "./commands.js";
@@ -96,7 +98,7 @@ export function editByPointer(surface, plot) {
 }
 
 /**
- * A key that is held down makes one edit, when it comes up.
+ * A key that is held down makes one lane operation, when it comes up.
  * @param {HTMLElement} surface
  * @param {Plot} plot
  */

@@ -1,3 +1,5 @@
+// The loop and punch ranges on the ruler.
+
 import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";

@@ -1,3 +1,5 @@
+// One row of the timeline.
+
 import { stepOf } from "../controls/scale.js";
 import { withUnits } from "../controls/text.js";
 import { h, iconButton, setText } from "../core/dom.js";

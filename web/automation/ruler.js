@@ -1,3 +1,5 @@
+// The timeline's ruler.
+
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";

@@ -1,3 +1,5 @@
+// The transport's keyboard shortcuts.
+
 import { takesKeys } from "../core/dom.js";
 import { server } from "../core/server.js";
 import { locate, togglePlay, toggleRecord } from "./commands.js";

@@ -1,3 +1,5 @@
+// Converts seconds to bars, beats and clock text.
+
 /** @import {Transport} from "../core/types.js" */
 
 export const MAX_SECONDS = 1_000_000;

@@ -1,3 +1,5 @@
+// The timeline, which shows the lanes.
+
 import { h } from "../core/dom.js";
 import { keyOf, rig } from "../core/rig.js";
 import { server } from "../core/server.js";
@@ -20,6 +22,7 @@ function automatable({ flags }) {
   return flags.includes("can_automate") && !barred;
 }
 
+/** The dock's tab for automation: a ruler, and a row for each lane. */
 class Timeline extends HTMLElement {
   /** @type {Map<string, Row>} */
   #rows = new Map();

@@ -1,3 +1,5 @@
+// The timeline's toolbar, with import and export.
+
 import { h, icon, iconButton } from "../core/dom.js";
 import { download, upload } from "../core/files.js";
 import { menuButton } from "../core/menu.js";

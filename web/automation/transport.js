@@ -1,3 +1,5 @@
+// The transport bar.
+
 import { h, icon, iconButton, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
@@ -26,6 +28,7 @@ function readSignature(text) {
   return "Give a time signature such as 4/4 or 7/8: up to 64, over 1, 2, 4, 8, 16 or 32.";
 }
 
+/** The transport's buttons and position. */
 class TransportBar extends HTMLElement {
   #play = iconButton("Play", PLAY, togglePlay, { kind: "play", key: "Space", filled: true });
   #record = iconButton("Record", RECORD, toggleRecord, { kind: "record", key: "R", filled: true });

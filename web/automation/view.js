@@ -1,3 +1,5 @@
+// The timeline's scroll position and zoom.
+
 import { clamp } from "../core/clamp.js";
 import { Emitter } from "../core/emitter.js";
 import { rig } from "../core/rig.js";

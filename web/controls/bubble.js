@@ -1,3 +1,5 @@
+// The bubble that shows a control's value while it moves.
+
 import { clamp } from "../core/clamp.js";
 import { h, setText } from "../core/dom.js";
 

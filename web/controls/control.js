@@ -1,3 +1,5 @@
+// The base class of every parameter control.
+
 import { h, setText } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
 import { keyOf, rig } from "../core/rig.js";

@@ -1,3 +1,5 @@
+// Switches and menus, for stepped parameters.
+
 import { h, setText } from "../core/dom.js";
 import { Control, setAttribute } from "./control.js";
 import { stepOf } from "./scale.js";
@@ -5,6 +7,7 @@ import { withUnits } from "./text.js";
 
 /** @import {Parameter} from "../core/types.js" */
 
+/** The control for a parameter with two steps. */
 export class Switch extends Control {
   #readout = h("span", { class: "control-value", "aria-hidden": "true" });
 
@@ -34,6 +37,7 @@ export class Switch extends Control {
   }
 }
 
+/** The control for a parameter whose steps have names. */
 export class Menu extends Control {
   #select;
   #labels = "";

@@ -1,3 +1,5 @@
+// Moves a knob or fader by dragging.
+
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { confine, snap } from "./scale.js";

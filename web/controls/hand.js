@@ -1,3 +1,5 @@
+// Sends a control's gestures to the server.
+
 import { server } from "../core/server.js";
 
 /** @import {Address, Parameter} from "../core/types.js" */

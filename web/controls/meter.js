@@ -1,3 +1,5 @@
+// The control for a read-only parameter.
+
 import { h, setText } from "../core/dom.js";
 import { Control, setAttribute } from "./control.js";
 

@@ -1,3 +1,5 @@
+// Moves a knob or fader in small steps.
+
 import { FINE } from "./drag.js";
 import { confine, snap } from "./scale.js";
 

@@ -1,13 +1,15 @@
+// The panel of controls on a slot's card.
+
 import { arrange, h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
-import { Menu, Switch } from "./discrete.js";
 import { Control, setAttribute } from "./control.js";
-import { GROUP_SIZE, layOut } from "./layout.js";
+import { Menu, Switch } from "./discrete.js";
 import { Meter } from "./meter.js";
+import { SECTION_SIZE, sectionsOf } from "./sections.js";
 import { Fader, Knob } from "./slider.js";
 
-/** @import {Cell, Group} from "./layout.js" */
+/** @import {Cell, Section} from "./sections.js" */
 
 const CLASSES = { knob: Knob, fader: Fader, switch: Switch, menu: Menu, meter: Meter };
 
@@ -21,7 +23,7 @@ function markSkipped(event) {
   }
 }
 
-/** One slot's controls, grouped by unit. */
+/** One slot's controls, in a section for each parameter group. */
 export class Panel extends HTMLElement {
   /** How many controls the search has left. The name `matches` belongs to every element. */
   matchCount = 0;
@@ -68,13 +70,13 @@ export class Panel extends HTMLElement {
     this.#slot = slotName;
     this.#search = search;
     const slot = rig.slots.find(({ name }) => name === slotName);
-    const groups = slot ? layOut(slot, search) : [];
+    const sections = slot ? sectionsOf(slot, search) : [];
     const enabled = slot?.status === "running" && server.mayEdit;
-    this.matchCount = groups.reduce((count, { cells }) => count + cells.length, 0);
-    setAttribute(this, "data-large", this.matchCount > GROUP_SIZE);
+    this.matchCount = sections.reduce((count, { cells }) => count + cells.length, 0);
+    setAttribute(this, "data-large", this.matchCount > SECTION_SIZE);
     arrange(
       this,
-      groups.map((group) => this.#group(group, enabled)),
+      sections.map((section) => this.#section(section, enabled)),
     );
     this.#markSelection();
   }
@@ -90,10 +92,10 @@ export class Panel extends HTMLElement {
   }
 
   /**
-   * @param {Group} group
+   * @param {Section} section
    * @param {boolean} enabled
    */
-  #group({ key, name, cells }, enabled) {
+  #section({ key, name, cells }, enabled) {
     /** @type {Map<HTMLElement, Control[]>} Each item of the row, and the faders in it. */
     const items = new Map();
     let bankKey = null;

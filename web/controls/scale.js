@@ -1,3 +1,5 @@
+// Arithmetic on normalized values: steps, wrapping and origins.
+
 import { clamp } from "../core/clamp.js";
 
 /** @import {Parameter} from "../core/types.js" */

@@ -1,3 +1,5 @@
+// Knobs and faders.
+
 import { h, setText } from "../core/dom.js";
 import { Bubble } from "./bubble.js";
 import { Control, setAttribute } from "./control.js";

@@ -1,3 +1,5 @@
+// Formats parameters' values and titles for display.
+
 import { clamp } from "../core/clamp.js";
 
 /** @import {Parameter} from "../core/types.js" */

@@ -1,3 +1,5 @@
+// Holds a number within a range.
+
 /**
  * @param {number} value
  * @param {number} low

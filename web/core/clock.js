@@ -1,3 +1,5 @@
+// Estimates the server's clock, so that edits can be timed.
+
 const SAMPLES_KEPT = 16;
 const SHORTEST_DELAY = 0.005;
 const LONGEST_DELAY = 0.1;

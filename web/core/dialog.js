@@ -1,3 +1,5 @@
+// Dialogs, forms and their fields.
+
 import { h, iconButton } from "./dom.js";
 import { CLOSE } from "./icons.js";
 

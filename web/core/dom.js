@@ -1,3 +1,5 @@
+// Helpers that build and update elements.
+
 /**
  * Makes an element. Strings among the children become text, never markup. An attribute whose
  * value is a function becomes a listener (`onclick`); false and null leave it out.

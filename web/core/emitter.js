@@ -1,3 +1,5 @@
+// A small event emitter.
+
 /** Listeners by name. */
 export class Emitter {
   /** @type {Map<string, Set<(detail: any) => void>>} */

@@ -1,3 +1,5 @@
+// The console's icons.
+
 /** Paths for `icon`. */
 export const CLOSE = "M6 6l12 12M18 6L6 18";
 export const GRIP = "M9 6h.01M15 6h.01M9 12h.01M15 12h.01M9 18h.01M15 18h.01";

@@ -1,3 +1,5 @@
+// Keeps settings in the browser's storage.
+
 /**
  * Settings that this browser keeps. Where it refuses storage, they last until the page closes.
  * @template {object} Shape

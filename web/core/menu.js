@@ -1,3 +1,5 @@
+// Buttons that open a menu.
+
 import { h, iconButton } from "./dom.js";
 import { MORE } from "./icons.js";
 import { stepped } from "./tabs.js";

@@ -1,3 +1,5 @@
+// Keeps the page's copy of the rig in step with the server.
+
 import { Emitter } from "./emitter.js";
 import { server } from "./server.js";
 

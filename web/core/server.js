@@ -1,3 +1,5 @@
+// The page's connection to the server.
+
 import { Clock } from "./clock.js";
 import { Emitter } from "./emitter.js";
 import { remembered } from "./memory.js";

@@ -1,3 +1,5 @@
+// Keyboard handling for lists of tabs.
+
 /**
  * Where a key leads in a list that wraps around, if it is a key that moves.
  * @param {string} key

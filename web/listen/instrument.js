@@ -1,3 +1,5 @@
+// Plays a slot that takes notes.
+
 import { Emitter } from "../core/emitter.js";
 import { server } from "../core/server.js";
 
@@ -9,8 +11,8 @@ const RESTS = new Map([
 ]);
 
 /**
- * What this page has sent to one slot, so that it can all be taken back. It emits `change`.
- * A finger is whatever holds a note down: a pointer's ID or a key's code.
+ * Sends notes and controllers to one slot, and remembers them so that all can be taken back.
+ * It emits `change`. A finger is whatever holds a note down: a pointer's ID or a key's code.
  */
 export class Instrument extends Emitter {
   /** @type {string | null} */

@@ -1,3 +1,5 @@
+// The dock's tab for playing notes.
+
 import { clamp } from "../core/clamp.js";
 import { h, icon, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";

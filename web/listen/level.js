@@ -1,3 +1,5 @@
+// The level bar of the output meters.
+
 import { h } from "../core/dom.js";
 
 const FLOOR_DB = -60;

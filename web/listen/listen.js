@@ -1,3 +1,5 @@
+// The Listen button.
+
 import { h, icon } from "../core/dom.js";
 import { remembered } from "../core/memory.js";
 import { rig } from "../core/rig.js";

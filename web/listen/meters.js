@@ -1,3 +1,5 @@
+// The output meters.
+
 import { h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";

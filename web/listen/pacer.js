@@ -1,3 +1,5 @@
+// Decides how much audio Listen keeps queued.
+
 import { clamp } from "../core/clamp.js";
 
 const LEAST_CUSHION = 0.025;

@@ -1,3 +1,5 @@
+// The on-screen piano keys.
+
 import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 import { LETTERS, PLAIN_VELOCITY } from "./typing.js";
@@ -15,7 +17,7 @@ const FOCUS_STEPS = new Map([
 /** @param {number} pitch */
 export const noteName = (pitch) => `${NAMES[pitch % 12]}${Math.floor(pitch / 12) - 1}`;
 
-/** As many keys as fit, around the octave that the computer's keys play. */
+/** The on-screen piano: as many keys as fit, around the octave that the computer's keys play. */
 export class Piano {
   element = h("div", { class: "piano", role: "toolbar", "aria-label": "Piano. Enter plays a key" });
   #instrument;
@@ -24,7 +26,7 @@ export class Piano {
   /** @type {Set<number>} */
   #pointers = new Set();
   #home = 0;
-  #layout = "";
+  #drawnRange = "";
 
   /** @param {import("./instrument.js").Instrument} instrument */
   constructor(instrument) {
@@ -51,8 +53,8 @@ export class Piano {
     const fitting = Math.floor(this.element.clientWidth / WHITE_KEY_PIXELS);
     const wanted = clamp(fitting, FEWEST_WHITES, MOST_WHITES);
     this.#home = home;
-    if (this.#layout === `${home}/${wanted}`) return;
-    this.#layout = `${home}/${wanted}`;
+    if (this.#drawnRange === `${home}/${wanted}`) return;
+    this.#drawnRange = `${home}/${wanted}`;
     const focused = this.element.contains(document.activeElement);
     this.#pitches.clear();
     let whites = 0;

@@ -1,3 +1,5 @@
+// Plays the server's audio through Web Audio.
+
 import { Pacer } from "./pacer.js";
 import { Resampler } from "./resampler.js";
 

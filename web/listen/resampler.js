@@ -1,3 +1,5 @@
+// Converts the server's audio to the browser's sample rate.
+
 const ZERO_CROSSINGS = 16;
 const PHASES = 128;
 const PASSBAND = 0.94;

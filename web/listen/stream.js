@@ -1,3 +1,5 @@
+// Opens the WebSockets that carry the console's audio and meters.
+
 import { server, socketUrl } from "../core/server.js";
 
 const RETRY_MS = 500;

@@ -1,6 +1,8 @@
+// Plays notes from the computer's keyboard.
+
 import { takesKeys } from "../core/dom.js";
 
-/** By place, not by letter, so that the shape is a piano's on any layout. */
+/** By place, not by letter, so that the shape is a piano's on any keyboard. */
 const CODES = [..."AWSEDFTGYHUJKOLP"].map((letter) => `Key${letter}`).concat("Semicolon");
 const OCTAVE_STEPS = new Map([
   ["KeyZ", -1],
@@ -26,7 +28,7 @@ export function playByTyping(instrument, lowestPitch, shiftOctave) {
     if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
     const target = /** @type {Element} */ (event.target);
     if (takesKeys(target) && !target.closest("pw-keyboard")) return;
-    // Some layouts put the transport's R among these keys.
+    // Some keyboards put the transport's R among these keys.
     if (!instrument.slot || event.key.toLowerCase() === "r") return;
     const [semitone, step] = [CODES.indexOf(event.code), OCTAVE_STEPS.get(event.code)];
     if (semitone < 0 && !step) return;

@@ -1,3 +1,5 @@
+// The wheels beside the piano, each of which sends a MIDI controller.
+
 import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 

@@ -1,3 +1,5 @@
+// A slot's card in the rack.
+
 import { Panel } from "../controls/panel.js";
 import { h, icon, iconButton, setText } from "../core/dom.js";
 import { GRIP, POWER } from "../core/icons.js";

@@ -1,3 +1,5 @@
+// Shows and reads lists of channel numbers.
+
 import { h } from "../core/dom.js";
 
 // The console counts channels from 1, as the sockets of an interface do. The server counts from 0.

@@ -1,3 +1,5 @@
+// The dialog that picks a plug-in.
+
 import { openDialog } from "../core/dialog.js";
 import { h, setText } from "../core/dom.js";
 import { server } from "../core/server.js";
@@ -14,6 +16,7 @@ export function pickPlugin(title) {
   return new Promise((resolve) => new Picker(title, resolve).load());
 }
 
+/** The searchable list of plug-ins to choose from. */
 class Picker {
   #search = h("input", {
     role: "combobox",

@@ -1,3 +1,5 @@
+// The rack: the rig's tracks with their slots.
+
 import { arrange, h, icon, isTextField, setText } from "../core/dom.js";
 import { PLUS, SEARCH } from "../core/icons.js";
 import { rig } from "../core/rig.js";

@@ -1,3 +1,5 @@
+// The track list beside the rack.
+
 import { arrange, h, icon, setText } from "../core/dom.js";
 import { PLUS } from "../core/icons.js";
 import { rig } from "../core/rig.js";

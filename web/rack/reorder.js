@@ -1,3 +1,5 @@
+// Reorders slots by dragging their cards.
+
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";

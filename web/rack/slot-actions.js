@@ -1,3 +1,5 @@
+// The actions in a slot's menu.
+
 import { field, numberInput, openForm } from "../core/dialog.js";
 import { h } from "../core/dom.js";
 import { download, upload } from "../core/files.js";

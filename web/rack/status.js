@@ -1,3 +1,5 @@
+// The status line of a slot's card.
+
 import { h } from "../core/dom.js";
 import { server } from "../core/server.js";
 

@@ -1,3 +1,5 @@
+// The menu and dialogs that add, route and change tracks.
+
 import { field, numberInput, openForm } from "../core/dialog.js";
 import { h } from "../core/dom.js";
 import { menuButton } from "../core/menu.js";

@@ -1,3 +1,5 @@
+// The dock at the bottom of the page.
+
 import { h, icon } from "../core/dom.js";
 import { remembered } from "../core/memory.js";
 import { chooseTab, roveOnArrows } from "../core/tabs.js";

@@ -1,3 +1,5 @@
+// The guide for a first visit.
+
 import { h, iconButton, setText } from "../core/dom.js";
 import { CLOSE } from "../core/icons.js";
 import { remembered } from "../core/memory.js";

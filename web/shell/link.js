@@ -1,3 +1,5 @@
+// Shows the state of the connection to the server.
+
 import { h, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";

@@ -1,3 +1,5 @@
+// The bars that show the server's standing problems.
+
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 

@@ -1,3 +1,5 @@
+// The dialog for the engine's settings.
+
 import { field, numberInput, numberSelect, openForm } from "../core/dialog.js";
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";

@@ -1,3 +1,5 @@
+// Shows notices as toasts.
+
 import { h, iconButton } from "../core/dom.js";
 import { CLOSE } from "../core/icons.js";
 import { rig } from "../core/rig.js";

@@ -1,3 +1,5 @@
+// The buttons for undo, redo and settings.
+
 import { iconButton, isTextField } from "../core/dom.js";
 import { REDO, SETTINGS, UNDO } from "../core/icons.js";
 import { rig } from "../core/rig.js";

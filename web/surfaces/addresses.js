@@ -1,3 +1,5 @@
+// The Surfaces tab's list of OSC addresses.
+
 import { h, setText } from "../core/dom.js";
 import { keyOf, rig } from "../core/rig.js";
 import { stepped } from "../core/tabs.js";

@@ -1,3 +1,5 @@
+// The Surfaces tab's section for connecting devices.
+
 import { arrange, h, icon, setText } from "../core/dom.js";
 import { download } from "../core/files.js";
 import { server } from "../core/server.js";
@@ -77,7 +79,7 @@ function layoutButton([format, app]) {
   return h("button", { onclick, title, "aria-label": title }, icon(DOWNLOAD), app);
 }
 
-/** Where to send, the layouts to send with, and who is sending. */
+/** The Connect section: where to send, the layouts to send with, and who is sending. */
 export class Devices {
   #target = h("code");
   #list = h("ul", { class: "sf-devices", "aria-label": "Connected surfaces" });

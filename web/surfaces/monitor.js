@@ -1,3 +1,5 @@
+// The Surfaces tab's monitor of incoming messages.
+
 import { h, setText } from "../core/dom.js";
 import { server } from "../core/server.js";
 import { badge, section } from "./parts.js";

@@ -1,3 +1,5 @@
+// Small elements that the Surfaces tab's sections share.
+
 import { h, iconButton } from "../core/dom.js";
 import { server } from "../core/server.js";
 

@@ -1,3 +1,5 @@
+// The Surfaces tab's section for the selected parameter.
+
 import { h, iconButton, setText } from "../core/dom.js";
 import { CLOSE } from "../core/icons.js";
 import { keyOf, rig } from "../core/rig.js";
@@ -83,7 +85,7 @@ export class Selected {
     this.#shown = shown;
     const controls = () => [...this.#bindings.querySelectorAll(CONTROLS)];
     const focused = controls().findIndex((control) => control.matches(":focus"));
-    /** @type {(Binding | null)[]} With the edits that the server has yet to confirm. */
+    /** @type {(Binding | null)[]} With the changes that the server has yet to confirm. */
     const edited = [...bindings];
     const rows = bindings.map((binding, index) =>
       row(binding, (changes) => {

@@ -1,3 +1,5 @@
+// The Surfaces tab.
+
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Addresses } from "./addresses.js";

@@ -1,4 +1,4 @@
-"""Who holds which parameter, and from when to when. Times are seconds on one clock."""
+"""Tracks gestures: who holds which parameter, and when. Times are seconds on one clock."""
 
 import math
 from collections.abc import Hashable
@@ -12,6 +12,8 @@ _CLICK_SECONDS = 0.05
 
 
 class Target(Hashable, Protocol):
+    """A parameter, as far as gestures need to know it."""
+
     @property
     def stepped(self) -> bool: ...
 
@@ -22,6 +24,8 @@ Owner = TypeVar("Owner")
 
 
 class Sink(Protocol[P_contra]):
+    """Receives the begins, moves and ends that `Gestures` lets through."""
+
     def begin(self, param: P_contra, at: float) -> None: ...
 
     def move(self, param: P_contra, value: float, at: float) -> None:
@@ -44,7 +48,10 @@ class _Gesture(Generic[Owner]):
 
 
 class Gestures(Generic[P, Owner]):
-    """A begin always takes a parameter over. A bare value yields to another owner's begin."""
+    """The open gestures, which decide who may move each parameter.
+
+    A begin always takes a parameter over. A bare value yields to another owner's begin.
+    """
 
     def __init__(self, sink: Sink[P]) -> None:
         self._sink = sink

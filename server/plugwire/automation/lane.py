@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Lane:
-    """One or more points: sorted `times` in seconds, and normalized `values`.
+    """A curve of one or more points: sorted `times` in seconds, and normalized `values`.
 
     Two points at one time are a jump, and the later one sounds. The first value holds before
     the first point, the last after the last. The arrays are trusted, and are not copied.

@@ -9,7 +9,10 @@ from plugwire.automation.thinning import Thinner
 
 
 class Stroke(NamedTuple):
-    """From `before`, one sample ahead of `start`, to `value` in `length` samples; then flat."""
+    """One recorded move of a parameter.
+
+    From `before`, one sample ahead of `start`, to `value` in `length` samples; then flat.
+    """
 
     start: int
     length: int

@@ -1,4 +1,7 @@
-"""Edits of a span of a lane. A bound of None leaves that side open, to the lane's own end."""
+"""Lane operations on a span of time.
+
+A bound of None leaves that side open, to the lane's own end.
+"""
 
 from collections.abc import Callable
 

@@ -5,7 +5,9 @@ from array import array
 
 
 class Thinner:
-    """Takes points in order of time. No two may share a time, except across `jump`.
+    """Thins one line, whose points it takes in order of time.
+
+    No two may share a time, except across `jump`.
 
     It keeps the slopes that would pass within the error of every point since the last one
     kept. A point outside them ends the line at the point before.

@@ -6,6 +6,8 @@ from plugwire.sdk import Block, Parameter, Processor, Setup
 
 
 class Compressor(Processor):
+    """Turns the sound down while it, or the side-chain, is above a threshold."""
+
     name = "Compressor"
     class_id = "builtin:compressor"
     vendor = "Plugwire"

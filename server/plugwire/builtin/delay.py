@@ -26,6 +26,8 @@ TAIL_FLOOR = 0.001
 
 
 class Delay(Processor):
+    """An echo effect that follows the tempo."""
+
     name = "Delay"
     class_id = "builtin:delay"
     vendor = "Plugwire"

@@ -9,6 +9,8 @@ TAIL_SECONDS = 1
 
 
 class Filter(Processor):
+    """A resonant filter effect."""
+
     name = "Filter"
     class_id = "builtin:filter"
     vendor = "Plugwire"

@@ -12,7 +12,10 @@ NEPERS_PER_DB = math.log(10) / 20
 
 
 class Gain(Processor):
-    """Pan turns down one of the first two channels, so the centre leaves both untouched."""
+    """A level and balance control.
+
+    Pan turns down one of the first two channels, so the centre leaves both untouched.
+    """
 
     name = "Gain"
     class_id = "builtin:gain"

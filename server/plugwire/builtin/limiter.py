@@ -8,6 +8,8 @@ LOOK_AHEAD_MS = (0.5, 1, 2, 5, 10)
 
 
 class Limiter(Processor):
+    """Keeps sample peaks under a ceiling, by looking ahead."""
+
     name = "Limiter"
     class_id = "builtin:limiter"
     vendor = "Plugwire"

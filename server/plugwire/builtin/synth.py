@@ -26,7 +26,7 @@ class _Pedal(NamedTuple):
 
 
 class Synth(Processor):
-    """Notes and the pattern play side by side."""
+    """A polyphonic instrument with patterns of its own. Notes and the pattern play side by side."""
 
     name = "Synth"
     class_id = "builtin:synth"

@@ -94,7 +94,10 @@ def score(pattern: int) -> list[tuple[Hit, ...]]:
 
 
 class Cue(NamedTuple):
-    """From this frame on, these notes are down. Those that are `struck` start afresh."""
+    """A change in the notes that a pattern holds.
+
+    From this frame on, these notes are down. Those that are `struck` start afresh.
+    """
 
     offset: int
     down: tuple[Hit, ...]

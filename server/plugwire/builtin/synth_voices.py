@@ -10,7 +10,7 @@ POLYPHONY = 16
 
 
 class Voices:
-    """A note is known by any key that its player picks."""
+    """The synth's voice allocator. A note is known by any key that its player picks."""
 
     def __init__(self) -> None:
         self.array = ffi.new("synth_voice[]", lib.SYNTH_VOICES)

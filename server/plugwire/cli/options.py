@@ -18,6 +18,8 @@ _NAMED_SPEC = re.compile(r"([^=/\\]+)=(.*)", re.DOTALL)
 
 
 class Depth(enum.StrEnum):
+    """The bits per sample of a sound file that is written."""
+
     PCM_16 = "16"
     PCM_24 = "24"
     FLOAT = "32"

@@ -1,4 +1,4 @@
-"""What every command checks of its command line."""
+"""Checks a command line for flags that are given twice."""
 
 import copy
 from typing import Any
@@ -10,7 +10,9 @@ from plugwire.cli import output
 
 
 class Command(TyperCommand):
-    """Notices two values for a flag that takes one. The parser alone would drop the first.
+    """A command that notices two values for a flag that takes one.
+
+    The parser alone would drop the first.
 
     Two files are refused. Of two settings the last counts, as scripts expect, with a warning.
     """

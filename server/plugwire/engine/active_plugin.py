@@ -21,6 +21,8 @@ def main_bus(buses: tuple[Bus, ...]) -> Bus | None:
 
 
 class ActivePlugin:
+    """The memory that the audio thread uses to call one activated plug-in."""
+
     def __init__(self, setup: Setup, activation: Activation, param_count: int) -> None:
         if any(
             bus.channels > lib.PW_MAX_CHANNELS for bus in activation.inputs + activation.outputs

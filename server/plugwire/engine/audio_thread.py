@@ -18,6 +18,8 @@ _FADE_OUT_PATIENCE = 0.5
 
 
 class AudioThread:
+    """Configures the C core, sends it commands, and waits until they are applied."""
+
     def __init__(self, shared_memory: Any) -> None:
         self.shared = shared_memory
         self.running = False

@@ -18,7 +18,7 @@ _SETTLING_SECONDS = 0.5
 
 
 class ComponentHandler:
-    """A hosting.Host."""
+    """The engine's `hosting.Host` for one plug-in, which collects its edits and requests."""
 
     def __init__(self, slot_id: int, shared: Any) -> None:
         self.dirty = False

@@ -13,7 +13,10 @@ _ROUNDING = 1e-6
 
 
 class Controller:
-    """Parameters go by index, in the order of their IDs. Call it inside running_plugin_code."""
+    """The engine's view of one plug-in's edit controller.
+
+    Parameters go by index, in the order of their IDs. Call it inside running_plugin_code.
+    """
 
     def __init__(self, plugin: Plugin, handler: ComponentHandler) -> None:
         self._plugin = plugin

@@ -30,6 +30,8 @@ _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.03, 5.0
 
 @dataclass
 class _Record:
+    """What the dispatcher remembers of one slot between rounds."""
+
     pause: float = 0.0
     """Doubles for as long as acting on a restart brings the next request."""
     next_restart: float = 0.0
@@ -37,6 +39,8 @@ class _Record:
 
 
 class EventDispatcher:
+    """Polls the slots, and sends what has changed to the control process as events."""
+
     def __init__(
         self, audio: AudioThread, manager: GraphManager, emit: Callable[[Event], None]
     ) -> None:

@@ -37,7 +37,10 @@ def _set_route(route: Any, channels: tuple[int, ...]) -> None:
 
 
 class Graph:
-    """One stage in C. Delay lines carry on from `previous`, whose fades must be over."""
+    """The C graph for one stage of a transition.
+
+    Delay lines carry on from `previous`, whose fades must be over.
+    """
 
     def __init__(
         self, audio: AudioThread, stage: Stage, slots: Mapping[int, Slot], previous: "Graph | None"

@@ -20,6 +20,8 @@ from plugwire.hosting import Setup
 
 
 class GraphManager:
+    """Owns the loaded slots, and swaps in a new graph when they change."""
+
     def __init__(self, audio: AudioThread, emit: Callable[[Event], None]) -> None:
         self.slots: dict[int, Slot] = {}
         self.topology: Topology = ()

@@ -10,6 +10,8 @@ _CACHE_LINE = 64
 
 
 class Arena:
+    """Allocates C memory, and keeps all of it alive together."""
+
     def __init__(self) -> None:
         self._blocks: list[object] = []
 

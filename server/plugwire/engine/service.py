@@ -1,4 +1,4 @@
-"""What the control process may ask of the engine. Each public coroutine is one request."""
+"""The engine's interface to the control process."""
 
 import asyncio
 import os
@@ -44,6 +44,8 @@ _PROGRESS_SECONDS = 0.05
 
 
 class Service:
+    """Answers the control process. Each public coroutine is one request."""
+
     def __init__(self, shared: Any, emit: Callable[[Event], None]) -> None:
         self.audio = AudioThread(shared)
         self._emit = emit

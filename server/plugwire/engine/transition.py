@@ -12,7 +12,7 @@ from plugwire.engine.ipc.messages import SlotTopology, Topology, TrackTopology
 
 
 class Crossfade(NamedTuple):
-    """A track's slots [first, middle) give way to its slots [middle, end)."""
+    """A fade in which a track's slots [first, middle) give way to its slots [middle, end)."""
 
     first: int
     middle: int
@@ -34,6 +34,8 @@ class Stage:
 
 
 class Transition(NamedTuple):
+    """The stages that lead from one topology to the next."""
+
     leaving: Stage | None
     """The way into silence, or None if the change is direct."""
     arriving: Stage

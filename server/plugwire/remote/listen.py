@@ -34,7 +34,7 @@ def _fold(frames: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 class _Backlog:
-    """What one listener has yet to be sent. The oldest goes first when it is full."""
+    """The audio that one listener has yet to be sent. The oldest goes first when it is full."""
 
     def __init__(self) -> None:
         self._packets: deque[bytes] = deque(maxlen=_MOST_PACKETS)
@@ -53,6 +53,8 @@ class _Backlog:
 
 
 class Listeners:
+    """The pages that listen to the output, and the sending of audio to each."""
+
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self._backlogs: set[_Backlog] = set()

@@ -13,7 +13,7 @@ _HIGHEST_PEAK = 1000.0
 
 
 class Meters:
-    """The one reader of the engine's peaks."""
+    """Reads the engine's peaks for all connected pages. Nothing else may read them."""
 
     def __init__(self, rig: Rig) -> None:
         self._rig = rig

@@ -16,8 +16,11 @@ from plugwire.remote.console import respond
 _CLOSE_SECONDS = 0.5
 
 
-class Port(ABC):
-    """Call `bind`, then `start`, and at last `close`."""
+class HttpServer(ABC):
+    """The base of the console's server and OSCQuery's.
+
+    Call `bind`, then `start`, and at last `close`.
+    """
 
     def __init__(self, largest_message: int, sites: Sites, tls: SSLContext | None = None) -> None:
         self.scheme = "https" if tls else "http"

@@ -1,4 +1,4 @@
-"""Every port that remotes come in by."""
+"""Opens and closes every port that remotes come in by."""
 
 import asyncio
 import errno
@@ -33,6 +33,8 @@ _RECHECK_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class Options:
+    """The ports, MIDI inputs and access rules to serve with."""
+
     port: int = 8765
     osc_port: int = 9000
     oscquery_port: int = 9001
@@ -57,6 +59,8 @@ async def _bound(binding: Awaitable[int], port: int, flag: str) -> int:
 
 
 class Remotes:
+    """All of a rig's servers and MIDI inputs. Call `bind`, then `start`, and at last `close`."""
+
     def __init__(self, rig: Rig, options: Options) -> None:
         self.addresses: dict[str, str] = {}
         """What to print, by label."""

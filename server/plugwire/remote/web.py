@@ -16,7 +16,7 @@ from plugwire.remote.access.keys import Keys
 from plugwire.remote.access.sites import Sites
 from plugwire.remote.listen import Listeners
 from plugwire.remote.meters import Meters
-from plugwire.remote.port import Port
+from plugwire.remote.port import HttpServer
 from plugwire.remote.rpc.connection import serve_rpc
 from plugwire.remote.rpc.feed import Feeds
 from plugwire.rig.rig import Rig
@@ -32,7 +32,9 @@ def _path(request: Request) -> str:
     return request.path.partition("?")[0]
 
 
-class WebServer(Port):
+class WebServer(HttpServer):
+    """Serves the console and the WebSocket API on one port."""
+
     def __init__(self, rig: Rig, keys: Keys, sites: Sites, tls: SSLContext | None) -> None:
         super().__init__(MAX_MESSAGE, sites, tls)
         self._rig, self._keys = rig, keys

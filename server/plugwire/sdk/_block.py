@@ -1,4 +1,4 @@
-"""What one process call sees."""
+"""The block of audio, notes and transport that a processor's `process` is given."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

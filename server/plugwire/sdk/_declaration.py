@@ -17,6 +17,8 @@ Values = dict[Parameter, float]
 
 @dataclass(frozen=True)
 class Declaration:
+    """The checked declarations of one processor class."""
+
     by_name: dict[str, Parameter]
     by_id: dict[int, Parameter]
     programs: dict[Parameter, list[Values]]
@@ -61,7 +63,7 @@ def declare(owner: type, reserved: Collection[str]) -> Declaration:
     require(len(groups) == len(selectors), "give each program parameter a group of its own")
     _check_identity(attributes)
     _check_remap(attributes["remap"], by_name.values())
-    check_layout(owner)
+    check_channels_and_timing(owner)
     return Declaration(by_name, by_id, {s: _programs(s, by_name) for s in selectors})
 
 
@@ -69,8 +71,11 @@ def group_path(parameter: Parameter) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, parameter.group.split("/"))))
 
 
-def check_layout(processor: object) -> None:
-    """Checks what an instance may change as well. A class's properties wait for an instance."""
+def check_channels_and_timing(processor: object) -> None:
+    """Checks channel counts, latency and tail, which an instance may change as well.
+
+    A class's properties wait for an instance.
+    """
     for name in ("input_channels", "side_chain_channels", "output_channels"):
         width = getattr(processor, name)
         require(

@@ -15,7 +15,7 @@ from plugwire.sdk._parameter import Parameter, check_midi, require
 
 @dataclass(frozen=True)
 class Setup:
-    """What holds from one `prepare` to the next."""
+    """The audio settings that hold from one `prepare` to the next."""
 
     rate: float
     max_block: int
@@ -40,7 +40,9 @@ class Controller:
 
 
 class Processor:
-    """Subclass it, declare `Parameter`s as class attributes, and write `process`.
+    """The base class of a plug-in written in Python.
+
+    Subclass it, declare `Parameter`s as class attributes, and write `process`.
 
     `process` runs on the audio thread. The other hooks run on the main thread, and all but
     `prepare` may run while `process` does. A mistake in the class raises PlugwireError.

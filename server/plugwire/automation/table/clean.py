@@ -1,4 +1,4 @@
-"""A quick way through a CSV file in just the form that is exported, which the largest ones have."""
+"""A fast reader for CSV in exactly the form that is exported, which the largest files have."""
 
 import re
 from collections import defaultdict

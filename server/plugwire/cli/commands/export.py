@@ -1,4 +1,4 @@
-"""`plugwire export`"""
+"""`plugwire export`: writes a rig's automation to a file."""
 
 from pathlib import Path
 from typing import Annotated

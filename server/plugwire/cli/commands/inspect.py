@@ -1,4 +1,4 @@
-"""`plugwire inspect`"""
+"""`plugwire inspect`: shows a plug-in's parameters, buses, latency and programs."""
 
 from typing import Annotated, Any
 

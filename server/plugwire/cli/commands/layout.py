@@ -1,4 +1,4 @@
-"""`plugwire layout`"""
+"""`plugwire layout`: writes a tablet layout for a rig."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`plugwire plugins`"""
+"""`plugwire plugins`: lists the plug-ins that are installed."""
 
 from dataclasses import asdict
 

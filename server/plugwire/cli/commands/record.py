@@ -1,4 +1,4 @@
-"""`plugwire record`"""
+"""`plugwire record`: records a take on a running server."""
 
 import contextlib
 from collections.abc import Iterable

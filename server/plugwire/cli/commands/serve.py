@@ -1,4 +1,4 @@
-"""`plugwire serve`"""
+"""`plugwire serve`: runs a rig and opens it to remotes."""
 
 from contextlib import nullcontext, suppress
 from pathlib import Path

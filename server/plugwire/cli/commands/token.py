@@ -1,4 +1,4 @@
-"""`plugwire token`"""
+"""`plugwire token`: shows the token that remotes log in with."""
 
 from typing import Annotated
 

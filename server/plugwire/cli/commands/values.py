@@ -1,4 +1,4 @@
-"""`plugwire get` and `plugwire set`"""
+"""`plugwire get` and `plugwire set`: read and move parameters on a running server."""
 
 import math
 from typing import TYPE_CHECKING, Annotated, Any

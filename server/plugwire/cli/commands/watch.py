@@ -1,4 +1,4 @@
-"""`plugwire watch`"""
+"""`plugwire watch`: prints parameter changes on a running server as they happen."""
 
 import contextlib
 import json

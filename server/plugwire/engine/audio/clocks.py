@@ -1,4 +1,4 @@
-"""What asks for blocks in real time: a sound card, or else the virtual clock."""
+"""The clocks that ask for blocks in real time: a sound card, or else the virtual clock."""
 
 import threading
 from typing import Protocol
@@ -14,6 +14,8 @@ DEFAULT_RATE = 48000
 
 
 class Clock(Protocol):
+    """Whatever drives the audio thread in real time."""
+
     report: AudioReport
 
     def start(self) -> None: ...
@@ -21,6 +23,8 @@ class Clock(Protocol):
 
 
 class VirtualClock:
+    """Asks for blocks at a sound card's pace, with no sound card."""
+
     def __init__(self, audio: AudioThread, request: AudioRequest, notice: str = "") -> None:
         rate, notices = request.rate or DEFAULT_RATE, (notice,) if notice else ()
         self.report = AudioReport(
@@ -43,6 +47,8 @@ class VirtualClock:
 
 
 class SoundCard:
+    """Runs the engine from a PortAudio stream."""
+
     def __init__(self, audio: AudioThread, request: AudioRequest) -> None:
         sounddevice = devices.portaudio()
         card = devices.find_output(request.device)

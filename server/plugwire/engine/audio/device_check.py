@@ -1,4 +1,7 @@
-"""Exits with 0 if the named sound card, or with no name any, is there to be played on."""
+"""A program that checks for a sound card.
+
+It exits with 0 if the named one, or with no name any, is there to be played on.
+"""
 
 import sys
 

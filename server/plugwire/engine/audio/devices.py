@@ -14,6 +14,8 @@ class NoSoundError(PlugwireError):
 
 @dataclass(frozen=True)
 class Device:
+    """A sound card, as PortAudio lists it."""
+
     name: str
     api: str
     inputs: int

@@ -22,7 +22,7 @@ _HIGHEST_SAMPLE = 1 - 2**-15
 
 
 class _OutputFile(soundfile.SoundFile):  # type: ignore[misc]
-    """Takes any floats, with the channels in WAV's order."""
+    """A sound file being written. It takes any floats, with the channels in WAV's order."""
 
     def write(self, data: Frames) -> None:
         if self.subtype != "FLOAT":

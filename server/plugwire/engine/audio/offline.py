@@ -25,7 +25,10 @@ _WAV_LIMIT = 0xFFFF0000
 
 
 class RestartedEarlyError(Exception):
-    """Many plug-ins tell their latency only once they have run, so a second try comes out whole."""
+    """A plug-in restarted early in a render, which should be tried again.
+
+    Many plug-ins tell their latency only once they have run, so a second try comes out whole.
+    """
 
 
 def _regroup(chunks: Iterator[Frames], channels: int, size: int) -> Iterator[Frames]:
@@ -64,6 +67,8 @@ def _channels(manager: GraphManager) -> int:
 
 
 class Render:
+    """One offline render of the graph to a sound file."""
+
     def __init__(
         self,
         audio: AudioThread,

@@ -1,4 +1,4 @@
-"""Which plug-ins there are. It runs none of their code in this process."""
+"""Lists the installed plug-ins, without running their code in this process."""
 
 import contextlib
 import os
@@ -22,7 +22,10 @@ _SEE_LIST = "`plugwire plugins` lists them all"
 
 
 class Catalog:
-    """Every call may block on a child process. Use it from one thread at a time."""
+    """The installed plug-ins, scanned on demand.
+
+    Every call may block on a child process. Use it from one thread at a time.
+    """
 
     def __init__(
         self, extra_folders: Sequence[Path] = (), *, time_limit: float = scanner.TIME_LIMIT

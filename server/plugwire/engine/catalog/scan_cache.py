@@ -14,6 +14,8 @@ from plugwire.engine.catalog.scanner import Scan, is_bundle
 
 
 class ScanCache:
+    """The results of earlier scans, kept on disk."""
+
     def __init__(self) -> None:
         self._path = platformdirs.user_cache_path("plugwire", appauthor=False) / "scans-1.json"
         self._entries = self._read()

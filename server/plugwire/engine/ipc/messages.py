@@ -1,4 +1,7 @@
-"""What crosses the pipe. Slots and tracks go by numbers that the control process gives out."""
+"""The messages between the control process and the engine.
+
+Slots and tracks go by numbers that the control process gives out.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +21,8 @@ Points = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 @dataclass(frozen=True)
 class AudioRequest:
+    """The audio device and settings that the engine is asked to open."""
+
     device: str | None = None
     rate: int | None = None
     block: int = 128
@@ -30,6 +35,8 @@ class AudioRequest:
 
 @dataclass(frozen=True)
 class AudioReport:
+    """The audio device and settings that the engine did open."""
+
     device: str
     rate: int
     block: int
@@ -41,6 +48,8 @@ class AudioReport:
 
 @dataclass(frozen=True)
 class SlotTopology:
+    """A slot's part of a topology: its split and its side-chain."""
+
     id: int
     split: int = 0
     side_track: int | None = None
@@ -49,6 +58,8 @@ class SlotTopology:
 
 @dataclass(frozen=True)
 class TrackTopology:
+    """A track's part of a topology: its channels, routing and slots."""
+
     id: int
     channels: int
     inputs: tuple[int, ...]
@@ -62,7 +73,7 @@ Topology = tuple[TrackTopology, ...]
 
 @dataclass(frozen=True)
 class SlotSettings:
-    """By parameter ID."""
+    """The values, modes and lanes that a slot starts with, by parameter ID."""
 
     values: dict[int, float]
     modes: dict[int, int]
@@ -83,6 +94,8 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class ParameterReport:
+    """One parameter as its plug-in describes it now."""
+
     info: ParameterInfo
     index: int
     """What edits name it by."""
@@ -95,6 +108,8 @@ class ParameterReport:
 
 @dataclass(frozen=True)
 class SlotReport:
+    """A plug-in's parameters, groups and MIDI assignments."""
+
     parameters: list[ParameterReport]
     groups: list[ParameterGroup]
     controllers: dict[tuple[int, int], int]
@@ -103,6 +118,8 @@ class SlotReport:
 
 @dataclass(frozen=True)
 class Loaded:
+    """The outcome of loading a plug-in and restoring its state."""
+
     report: SlotReport
     new_ids: dict[int, int | None] | None
     """From each saved parameter ID, when the plug-in remaps them."""
@@ -122,6 +139,8 @@ class Wiring:
 
 @dataclass(frozen=True)
 class RenderJob:
+    """The file that an offline render writes, and its length."""
+
     output: Path
     subtype: str | None
     seconds: float | None
@@ -134,18 +153,24 @@ class RenderJob:
 
 @dataclass(frozen=True)
 class Rewired:
+    """The graph's latency, or the wiring of its slots, has changed."""
+
     latency: int = 0
     slots: dict[int, Wiring] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class ValuesChanged:
+    """Parameters have new values."""
+
     readings: dict[int, list[Reading]]
     """By slot."""
     by_plugin: bool = False
 
 
 class PluginEdit(NamedTuple):
+    """One step of a gesture that a plug-in made itself."""
+
     phase: Literal["begin", "perform", "end"]
     param: int
     value: float
@@ -157,7 +182,7 @@ class PluginEdit(NamedTuple):
 
 @dataclass(frozen=True)
 class PluginEdited:
-    """Edits that share one moment."""
+    """A plug-in has made edits, which share one moment."""
 
     slot: int
     edits: list[PluginEdit]
@@ -167,6 +192,8 @@ class PluginEdited:
 
 @dataclass(frozen=True)
 class Restarted:
+    """A plug-in has asked for a restart."""
+
     slot: int
     flags: RestartFlags
     report: SlotReport | None
@@ -175,11 +202,15 @@ class Restarted:
 
 @dataclass(frozen=True)
 class StateChanged:
+    """A plug-in's state has changed since it was last read."""
+
     slot: int
 
 
 @dataclass(frozen=True)
 class Faulted:
+    """A plug-in has misbehaved, and may have been stopped."""
+
     slot: int
     message: str
     stopped: bool
@@ -187,6 +218,8 @@ class Faulted:
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a render has come."""
+
     done: float
     total: float
 

@@ -1,4 +1,4 @@
-"""Objects between the control process and the engine, over a socket pair of their own.
+"""Carries objects between the control process and the engine, over a socket pair of their own.
 
 A large read-only array, such as a lane, travels in slices behind its message. Copying it in one
 go would stall the remotes at this end, and hold the GIL against the audio thread at that one.
@@ -21,6 +21,8 @@ _SIZE = struct.Struct("Q")
 
 
 class Pipe:
+    """One end of the connection between the two processes."""
+
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer

@@ -21,7 +21,7 @@ from plugwire.hosting import (
     Setup,
     State,
 )
-from plugwire.sdk._declaration import check_layout, group_path
+from plugwire.sdk._declaration import check_channels_and_timing, group_path
 from plugwire.sdk._parameter import derived_id
 from plugwire.sdk._processor import Controller
 
@@ -32,6 +32,8 @@ def load(info: PluginInfo, host: Host) -> Plugin:
 
 
 class PythonPlugin:
+    """Implements `hosting.Plugin` for one instance of a processor."""
+
     def __init__(self, info: PluginInfo, host: Host) -> None:
         self._info = info
         self._host = host
@@ -209,7 +211,7 @@ class PythonPlugin:
 
     def _widths(self) -> tuple[int, ...]:
         processor = self._processor
-        check_layout(processor)
+        check_channels_and_timing(processor)
         widths = (
             processor.input_channels,
             processor.side_chain_channels,

@@ -20,7 +20,9 @@ _MISTAKEN_RESULTS = (np.ndarray, GeneratorType, CoroutineType)
 
 
 class ProcessFunction:
-    """Serves one activation, during which the core moves none of the memory that it passes."""
+    """The process callback for one activation, during which the core moves none of the memory that
+    it passes.
+    """
 
     def __init__(
         self, processor: Processor, values: Values, setup: Setup, host: Host, failed: bool

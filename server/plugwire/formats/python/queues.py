@@ -14,6 +14,8 @@ _MOST_ROWS = 32
 
 
 class QueueReader:
+    """Reads each block's parameter queues for one processor."""
+
     def __init__(self, by_id: dict[int, Parameter], block: Block, max_block: int) -> None:
         self._by_id, self._block = by_id, block
         scales = [

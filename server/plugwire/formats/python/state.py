@@ -16,6 +16,8 @@ _FORMAT = "plugwire-python-1"
 
 @dataclass(frozen=True)
 class SavedValue:
+    """One parameter's saved value, with enough to fit it to a later version."""
+
     name: str
     id: int
     value: float
@@ -33,6 +35,8 @@ class SavedValue:
 
 @dataclass(frozen=True)
 class SavedState:
+    """A processor's saved values and data, and the version that saved them."""
+
     class_id: str
     version: str
     values: list[SavedValue]

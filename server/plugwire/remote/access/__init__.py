@@ -1,1 +1,1 @@
-"""Who may come in, by any port."""
+"""Access control for every port: tokens, allowed devices, origin checks and TLS."""

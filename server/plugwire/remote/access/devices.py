@@ -29,7 +29,10 @@ _log = logging.getLogger(__name__)
 
 
 class Devices:
-    """A change counts at once, and is written off the event loop. If that fails, it is undone."""
+    """The machines that are allowed to use OSC.
+
+    A change counts at once, and is written off the event loop. If that fails, it is undone.
+    """
 
     def __init__(self, networks: Iterable[str], warn: Callable[[str], None]) -> None:
         self._networks = [_network(text) for text in networks]

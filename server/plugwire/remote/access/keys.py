@@ -14,6 +14,8 @@ from plugwire.remote.access.tokens import Role
 
 
 class Keys:
+    """Looks up the role that a request's token gives it."""
+
     def __init__(self, required: bool, devices: Devices) -> None:
         self._devices = devices
         self._reading = asyncio.Lock()

@@ -19,6 +19,8 @@ def is_this_machine(host: str) -> bool:
 
 
 class Sites:
+    """Checks a request's Host and Origin headers against the names that are allowed."""
+
     def __init__(self, lan: bool, allowed: Iterable[str]) -> None:
         self._lan = lan
         self._allowed = {_checked(name) for name in allowed}

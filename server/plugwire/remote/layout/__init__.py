@@ -11,6 +11,8 @@ __all__ = ["FORMATS", "plan"]
 
 
 class Format(NamedTuple):
+    """A tablet app's file format: its suffix, and the function that writes it."""
+
     suffix: str
     write: Callable[[list[Widget]], bytes]
 

@@ -1,4 +1,4 @@
-"""What stands in one cell of a page's grid."""
+"""Builds the widgets that stand in one cell of a layout's grid."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""A layout in no app's terms."""
+"""The widgets of a tablet layout, described apart from any one app."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ TAB_HEIGHT = 40
 
 
 class Frame(NamedTuple):
-    """In pixels, within the parent."""
+    """A widget's rectangle, in pixels within its parent."""
 
     x: int
     y: int
@@ -36,6 +36,8 @@ CANVAS = Frame(0, 0, 1024, 768)
 
 @dataclass(frozen=True)
 class Widget:
+    """One control, label or container of a layout."""
+
     kind: Kind
     frame: Frame
     color: Color = INK

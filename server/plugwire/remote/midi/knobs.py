@@ -10,7 +10,7 @@ _NEAR = 1.001 / 127
 
 
 class Knobs:
-    """One device's."""
+    """Moves the parameters that one MIDI device's controllers are bound to."""
 
     def __init__(self, rig: Rig, remote: Remote) -> None:
         self._rig, self._remote = rig, remote

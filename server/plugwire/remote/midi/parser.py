@@ -1,4 +1,4 @@
-"""MIDI 1.0 bytes to channel messages. It does no I/O, and any bytes are welcome."""
+"""Parses MIDI 1.0 bytes into channel messages. It does no I/O, and accepts any bytes."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -7,6 +7,8 @@ _STATUS, _SYSTEM, _REAL_TIME = 0x80, 0xF0, 0xF8
 
 
 class Kind(IntEnum):
+    """The type of a MIDI channel message."""
+
     NOTE_OFF = 0x80
     NOTE_ON = 0x90
     KEY_PRESSURE = 0xA0
@@ -21,6 +23,8 @@ class Kind(IntEnum):
 
 
 class Message(NamedTuple):
+    """One MIDI channel message."""
+
     kind: Kind
     channel: int
     number: int
@@ -30,7 +34,10 @@ class Message(NamedTuple):
 
 
 class Parser:
-    """A message may come in pieces. System messages are skipped, with their data."""
+    """Parses one port's byte stream.
+
+    A message may come in pieces. System messages are skipped, with their data.
+    """
 
     def __init__(self) -> None:
         self._running: tuple[Kind, int] | None = None

@@ -1,4 +1,4 @@
-"""What one MIDI port's bytes do to the rig."""
+"""Plays MIDI input on the rig: notes, controllers and program changes."""
 
 from collections.abc import Callable, Collection
 
@@ -38,6 +38,8 @@ def _describe(message: Message) -> tuple[str, str]:
 
 
 class Player:
+    """Turns one MIDI port's bytes into calls on the rig."""
+
     def __init__(
         self,
         rig: Rig,

@@ -1,4 +1,4 @@
-"""What `--midi` asks for."""
+"""Parses the value of `--midi`."""
 
 import re
 from collections.abc import Sequence
@@ -10,6 +10,8 @@ ALL = "all"
 
 
 class PortSpec(NamedTuple):
+    """One `--midi` option, which picks MIDI ports by name."""
+
     name: str
     """A part of a port's name, or `all`."""
     slot: str | None = None

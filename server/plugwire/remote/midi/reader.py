@@ -34,7 +34,7 @@ def _names(client: Any) -> list[str]:
 
 
 class _System:
-    """ALSA, JACK or the like, which may start and stop at any time."""
+    """A MIDI system such as ALSA or JACK, which may start and stop at any time."""
 
     def __init__(self, rtmidi: Any, api: int) -> None:
         self.name: str = rtmidi.get_api_display_name(api)
@@ -77,6 +77,8 @@ class _System:
 
 
 class _Port:
+    """One open MIDI input."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self._drained = self._arrival = time.monotonic()

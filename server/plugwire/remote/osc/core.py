@@ -1,4 +1,4 @@
-"""Takes packets in and hands packets out, whatever carries them."""
+"""The OSC protocol with no I/O: packets in and packets out, over UDP or TCP alike."""
 
 import asyncio
 import time
@@ -25,7 +25,10 @@ _Step = tuple[Message, Route, Arguments]
 
 
 class Core:
-    """Once it has woken the carrier, call `feedback.flush` at a steady pace until it says False."""
+    """Applies incoming OSC packets to the rig, and produces the feedback.
+
+    Once it has woken the carrier, call `feedback.flush` at a steady pace until it says False.
+    """
 
     def __init__(self, rig: Rig, carrier: Carrier, feedback_port: int | None) -> None:
         self._rig = rig

@@ -21,7 +21,10 @@ _log = logging.getLogger(__name__)
 
 
 class OscServer:
-    """Call `bind`, then `start`, and at last `close`."""
+    """The OSC port, which connects the UDP and TCP sockets to the core.
+
+    Call `bind`, then `start`, and at last `close`.
+    """
 
     def __init__(self, rig: Rig, feedback_port: int | None = None) -> None:
         self.port = 0

@@ -1,4 +1,4 @@
-"""What one WebSocket client has yet to be told. Nothing queues, however slowly it reads."""
+"""Sends values and notices to OSCQuery's WebSocket clients."""
 
 import asyncio
 import json
@@ -13,6 +13,8 @@ def _notice(command: str, path: str) -> str:
 
 
 class Listener:
+    """What one client has yet to be told. Nothing queues, however slowly it reads."""
+
     def __init__(self, tree: Tree) -> None:
         self.awake = asyncio.Event()
         self.restarted: set[str] = set()

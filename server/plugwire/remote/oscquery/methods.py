@@ -25,6 +25,8 @@ Read = Callable[[], float | str]
 
 
 class Method(NamedTuple):
+    """One OSC address, as OSCQuery describes it."""
+
     parent: str
     name: str
     attributes: Json

@@ -16,7 +16,7 @@ from plugwire.remote.console import respond
 from plugwire.remote.osc.server import OscServer
 from plugwire.remote.oscquery.listener import Listener
 from plugwire.remote.oscquery.tree import Tree, branches_of
-from plugwire.remote.port import Port
+from plugwire.remote.port import HttpServer
 from plugwire.remote.rpc.connection import drop_when_dead
 from plugwire.remote.views import Json
 from plugwire.rig.model import events
@@ -35,7 +35,9 @@ def _json(content: Json) -> Response:
     return respond(HTTPStatus.OK, body, "application/json")
 
 
-class OscQueryServer(Port):
+class OscQueryServer(HttpServer):
+    """Serves the rig's OSC address space to apps that browse it."""
+
     def __init__(self, rig: Rig, osc: OscServer, devices: Devices, sites: Sites) -> None:
         super().__init__(_LARGEST_MESSAGE, sites)
         self._devices = devices

@@ -1,4 +1,4 @@
-"""The address space at one moment. Only its values go on changing."""
+"""Builds the tree of OSC addresses that OSCQuery serves."""
 
 from plugwire.remote.oscquery import methods
 from plugwire.remote.oscquery.methods import Method
@@ -9,6 +9,8 @@ _NO_VALUE = 0
 
 
 class Tree:
+    """The address space at one moment. Only its values go on changing."""
+
     def __init__(self, rig: Rig) -> None:
         self.methods: dict[str, Method] = {}
         self.branches: dict[str, list[object]] = {}

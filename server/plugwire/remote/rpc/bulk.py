@@ -32,6 +32,8 @@ Tables = dict[str, Floats | str]
 
 
 class LaneResult(NamedTuple):
+    """A lane that a method returns, before its points are written as JSON."""
+
     mode: str
     lane: Lane | None
 

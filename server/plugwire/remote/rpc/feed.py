@@ -1,4 +1,4 @@
-"""Notifications. A remote that falls behind gets only the latest of each."""
+"""Sends JSON-RPC notifications. A remote that falls behind gets only the latest of each."""
 
 import asyncio
 import itertools
@@ -18,6 +18,8 @@ _MOST_MERGED = 50_000
 
 
 class Wire(Protocol):
+    """The connection that a feed writes to."""
+
     def write(self, *messages: bytes) -> bool:
         """Returns False, having written nothing, while earlier messages wait to go out."""
 
@@ -33,7 +35,7 @@ def _changes(params: Iterable[Param]) -> bytes:
 
 
 class Feed:
-    """One remote's."""
+    """The notifications that one remote has yet to be sent."""
 
     def __init__(self, wire: Wire) -> None:
         self._wire = wire

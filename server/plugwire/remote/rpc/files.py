@@ -1,4 +1,4 @@
-"""Files travel inside messages, as Base64."""
+"""Encodes and decodes the files that travel inside messages, as Base64."""
 
 import base64
 import binascii

@@ -1,4 +1,4 @@
-"""Which function answers which method."""
+"""The table from each JSON-RPC method's name to the function that answers it."""
 
 import inspect
 from collections.abc import Callable
@@ -13,7 +13,9 @@ from plugwire_schemas.base import Call
 F = TypeVar("F", bound=Callable[[Rig, Remote, Any], Any])
 
 
-class Handler(NamedTuple):
+class MethodHandler(NamedTuple):
+    """The function that answers one method, and how it is to be called."""
+
     params: type[Call]
     function: Callable[[Rig, Remote, Any], Any]
     at_once: bool
@@ -26,7 +28,7 @@ class Handler(NamedTuple):
     """What it changes is known only once the plug-in has acted on it."""
 
 
-HANDLERS: dict[str, Handler] = {}
+HANDLERS: dict[str, MethodHandler] = {}
 
 # Any other method saves, so a new one is safe until it is listed.
 _PLAYING = ("edit.", "note.", "remote.")
@@ -54,7 +56,7 @@ def answers(method: str, *, slow: bool = False) -> Callable[[F], F]:
         at_once = not inspect.iscoroutinefunction(function)
         saves = not (method.startswith(_PLAYING) or method.rpartition(".")[2] in _ASKING)
         guarded = function if method in _VIEWING else _for_players(function)
-        HANDLERS[method] = Handler(
+        HANDLERS[method] = MethodHandler(
             METHODS[method].params, guarded, at_once, slow, saves, method in _THROUGH_PLUGIN
         )
         return function

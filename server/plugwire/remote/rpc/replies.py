@@ -35,11 +35,16 @@ class Reply:
 
 
 class Saved(Protocol):
+    """Waits until the rig's changes are stored."""
+
     async def __call__(self, *, fresh: bool) -> None: ...
 
 
 class HeldReplies:
-    """One connection's, which go out in order. All that come during one save share the next."""
+    """One connection's waiting replies, which go out in order.
+
+    All that come during one save share the next.
+    """
 
     def __init__(self, saved: Saved, send: Callable[[bytes], Awaitable[None]]) -> None:
         self._saved, self._send = saved, send

@@ -9,7 +9,7 @@ from pydantic_core import to_json
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote.rpc import automation, bindings, layout, playing, rack, surfaces  # noqa: F401 - they fill HANDLERS
 from plugwire.remote.rpc.bulk import LaneResult, Tables, write_lane
-from plugwire.remote.rpc.registry import HANDLERS, Handler
+from plugwire.remote.rpc.registry import HANDLERS, MethodHandler
 from plugwire.remote.rpc.turn import Turn
 from plugwire.remote.views import Json
 from plugwire_schemas import methods
@@ -36,7 +36,7 @@ def _in_words(error: ValidationError) -> str:
 
 
 class Request:
-    """`handler` is None once the call has failed."""
+    """One parsed call. `handler` is None once the call has failed."""
 
     __slots__ = ("_error", "_id", "asks", "call", "handler", "overflowed", "result")
 
@@ -44,7 +44,7 @@ class Request:
         self.asks = False
         """Whether its method has a result."""
         self.overflowed = False
-        self.handler: Handler | None = None
+        self.handler: MethodHandler | None = None
         self.result: Any = None
         self._error: tuple[int, str] | None = None
         self._id: object = None

@@ -1,4 +1,4 @@
-"""One remote's calls, in order. It does no I/O of its own."""
+"""Runs JSON-RPC calls and batches, with no I/O of its own."""
 
 import inspect
 import itertools
@@ -40,6 +40,8 @@ def _is_streamed_value(request: Request) -> bool:
 
 
 class Session:
+    """Answers one remote's calls, in order."""
+
     def __init__(self, rig: Rig, remote: Remote, send: Callable[[bytes], Awaitable[None]]) -> None:
         self._rig, self._remote, self._send = rig, remote, send
         self._slow = Tasks()

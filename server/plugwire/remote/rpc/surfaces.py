@@ -51,7 +51,10 @@ class Digest:
 
 
 class Overview:
-    """It listens to the ports only while a remote watches."""
+    """Tells remotes of the OSC and MIDI senders and their messages.
+
+    It listens to the ports only while a remote watches.
+    """
 
     def __init__(
         self, rig: Rig, feeds: Feeds, osc: "OscServer", midi: "MidiInputs", devices: Devices

@@ -7,7 +7,10 @@ TURN_SECONDS = 0.001
 
 
 class Turn:
-    """Long work asks `over` between its pieces, and then awaits `give_way`."""
+    """One remote's time slice on the event loop.
+
+    Long work asks `over` between its pieces, and then awaits `give_way`.
+    """
 
     def __init__(self) -> None:
         self._ends = 0.0

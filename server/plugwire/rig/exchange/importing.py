@@ -40,7 +40,7 @@ async def read_lanes(
 
 
 class _RowError(PlugwireError):
-    """It names its line already."""
+    """An error in a row, whose message names its line already."""
 
 
 def _folded(name: str) -> str:

@@ -18,6 +18,8 @@ T = TypeVar("T")
 
 
 class Finder:
+    """The plug-in catalog, behind coroutines."""
+
     def __init__(self, extra_folders: Sequence[Path] = (), specs: Sequence[str] = ()) -> None:
         """Both come from the command line, so rigs may use the paths in them from now on."""
         folders = [Path(folder).expanduser() for folder in extra_folders]

@@ -20,7 +20,10 @@ def is_update(slot: Slot, plugin: PluginInfo) -> bool:
 
 
 def match_parameters(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int, Param]:
-    """By their new IDs, all translated at once."""
+    """Maps each ID of the newly loaded plug-in to the slot's parameter that it continues.
+
+    All are translated at once.
+    """
     titles = {found.info.id: found.info.title for found in loaded.report.parameters}
     unmoved = list(slot.by_id.items())
     answers = [((loaded.new_ids or {}).get(old), param) for old, param in unmoved]
@@ -41,7 +44,7 @@ def match_parameters(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int
 
 
 def _assign(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
-    """One ID to one parameter. An earlier claim wins."""
+    """Pairs IDs with parameters, one to one. Of two claims on either, the earlier wins."""
     matched: dict[int, Param] = {}
     served: set[Param] = set()
     for claims in rounds:
@@ -58,7 +61,10 @@ def _is_forward(old: PluginInfo, new: PluginInfo) -> bool:
 
 
 def _namesakes(slot: Slot, titles: dict[int, str]) -> Claims:
-    """Orphans too. A key recalls the title that a parameter had at first."""
+    """Claims IDs by title, for orphans too.
+
+    A key recalls the title that a parameter had at first.
+    """
     counts = Counter(titles.values())
     by_title = {title: new for new, title in titles.items() if counts[title] == 1}
     by_key = {slug(title): new for title, new in by_title.items()}
@@ -71,7 +77,10 @@ def _namesakes(slot: Slot, titles: dict[int, str]) -> Claims:
 
 
 def _is_stale(slot: Slot, plugin: PluginInfo, titles: dict[int, str], answers: Claims) -> bool:
-    """Some plug-ins offer their map at every load. Following it twice would undo a swap."""
+    """Whether the plug-in's map of IDs has been followed already.
+
+    Some plug-ins offer their map at every load. Following it twice would undo a swap.
+    """
     evidence = 0
     for new, param in answers:
         if new is not None and new != param.info.id:

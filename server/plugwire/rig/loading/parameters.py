@@ -6,7 +6,10 @@ from plugwire.rig.model import Param, Slot
 
 
 def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[Param]:
-    """Keys never change. Returns the parameters whose lanes were rescaled or orphaned."""
+    """Updates a slot's parameters from its plug-in's report.
+
+    Keys never change. Returns the parameters whose lanes were rescaled or orphaned.
+    """
     orphans = {(p.info.id, p.info.title): p for p in slot.params.values() if p.orphan}
     taken, params, affected = set(slot.params), {}, []
     for found in report.parameters:

@@ -14,6 +14,8 @@ _MOST_SINGLE_ROWS = 500
 
 @dataclass
 class _Journal:
+    """The strokes of a span that is being recorded, and how many of them are stored."""
+
     param: Param
     span: Span
     strokes: list[Stroke] = field(default_factory=list)
@@ -24,13 +26,18 @@ class _Journal:
 
 @dataclass
 class _Marks:
+    """The slots, parameters and lanes that have changed."""
+
     slots: set[Slot] = field(default_factory=set)
     params: set[Param] = field(default_factory=set)
     lanes: set[Param] = field(default_factory=set)
 
 
 class Changes:
-    """After each `batch`, call `stored` or `not_stored`. The first batch holds everything."""
+    """The model's unsaved changes.
+
+    After each `batch`, call `stored` or `not_stored`. The first batch holds everything.
+    """
 
     def __init__(self, model: Model) -> None:
         self.pending = True

@@ -1,4 +1,4 @@
-"""From the tables to a model. What makes no sense raises ValueError or LookupError."""
+"""Builds a model from a rig file's tables. What makes no sense raises ValueError or LookupError."""
 
 import itertools
 import json

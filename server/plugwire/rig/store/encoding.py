@@ -1,4 +1,4 @@
-"""From the model to rows, which share nothing changeable with it and so can go to a thread."""
+"""Turns the model into rows, which share nothing changeable with it and so can go to a thread."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class SlotRows:
 
 @dataclass
 class Batch:
-    """One transaction. Settings, tracks, slots and spans are always complete."""
+    """The rows for one transaction. Settings, tracks, slots and spans are always complete."""
 
     settings: Row
     tracks: list[Row]

@@ -1,4 +1,7 @@
-"""The format, as docs/rig-file.md describes it. Every released version stays readable."""
+"""The rig file's tables, as docs/rig-file.md describes them.
+
+Every released version stays readable.
+"""
 
 import sqlite3
 from collections.abc import Callable

@@ -14,7 +14,10 @@ _USERS_DOING = (
 
 
 class Usage:
-    """Values and states also move by themselves, so those count only after a user's edit."""
+    """Tracks whether a user has changed the rig.
+
+    Values and states also move by themselves, so those count only after a user's edit.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model

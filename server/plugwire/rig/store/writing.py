@@ -26,7 +26,7 @@ def transaction(db: sqlite3.Connection) -> Iterator[None]:
 
 
 def write(db: sqlite3.Connection, batch: Batch) -> None:
-    """Within a `transaction`. A batch that changes nothing leaves the file as it is."""
+    """Writes a batch, within a `transaction`. One that changes nothing leaves the file as it is."""
     if batch.first:
         schema.migrate(db)
         _match(db, "spans", [])

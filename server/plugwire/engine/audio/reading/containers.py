@@ -21,6 +21,8 @@ _LAST_OGG_PAGE = 4
 
 
 class Samples(NamedTuple):
+    """The range of a file's bytes that holds its sound."""
+
     start: int
     end: int
     understated: bool

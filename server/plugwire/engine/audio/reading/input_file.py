@@ -12,7 +12,10 @@ from plugwire.errors import PlugwireError
 
 
 class InputFile:
-    """A chained or joined file has the rate of its first stream, and the width of its widest."""
+    """A sound file that is read as the rig's input.
+
+    A chained or joined file has the rate of its first stream, and the width of its widest.
+    """
 
     def __init__(self, path: Path) -> None:
         if not path.is_file():

@@ -20,6 +20,8 @@ def chunk_frames(channels: int) -> int:
 
 @dataclass
 class Stream:
+    """One decoded stream of a sound file. A chained or joined file has several."""
+
     rate: int
     channels: int
     decode: Callable[[], Iterator[Frames]]

@@ -1,1 +1,1 @@
-"""What goes back to OSC surfaces, and who they are."""
+"""OSC feedback: which surfaces are there, and the values that are sent back to them."""

@@ -1,4 +1,4 @@
-"""Tells feedback that a surface sends back from what its player does.
+"""Detects feedback that a surface echoes back, so that it is not taken for a player's move.
 
 A value that went to that address a moment ago is not proof: a player may switch a thing on, off
 and on again. So it is an echo only if it would change nothing, or no hand could have hit it, or
@@ -32,7 +32,7 @@ class _Sent(NamedTuple):
 
 @dataclass(slots=True)
 class _Trail:
-    """What went to one address and has not come back."""
+    """The values that went to one address and have not come back."""
 
     sent: deque[_Sent] = field(default_factory=deque)
     reflected: bool = False
@@ -56,6 +56,8 @@ def _is_unlikely(subject: Hashable, value: Argument) -> bool:
 
 
 class Echoes:
+    """Remembers the feedback that was sent lately, to recognize it if it comes back."""
+
     def __init__(self) -> None:
         self._trails: dict[str, _Trail] = {}
         self._run: deque[_Trail] = deque(maxlen=_RUN_AS_PROOF)

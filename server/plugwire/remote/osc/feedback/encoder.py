@@ -1,4 +1,4 @@
-"""Writes feedback. It holds only floats and strings, which every surface can read."""
+"""Encodes feedback as OSC. It holds only floats and strings, which every surface can read."""
 
 import math
 from collections.abc import Iterable, Iterator

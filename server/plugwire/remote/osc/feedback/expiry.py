@@ -22,7 +22,7 @@ class _Refusals:
 
 
 class Expiry:
-    """Call `tick` once a second."""
+    """Drops the surfaces that can no longer be reached. Call `tick` once a second."""
 
     def __init__(
         self, surfaces: Surfaces, send: Callable[[bytes, End], None], clock: Callable[[], float]

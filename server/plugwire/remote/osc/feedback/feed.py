@@ -1,4 +1,4 @@
-"""What one subscriber has yet to be told. Values are read as they go out, so none is stale."""
+"""Tracks the feedback that is due to each OSC subscriber."""
 
 from collections.abc import Iterable
 
@@ -20,7 +20,9 @@ def settled(param: Param, now: float) -> bool:
     return latest_value(param, now) == param.value
 
 
-class Feed:
+class SubscriberFeed:
+    """What one subscriber has yet to be told. Values are read as they go out, so none is stale."""
+
     def __init__(self, rig: Rig, remote: Remote) -> None:
         self._rig, self._remote = rig, remote
         self._live: dict[Param, None] = {}

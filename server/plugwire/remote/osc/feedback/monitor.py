@@ -1,4 +1,4 @@
-"""What the console may see of OSC: who is there, and what comes in."""
+"""The console's view of OSC: which surfaces are there, and what they send."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ _SHOWN_CHARACTERS = 200
 
 @dataclass(frozen=True)
 class Surface:
+    """An OSC sender, as the console lists it."""
+
     name: str
     """As it shows as a parameter's holder."""
     host: str
@@ -24,6 +26,8 @@ class Surface:
 
 @dataclass(frozen=True)
 class Heard:
+    """One incoming message, as the console's monitor shows it."""
+
     source: str
     """As in `127.0.0.1:50000`."""
     address: str
@@ -33,6 +37,8 @@ class Heard:
 
 
 class Monitors(set[Callable[[Heard], None]]):
+    """The callbacks that are told of each incoming message."""
+
     def tell(
         self,
         source: End,

@@ -1,4 +1,4 @@
-"""All that goes out: the subscribers' feeds, and the answers to questions and mistakes."""
+"""Sends all outgoing OSC: the subscribers' feeds, answers to questions, and errors."""
 
 import itertools
 from collections import defaultdict
@@ -25,6 +25,8 @@ _PATIENCE_SECONDS = 1.0
 
 
 class Carrier(Protocol):
+    """The transport that sends the core's packets."""
+
     def send(self, data: bytes, destination: End) -> None: ...
 
     def ready(self, destination: End) -> bool:
@@ -42,6 +44,8 @@ class _Question(NamedTuple):
 
 
 class Feedback:
+    """Collects what is due to each surface, and sends it on `flush`."""
+
     def __init__(self, rig: Rig, surfaces: Surfaces, carrier: Carrier, monitors: Monitors) -> None:
         self._rig, self._surfaces, self._carrier, self._monitors = rig, surfaces, carrier, monitors
         self._questions: dict[_Question, float] = {}

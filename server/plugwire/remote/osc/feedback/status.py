@@ -16,7 +16,7 @@ _SHOWN = ParameterFlags.IS_BYPASS | ParameterFlags.IS_PROGRAM_CHANGE
 
 
 def status(rig: Rig) -> dict[str, float]:
-    """By address."""
+    """The current value of each status address."""
     # The tempo leads, so a surface that reflects has shown it before it presses a stale button.
     facts = {TEMPO: rig.model.settings.tempo}
     facts |= {button: float(rig.transport.state == state) for button, state in BUTTONS.items()}

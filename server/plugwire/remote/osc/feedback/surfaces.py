@@ -1,4 +1,6 @@
-"""Who is who. A tool like oscsend has a new port or connection each time.
+"""Works out which surface a packet is from.
+
+That takes care, as a tool like oscsend has a new port or connection each time.
 
 So all the senders on a host are one remote, but for those that subscribed: each of them is a
 remote of its own, known by the port that its /subscribe came from.
@@ -9,7 +11,7 @@ from dataclasses import dataclass, field
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc.feedback.echoes import Echoes
-from plugwire.remote.osc.feedback.feed import Feed
+from plugwire.remote.osc.feedback.feed import SubscriberFeed
 from plugwire.remote.osc.feedback.monitor import Surface
 from plugwire.remote.osc.wire.peers import Connection, End
 from plugwire.rig.model import Remote
@@ -23,8 +25,10 @@ _ANY_PORT = 0
 
 @dataclass(eq=False, slots=True)
 class Subscriber:
+    """A surface that gets feedback, and where that goes."""
+
     remote: Remote
-    feed: Feed
+    feed: SubscriberFeed
     source: End
     """With no port if it stands for its whole host, which gets feedback unasked."""
     destination: End
@@ -43,6 +47,8 @@ class _Host:
 
 
 class Surfaces:
+    """The known OSC senders and subscribers, and the remote that each plays as."""
+
     def __init__(self, rig: Rig, feedback_port: int | None, wake: Callable[[], None]) -> None:
         self._rig, self._feedback_port, self._wake = rig, feedback_port, wake
         self.subscribers: dict[End, Subscriber] = {}
@@ -176,7 +182,9 @@ class Surfaces:
         if len(self.subscribers) == MOST_SUBSCRIBERS:
             self.drop(min(self.subscribers.values(), key=lambda other: other.heard_at))
         remote, now = self._rig.join(name), self._rig.outbox.now()
-        subscriber = Subscriber(remote, Feed(self._rig, remote), source, destination, source, now)
+        subscriber = Subscriber(
+            remote, SubscriberFeed(self._rig, remote), source, destination, source, now
+        )
         self._enter(subscriber)
         return subscriber
 

@@ -4,13 +4,13 @@ from plugwire.errors import PlugwireError
 from plugwire.remote.osc.feedback.echoes import EVERYTHING
 from plugwire.remote.osc.feedback.outgoing import Feedback
 from plugwire.remote.osc.feedback.surfaces import Surfaces
-from plugwire.remote.osc.input.commands import Commands
+from plugwire.remote.osc.input.commands import CommandRoutes
 from plugwire.remote.osc.input.learned import Learned
-from plugwire.remote.osc.input.parameters import Parameters
+from plugwire.remote.osc.input.parameters import ParameterRoutes
 from plugwire.remote.osc.input.patterns import Patterns
 from plugwire.remote.osc.input.routes import Route, refusal
-from plugwire.remote.osc.input.slots import Slots
-from plugwire.remote.osc.wire.names import Names, is_chatter, is_learnable, is_pattern
+from plugwire.remote.osc.input.slots import SlotRoutes
+from plugwire.remote.osc.wire.names import NameLookup, is_chatter, is_learnable, is_pattern
 from plugwire.rig.rig import Rig
 
 IGNORED = Route(lambda source, arguments, at: None, exact=True)
@@ -21,12 +21,14 @@ _MOST_REMEMBERED = 20_000
 
 
 class Addresses(dict[str, Route]):
+    """A cache of the route for each OSC address."""
+
     def __init__(self, rig: Rig, surfaces: Surfaces, feedback: Feedback) -> None:
-        self._names = names = Names(rig.model, rig.outbox.now)
-        self._parameters = Parameters(rig, names, surfaces, feedback)
-        self._slots = Slots(rig, names, surfaces, feedback)
+        self._names = names = NameLookup(rig.model, rig.outbox.now)
+        self._parameters = ParameterRoutes(rig, names, surfaces, feedback)
+        self._slots = SlotRoutes(rig, names, surfaces, feedback)
         self._learned = Learned(rig.bindings, self._parameters, self._unknown)
-        self.commands = Commands(rig, surfaces, feedback)
+        self.commands = CommandRoutes(rig, surfaces, feedback)
         self.patterns = Patterns(rig.model, self.commands.routes, rig.outbox.now)
 
     def __missing__(self, address: str) -> Route:

@@ -1,4 +1,4 @@
-"""One host's packets that wait behind a question to a plug-in."""
+"""Queues OSC packets that must wait while a plug-in answers a question."""
 
 from collections import deque
 from typing import NamedTuple
@@ -10,6 +10,8 @@ MOST_BYTES = 256 * 1024
 
 
 class Packet(NamedTuple):
+    """A packet that waits its turn."""
+
     source: End
     messages: list[Message]
     size: int
@@ -21,6 +23,8 @@ def _note(message: Message) -> object:
 
 
 class Backlog:
+    """One host's waiting packets, in order and in bounded memory."""
+
     def __init__(self) -> None:
         self._packets: deque[Packet] = deque()
         self._size = 0

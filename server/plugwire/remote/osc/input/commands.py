@@ -17,7 +17,9 @@ from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 _MOST_UNDOS = 32
 
 
-class Commands:
+class CommandRoutes:
+    """Routes the fixed addresses, such as the transport's and /undo."""
+
     def __init__(self, rig: Rig, surfaces: Surfaces, feedback: Feedback) -> None:
         self._rig, self._surfaces, self._feedback = rig, surfaces, feedback
         self.undos = Tasks()

@@ -5,7 +5,7 @@ from functools import partial
 
 from plugwire.errors import PlugwireError
 from plugwire.remote.osc.feedback.encoder import VALUE
-from plugwire.remote.osc.input.parameters import Parameters
+from plugwire.remote.osc.input.parameters import ParameterRoutes
 from plugwire.remote.osc.input.routes import Route
 from plugwire.remote.osc.wire import arguments as read
 from plugwire.remote.osc.wire.arguments import Arguments
@@ -17,8 +17,13 @@ _MOST_TOUCHED = 64
 
 
 class Learned:
+    """Routes the addresses that are bound to parameters, or that Learn may bind."""
+
     def __init__(
-        self, bindings: Bindings, parameters: Parameters, unknown: Callable[[str], PlugwireError]
+        self,
+        bindings: Bindings,
+        parameters: ParameterRoutes,
+        unknown: Callable[[str], PlugwireError],
     ) -> None:
         self._bindings, self._parameters, self._unknown = bindings, parameters, unknown
         self._touched: dict[tuple[str, str], None] = {}

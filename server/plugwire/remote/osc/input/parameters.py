@@ -10,7 +10,7 @@ from plugwire.remote.osc.feedback.surfaces import Surfaces
 from plugwire.remote.osc.input.routes import Route
 from plugwire.remote.osc.wire import arguments as read
 from plugwire.remote.osc.wire.arguments import Arguments
-from plugwire.remote.osc.wire.names import Names
+from plugwire.remote.osc.wire.names import NameLookup
 from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.model import Param, Remote
 from plugwire.rig.rig import Rig
@@ -21,8 +21,10 @@ LEASE_SECONDS = 120
 _FLOAT32_SLACK = 1e-6
 
 
-class Parameters:
-    def __init__(self, rig: Rig, names: Names, surfaces: Surfaces, feedback: Feedback) -> None:
+class ParameterRoutes:
+    """Routes each address under /param to its parameter."""
+
+    def __init__(self, rig: Rig, names: NameLookup, surfaces: Surfaces, feedback: Feedback) -> None:
         self._rig, self._names, self._surfaces, self._feedback = rig, names, surfaces, feedback
         self._holder = rig.edits.gestures.holder
         self._early: dict[Param, tuple[Remote, float, float]] = {}

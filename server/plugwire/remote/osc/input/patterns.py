@@ -45,6 +45,8 @@ def _only(found: Iterable[str]) -> list[str]:
 
 
 class Patterns:
+    """Expands OSC address patterns against the rig's addresses."""
+
     def __init__(self, model: Model, commands: Collection[str], clock: Callable[[], float]) -> None:
         self._model, self._commands = model, commands
         self._found: dict[tuple[str, bool], list[str]] = {}

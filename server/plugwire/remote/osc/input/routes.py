@@ -1,4 +1,4 @@
-"""What an address leads to."""
+"""The type that connects an OSC address to its action."""
 
 from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ Action = Callable[[End, Arguments, float | None], None]
 
 @dataclass(frozen=True, slots=True)
 class Route:
+    """The action that an OSC address stands for, and how it may be called."""
+
     act: Action
     subject: Hashable = None
     """What it changes, if feedback tells of that."""

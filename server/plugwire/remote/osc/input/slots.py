@@ -10,14 +10,16 @@ from plugwire.remote.osc.feedback.surfaces import Surfaces
 from plugwire.remote.osc.input.routes import Route
 from plugwire.remote.osc.wire import arguments as read
 from plugwire.remote.osc.wire.arguments import Arguments
-from plugwire.remote.osc.wire.names import Names
+from plugwire.remote.osc.wire.names import NameLookup
 from plugwire.remote.osc.wire.peers import End
 from plugwire.rig.model import Param, Slot
 from plugwire.rig.rig import Rig
 
 
-class Slots:
-    def __init__(self, rig: Rig, names: Names, surfaces: Surfaces, feedback: Feedback) -> None:
+class SlotRoutes:
+    """Routes each address under /slot to its slot."""
+
+    def __init__(self, rig: Rig, names: NameLookup, surfaces: Surfaces, feedback: Feedback) -> None:
         self._rig, self._names, self._surfaces, self._feedback = rig, names, surfaces, feedback
 
     def route(self, slot: Slot, parts: list[str]) -> Route:

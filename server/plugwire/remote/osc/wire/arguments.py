@@ -1,4 +1,4 @@
-"""What a message's arguments mean. A number out of range is clamped."""
+"""Reads an OSC message's arguments as values. A number out of range is clamped."""
 
 import math
 

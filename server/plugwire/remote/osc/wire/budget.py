@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 
 class Budget:
+    """An allowance of work that refills with time."""
+
     def __init__(self, most: float, a_second: float, clock: Callable[[], float]) -> None:
         self._most, self._a_second, self._clock = most, a_second, clock
         self._left, self._counted_at = most, clock()

@@ -23,6 +23,8 @@ _SKIPPED_BYTES = {"c": 4, "r": 4, "m": 4, "t": 8}
 
 
 class Message(NamedTuple):
+    """One decoded OSC message."""
+
     address: str
     arguments: tuple[Argument, ...]
     time_tag: int = 0
@@ -30,6 +32,8 @@ class Message(NamedTuple):
 
 
 class MalformedError(PlugwireError):
+    """A packet is not valid OSC."""
+
     def __init__(self, fault: str) -> None:
         super().__init__(f"a packet was dropped: {fault}; send OSC 1.0")
 

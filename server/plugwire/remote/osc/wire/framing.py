@@ -12,12 +12,14 @@ _LENGTH_BYTES = 4
 
 
 class FramingError(PlugwireError):
+    """A TCP stream cannot be split into packets."""
+
     def __init__(self, fault: str) -> None:
         super().__init__(f"the connection was closed: {fault}")
 
 
 class Framing:
-    """The first byte that comes in decides which it is."""
+    """Splits one TCP stream into packets. Its first byte decides between lengths and SLIP."""
 
     def __init__(self, is_slip: bool | None = None) -> None:
         self.is_slip = is_slip

@@ -30,8 +30,11 @@ def is_learnable(address: str) -> bool:
     )
 
 
-class Names:
-    """The model's own look-ups compare a wrong name with every right one, which takes long."""
+class NameLookup:
+    """Finds the slot or parameter that an address names, at a bounded cost.
+
+    The model's own look-ups compare a wrong name with every right one, which takes long.
+    """
 
     def __init__(self, model: Model, clock: Callable[[], float]) -> None:
         self._model = model

@@ -1,4 +1,4 @@
-"""Where packets come from and go to."""
+"""The network addresses that OSC packets come from and go to."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Time tags."""
+"""Schedules OSC bundles by their time tags."""
 
 import asyncio
 from collections.abc import Callable

@@ -1,17 +1,19 @@
+// Sorts a slot's parameters into sections, and picks a kind of control for each.
+
 import { isNumber, shortTitles } from "./text.js";
 
 /**
  * @import {Parameter, Slot} from "../core/types.js"
  * @typedef {"knob" | "fader" | "switch" | "menu" | "meter"} Kind
  * @typedef {{parameter: Parameter, kind: Kind, label: string}} Cell
- * @typedef {{key: string, name: string, cells: Cell[]}} Group
+ * @typedef {{key: string, name: string, cells: Cell[]}} Section
  */
 
 const LEFT_OUT = ["is_bypass", "is_program_change", "is_hidden"];
 const FEWEST_FADERS = 8;
 const MOST_FADERS = 64;
-/** A unit is cut into groups of so many, and the browser skips those that are out of sight. */
-export const GROUP_SIZE = 120;
+/** A group is cut into sections of so many, and the browser skips those that are out of sight. */
+export const SECTION_SIZE = 120;
 
 /**
  * @param {Parameter} parameter
@@ -48,12 +50,12 @@ function makeFaders(cells) {
 }
 
 /**
- * The slot's cells by unit, with the root's first and the others as the plug-in lists them.
+ * The slot's cells by group, with the root's first and the others as the plug-in lists them.
  * @param {Slot} slot
  */
-function byUnit({ units, parameters }) {
+function byGroup({ units: groups, parameters }) {
   /** @type {Map<number, Cell[]>} */
-  const found = new Map([0, ...units.map(({ id }) => id)].map((id) => [id, []]));
+  const found = new Map([0, ...groups.map(({ id }) => id)].map((id) => [id, []]));
   for (const parameter of parameters) {
     if (LEFT_OUT.some((flag) => parameter.flags.includes(flag))) continue;
     const cell = { parameter, kind: kindOf(parameter), label: parameter.title || parameter.key };
@@ -66,37 +68,38 @@ function byUnit({ units, parameters }) {
  * @param {Slot} slot
  * @param {number} id
  */
-function unitName({ units }, id) {
-  const unit = units.find((each) => each.id === id && id !== 0);
-  const parent = units.find((each) => each.id === unit?.parent && each.id !== 0);
-  return [parent?.name, unit?.name].filter(Boolean).join(" · ");
+function groupName({ units: groups }, id) {
+  const group = groups.find((each) => each.id === id && id !== 0);
+  const parent = groups.find((each) => each.id === group?.parent && each.id !== 0);
+  return [parent?.name, group?.name].filter(Boolean).join(" · ");
 }
 
 /**
- * What a slot shows. Each word of the search must be in a parameter's title, key or unit.
+ * The sections that a slot shows. Each word of the search must be in a parameter's title, key or
+ * group.
  * @param {Slot} slot
  * @param {string} search
- * @returns {Group[]}
+ * @returns {Section[]}
  */
-export function layOut(slot, search) {
+export function sectionsOf(slot, search) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  const units = [...byUnit(slot)].filter(([, cells]) => cells.length);
+  const groups = [...byGroup(slot)].filter(([, cells]) => cells.length);
   // Long lists go last, where they bury nothing.
-  units.sort(([, a], [, b]) => Number(a.length > GROUP_SIZE) - Number(b.length > GROUP_SIZE));
-  const groups = [];
-  for (const [id, all] of units) {
+  groups.sort(([, a], [, b]) => Number(a.length > SECTION_SIZE) - Number(b.length > SECTION_SIZE));
+  const sections = [];
+  for (const [id, all] of groups) {
     makeFaders(all);
-    const name = unitName(slot, id);
+    const name = groupName(slot, id);
     const cells = all.filter(({ parameter: { title, key } }) => {
       const text = `${title} ${key} ${name}`.toLowerCase();
       return words.every((word) => text.includes(word));
     });
-    for (let start = 0; start < cells.length; start += GROUP_SIZE) {
-      const part = cells.slice(start, start + GROUP_SIZE);
-      const span = cells.length > GROUP_SIZE ? ` ${start + 1}–${start + part.length}` : "";
-      const heading = name || (units.length > 1 ? "Main" : "");
-      groups.push({ key: `${id}/${start}`, name: (heading + span).trim(), cells: part });
+    for (let start = 0; start < cells.length; start += SECTION_SIZE) {
+      const part = cells.slice(start, start + SECTION_SIZE);
+      const span = cells.length > SECTION_SIZE ? ` ${start + 1}–${start + part.length}` : "";
+      const heading = name || (groups.length > 1 ? "Main" : "");
+      sections.push({ key: `${id}/${start}`, name: (heading + span).trim(), cells: part });
     }
   }
-  return groups;
+  return sections;
 }
