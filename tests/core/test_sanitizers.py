@@ -48,8 +48,8 @@ def test_the_built_ins_stay_in_their_memory_and_finite(tmp_path):
 
 @pytest.mark.parametrize("folder", [CORE, KERNELS], ids=["core", "kernels"])
 def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
-    # threads.c sets up priorities and signal handlers, from the main thread.
-    sources = [source for source in folder.glob("*.c") if source.name != "threads.c"]
+    # system.c sets up priorities and signal handlers, from the main thread.
+    sources = [source for source in folder.glob("*.c") if source.name != "system.c"]
     linked = tmp_path / "linked.o"
     subprocess.run(["cc", "-r", "-fno-stack-protector", *sources, "-o", linked], check=True)
     imported = set(subprocess.check_output(["nm", "-uj", linked], text=True).split())

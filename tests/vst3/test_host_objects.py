@@ -13,8 +13,8 @@ from plugwire.formats.vst3.handler import Handler
 from plugwire.formats.vst3.objects import Reference
 from plugwire.formats.vst3.stream import Stream
 from plugwire.formats.vst3.structs import String128, wide_bytes, wide_text
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 from plugwire.hosting import RestartFlags
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from plugwire.formats.vst3 import interfaces
 from plugwire.formats.vst3.context import make_context
 from plugwire.formats.vst3.objects import HostObject, Reference
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 
 class Callback(HostObject):

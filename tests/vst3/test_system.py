@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from plugwire.formats.vst3 import structs, system
+from plugwire.formats.vst3 import structs
+from plugwire.system import vst3 as system
 
 UID = "00112233445566778899AABBCCDDEEFF"
 

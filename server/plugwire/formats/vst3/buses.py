@@ -5,8 +5,8 @@ from ctypes import byref, c_uint64
 
 from plugwire.formats.vst3.objects import Reference
 from plugwire.formats.vst3.structs import BusRecord, wide_text
-from plugwire.formats.vst3.system import OK
 from plugwire.hosting import Bus, Setup
+from plugwire.system.vst3 import OK
 
 _AUDIO, _EVENTS = 0, 1
 _INPUT, _OUTPUT = 0, 1

@@ -10,7 +10,7 @@ from plugwire.formats.vst3.native_loop import NativeLoop
 from plugwire.formats.vst3.objects import HostObject, Pointer
 from plugwire.formats.vst3.run_loop import Guard, RunLoop
 from plugwire.formats.vst3.structs import wide_bytes
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 _CREATABLE: dict[bytes, type[Message] | type[AttributeList]] = {
     interfaces.MESSAGE.uid: Message,

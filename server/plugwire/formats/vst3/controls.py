@@ -9,7 +9,6 @@ from plugwire.formats.vst3 import interfaces, structs, typed
 from plugwire.formats.vst3.module import query_into
 from plugwire.formats.vst3.objects import Reference
 from plugwire.formats.vst3.structs import String128, normalized, wide_text
-from plugwire.formats.vst3.system import OK, uid_bytes
 from plugwire.hosting import (
     MAX_PARAMETER_ID,
     MIDI_CHANNELS,
@@ -18,6 +17,7 @@ from plugwire.hosting import (
     ParameterGroup,
     ParameterInfo,
 )
+from plugwire.system.vst3 import OK, uid_bytes
 
 _NO_PARAMETER = 0xFFFFFFFF
 _KNOWN_FLAGS = sum(ParameterFlags)

@@ -11,8 +11,8 @@ from pathlib import Path
 from plugwire.formats.vst3.interfaces import COMPATIBILITY
 from plugwire.formats.vst3.module import AUDIO_CLASS, COMPATIBILITY_CLASS, Module, open_module
 from plugwire.formats.vst3.stream import Stream
-from plugwire.formats.vst3.system import OK, search_folders
 from plugwire.hosting import PluginInfo
+from plugwire.system.vst3 import OK, search_folders
 
 log = logging.getLogger(__name__)
 

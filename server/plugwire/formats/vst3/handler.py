@@ -6,8 +6,8 @@ from collections.abc import Callable
 from plugwire.formats.vst3.interfaces import COMPONENT_HANDLER, COMPONENT_HANDLER_2, UNIT_HANDLER
 from plugwire.formats.vst3.objects import HostObject
 from plugwire.formats.vst3.structs import normalized
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
 from plugwire.hosting import MAX_PARAMETER_ID, Host, RestartFlags
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 _KNOWN_RESTARTS = sum(RestartFlags)
 

@@ -10,7 +10,7 @@ from ctypes import POINTER, c_char_p, c_double, c_int16, c_int32, c_int64, c_uin
 from ctypes import c_uint8 as c_flag
 from typing import Any
 
-from plugwire.formats.vst3.system import uid_bytes
+from plugwire.system.vst3 import uid_bytes
 
 if sys.platform == "win32":
     function_type = ctypes.WINFUNCTYPE

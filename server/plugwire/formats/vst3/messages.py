@@ -5,7 +5,7 @@ import ctypes
 from plugwire.formats.vst3.interfaces import ATTRIBUTE_LIST, MESSAGE
 from plugwire.formats.vst3.objects import HostObject, Pointer
 from plugwire.formats.vst3.structs import read_wide
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 Binary = ctypes.Array[ctypes.c_char]
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plugwire.formats.vst3 import structs
-from plugwire.formats.vst3.binary import open_factory
 from plugwire.formats.vst3.context import make_context
 from plugwire.formats.vst3.interfaces import FACTORY, FACTORY_2, FACTORY_3, Interface
 from plugwire.formats.vst3.objects import Reference
-from plugwire.formats.vst3.system import OK, uid_bytes, uid_text
 from plugwire.hosting import Host
+from plugwire.system.vst3 import OK, uid_bytes, uid_text
+from plugwire.system.vst3_loading import open_factory
 
 AUDIO_CLASS = "Audio Module Class"
 COMPATIBILITY_CLASS = "Plugin Compatibility Class"

@@ -5,8 +5,8 @@ import ctypes
 import sys
 from collections.abc import Callable
 
-from plugwire.formats.vst3.binary import CORE_FOUNDATION
 from plugwire.formats.vst3.run_loop import Guard
+from plugwire.system.vst3_loading import CORE_FOUNDATION
 
 _INTERVAL = 0.01
 _MESSAGES_PER_TURN = 64

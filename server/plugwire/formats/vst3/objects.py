@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from plugwire.errors import PlugwireError
 from plugwire.formats.vst3.interfaces import UNKNOWN, Interface
-from plugwire.formats.vst3.system import FAILURES, OK
+from plugwire.system.vst3 import FAILURES, OK
 
 log = logging.getLogger(__name__)
 

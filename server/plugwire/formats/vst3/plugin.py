@@ -15,7 +15,6 @@ from plugwire.formats.vst3.module import AUDIO_CLASS, Module, open_module, query
 from plugwire.formats.vst3.objects import Reference
 from plugwire.formats.vst3.stream import Stream
 from plugwire.formats.vst3.structs import SetupRecord, Uid
-from plugwire.formats.vst3.system import FAILURES, OK, result_text, uid_text
 from plugwire.hosting import (
     INFINITE_TAIL,
     Activation,
@@ -26,6 +25,7 @@ from plugwire.hosting import (
     Setup,
     State,
 )
+from plugwire.system.vst3 import FAILURES, OK, result_text, uid_text
 
 log = logging.getLogger(__name__)
 

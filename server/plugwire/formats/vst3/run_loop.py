@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from plugwire.formats.vst3.interfaces import EVENT_HANDLER, TIMER_HANDLER
 from plugwire.formats.vst3.objects import Reference
-from plugwire.formats.vst3.system import FAILURES, FALSE, OK
+from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 Guard = Callable[[], AbstractContextManager[None]]
 

@@ -5,7 +5,7 @@ import io
 
 from plugwire.formats.vst3.interfaces import STREAM
 from plugwire.formats.vst3.objects import HostObject, Pointer
-from plugwire.formats.vst3.system import FAILURES, OK
+from plugwire.system.vst3 import FAILURES, OK
 
 
 class Stream(HostObject):

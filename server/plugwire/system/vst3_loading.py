@@ -12,7 +12,7 @@ from typing import Any
 
 from plugwire.errors import PlugwireError
 from plugwire.formats.vst3.interfaces import function_type
-from plugwire.formats.vst3.system import binary_folders, find_binary
+from plugwire.system.vst3 import binary_folders, find_binary
 
 CORE_FOUNDATION = "/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation"
 _UTF8 = 0x08000100
