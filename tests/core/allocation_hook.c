@@ -26,7 +26,7 @@ static void count(void) {
 int nanosleep(const struct timespec *wanted, struct timespec *left) {
     Dl_info caller;
     if (!counts && dladdr(__builtin_return_address(0), &caller) &&
-        strstr(caller.dli_fname, "/engine/_core.")) {
+        strstr(caller.dli_fname, "/plugwire/_core.")) {
         int file = open(getenv("ALLOCATION_COUNTS"), O_RDWR);
         counts = mmap(NULL, sizeof *counts, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
         close(file);
