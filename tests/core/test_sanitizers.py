@@ -48,13 +48,19 @@ def test_the_built_ins_stay_in_their_memory_and_finite(tmp_path):
 
 @pytest.mark.parametrize("folder", [CORE, KERNELS], ids=["core", "kernels"])
 def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
-    # system.c sets up priorities and signal handlers, from the main thread.
+    # The linker keeps every other file whole, and of system.c whatever those can reach.
+    flags = ["-fPIC", "-fno-stack-protector"]
     sources = [source for source in folder.glob("*.c") if source.name != "system.c"]
-    linked = tmp_path / "linked.o"
-    subprocess.run(["cc", "-r", "-fno-stack-protector", *sources, "-o", linked], check=True)
-    imported = set(subprocess.check_output(["nm", "-uj", linked], text=True).split())
-    memory = {"memcpy", "memset", "_GLOBAL_OFFSET_TABLE_"}
+    if folder == CORE:
+        sources.append(system := tmp_path / "system.o")
+        prunable = ["-fvisibility=hidden", "-ffunction-sections", "-fdata-sections"]
+        subprocess.run(["cc", "-c", *flags, *prunable, CORE / "system.c", "-o", system], check=True)
+    linked = tmp_path / "linked.so"
+    flags += ["-shared", "-nostdlib", "-Wl,--gc-sections"]
+    subprocess.run(["cc", *flags, *sources, "-o", linked], check=True)
+    imported = set(subprocess.check_output(["nm", "-Duj", linked], text=True).split())
+    memory = {"memcpy", "memset"}
     maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
     clock = {"clock_gettime", "nanosleep", "gettid", "pthread_self"}
-    assert imported
+    assert imported >= (clock if folder == CORE else {"sin"})
     assert imported <= memory | (clock | {"exp"} if folder == CORE else maths | {"tan"})

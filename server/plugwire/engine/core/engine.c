@@ -1,23 +1,6 @@
 /* Renders any number of frames, whoever asks for them. */
 #include "internal.h"
 
-#if defined(__SSE__)
-#include <xmmintrin.h>
-static uint64_t float_mode(void) { return _mm_getcsr(); }
-static void set_float_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
-static const uint64_t FLUSH_DENORMALS = 0x8040;
-#elif defined(__aarch64__)
-static uint64_t float_mode(void) {
-    uint64_t mode;
-    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
-    return mode;
-}
-static void set_float_mode(uint64_t mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
-static const uint64_t FLUSH_DENORMALS = 1 << 24;
-#else
-#error "Plugwire runs on x86-64 and arm64"
-#endif
-
 static int64_t transport_position(const pw_engine *engine) {
     const pw_transport *transport = &engine->transport;
     return pw_position_at(pw_stretch_at(transport, transport->latest), engine->frame);
@@ -31,8 +14,7 @@ static void finish_block(pw_engine *engine) {
 }
 
 void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames) {
-    uint64_t callers_mode = float_mode();
-    set_float_mode(callers_mode | FLUSH_DENORMALS);
+    uint64_t callers_mode = pw_flush_denormals();
     while (frames > 0) {
         pw_take_remote_commands(engine);
         pw_take_local_commands(engine);
@@ -49,12 +31,11 @@ void pw_render(pw_engine *engine, const float *input, float *output, int64_t fra
         output += (size_t)block * engine->output_count;
         frames -= block;
     }
-    set_float_mode(callers_mode);
+    pw_set_float_mode(callers_mode);
 }
 
 void pw_flush(pw_engine *engine) {
-    uint64_t callers_mode = float_mode();
-    set_float_mode(callers_mode | FLUSH_DENORMALS);
+    uint64_t callers_mode = pw_flush_denormals();
     pw_take_local_commands(engine);
     for (int32_t t = 0; t < engine->graph->track_count; t++) {
         const pw_track *track = &engine->graph->tracks[t];
@@ -65,7 +46,7 @@ void pw_flush(pw_engine *engine) {
     }
     engine->fading = false;
     finish_block(engine);
-    set_float_mode(callers_mode);
+    pw_set_float_mode(callers_mode);
 }
 
 uint64_t pw_local_done(const pw_engine *engine) { return ACQUIRE(engine->local_done); }

@@ -27,6 +27,14 @@ typedef struct {
     int32_t offset, frames;
 } pw_piece;
 
+/* system.c */
+double pw_seconds_now(void);
+void pw_sleep(long nanoseconds);   /* less than a second */
+int32_t pw_thread_id(void);        /* the kernel's, or 1 where the watchdog cannot use that */
+uintptr_t pw_thread_handle(void);  /* pthread's */
+uint64_t pw_flush_denormals(void); /* returns the mode to restore */
+void pw_set_float_mode(uint64_t mode);
+
 /* transport.c */
 const pw_stretch *pw_stretch_at(const pw_transport *transport, int64_t index);
 int64_t pw_position_at(const pw_stretch *stretch, int64_t frame);

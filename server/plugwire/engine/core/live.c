@@ -1,28 +1,9 @@
 /* Running in real time, on a sound card or on the virtual clock. */
-#ifndef _GNU_SOURCE
-#define _GNU_SOURCE
-#endif
-#include <pthread.h>
-#include <time.h>
-#include <unistd.h>
-
 #include "internal.h"
-
-#ifdef __APPLE__
-#define SERVER_CLOCK CLOCK_UPTIME_RAW /* what Python's time.monotonic reads */
-#else
-#define SERVER_CLOCK CLOCK_MONOTONIC
-#endif
 
 enum { PORTAUDIO_XRUN = 1 | 2 | 4 | 8 };
 static const double ORIGIN_SLACK = 0.0002, ORIGIN_WINDOW = 0.25, LOAD_SECONDS = 0.5;
 static const double LONGEST_CATCH_UP = 2, LONGEST_GIVING_WAY = 0.003;
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(SERVER_CLOCK, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 /* Follows the earliest callbacks, since late ones are noise and a frame stamped by the earliest
  * is never overtaken. Within the slack it stays put, which keeps edits exact to the sample. */
@@ -57,19 +38,15 @@ static void share_output(pw_engine *engine, const float *output, int64_t frames)
 static void run_live(pw_engine *engine, const float *input, float *output, int64_t frames,
                      double due, bool late) {
     pw_shared *shared = engine->shared;
-    double start = seconds_now(), period = (double)frames / engine->rate;
-#ifdef __linux__
-    if (engine->window_end == 0) RELEASE(shared->audio_thread_id, gettid());
-#else
-    RELEASE(shared->audio_thread_id, 1);
-#endif
-    RELEASE(engine->audio_thread, (uintptr_t)pthread_self());
+    double start = pw_seconds_now(), period = (double)frames / engine->rate;
+    if (engine->window_end == 0) RELEASE(shared->audio_thread_id, pw_thread_id());
+    RELEASE(engine->audio_thread, pw_thread_handle());
     track_clock(engine, due, frames);
     RELEASE(engine->live_block, shared->blocks + 1);
     pw_render(engine, input, output, frames);
     RELEASE(engine->live_block, 0);
     share_output(engine, output, frames);
-    double end = seconds_now(), weight = MIN(period / LOAD_SECONDS, 1);
+    double end = pw_seconds_now(), weight = MIN(period / LOAD_SECONDS, 1);
     publish(&shared->load, shared->load + ((end - start) / period - shared->load) * weight);
     RELEASE(shared->late_blocks, shared->late_blocks + (late || end - due > period));
     RELEASE(shared->blocks, shared->blocks + 1);
@@ -88,7 +65,7 @@ int pw_portaudio_callback(const void *input, void *output, unsigned long frames,
                           unsigned long status, void *engine) {
     (void)time;
     if (!frames) return 0;
-    run_live(engine, input, output, (int64_t)frames, seconds_now(), status & PORTAUDIO_XRUN);
+    run_live(engine, input, output, (int64_t)frames, pw_seconds_now(), status & PORTAUDIO_XRUN);
     /* After the meters and the capture have had it, so that they still show an overload. */
     clip(output, (int64_t)frames * ((pw_engine *)engine)->output_count);
     return 0;
@@ -96,11 +73,10 @@ int pw_portaudio_callback(const void *input, void *output, unsigned long frames,
 
 /* Each block is due at a time counted from the start, so lateness never adds up. */
 void pw_run_virtual_clock(pw_engine *engine, float *output) {
-    double start = seconds_now();
+    double start = pw_seconds_now();
     for (int64_t frames = 0; ACQUIRE(engine->keep_running); frames += engine->max_block) {
         double due = start + (double)frames / engine->rate, wait;
-        while ((wait = due - seconds_now()) > 0)
-            nanosleep(&(struct timespec){.tv_nsec = (long)(MIN(wait, 0.5) * 1e9)}, NULL);
+        while ((wait = due - pw_seconds_now()) > 0) pw_sleep((long)(MIN(wait, 0.5) * 1e9));
         if (-wait > LONGEST_CATCH_UP) start -= wait, due -= wait;
         run_live(engine, NULL, output, engine->max_block, due, false);
     }
@@ -109,9 +85,8 @@ void pw_run_virtual_clock(pw_engine *engine, float *output) {
 void pw_give_way(pw_engine *engine) {
     int64_t block = ACQUIRE(engine->live_block);
     if (!block || block == engine->outstayed_block) return;
-    double limit = seconds_now() + LONGEST_GIVING_WAY;
-    while (ACQUIRE(engine->live_block) == block && seconds_now() < limit)
-        nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+    double limit = pw_seconds_now() + LONGEST_GIVING_WAY;
+    while (ACQUIRE(engine->live_block) == block && pw_seconds_now() < limit) pw_sleep(100000);
     engine->outstayed_block = block;
 }
 

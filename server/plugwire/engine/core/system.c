@@ -1,4 +1,5 @@
-/* The audio thread's priority, and a last word on which thread crashed. */
+/* All of the core that differs by operating system or processor: the clock, the floating-point
+ * mode, threads and their priority, and the note of which thread crashed. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -9,9 +10,61 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "internal.h"
+
+/* The audio thread calls this first part, so it must not allocate, lock, log or do I/O. */
+
+#ifdef __APPLE__
+#define SERVER_CLOCK CLOCK_UPTIME_RAW /* what Python's time.monotonic reads */
+#else
+#define SERVER_CLOCK CLOCK_MONOTONIC
+#endif
+
+double pw_seconds_now(void) {
+    struct timespec now;
+    clock_gettime(SERVER_CLOCK, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+void pw_sleep(long nanoseconds) { nanosleep(&(struct timespec){.tv_nsec = nanoseconds}, NULL); }
+
+int32_t pw_thread_id(void) {
+#ifdef __linux__
+    return gettid();
+#else
+    return 1;
+#endif
+}
+
+uintptr_t pw_thread_handle(void) { return (uintptr_t)pthread_self(); }
+
+#if defined(__SSE__)
+#include <xmmintrin.h>
+static uint64_t float_mode(void) { return _mm_getcsr(); }
+void pw_set_float_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
+static const uint64_t FLUSH_DENORMALS = 0x8040;
+#elif defined(__aarch64__)
+static uint64_t float_mode(void) {
+    uint64_t mode;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    return mode;
+}
+void pw_set_float_mode(uint64_t mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
+static const uint64_t FLUSH_DENORMALS = 1 << 24;
+#else
+#error "Plugwire runs on x86-64 and arm64"
+#endif
+
+uint64_t pw_flush_denormals(void) {
+    uint64_t mode = float_mode();
+    pw_set_float_mode(mode | FLUSH_DENORMALS);
+    return mode;
+}
+
+/* The rest is for the main thread, and for a thread that has crashed. */
 
 enum { AUDIO_PRIORITY = 40, STACK_DEPTH = 32 };
 
