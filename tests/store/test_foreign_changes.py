@@ -16,8 +16,8 @@ from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterInfo, PluginInfo
 from plugwire.rig import store
 from plugwire.rig.model import PLUGIN, Model, Param, Place, Slot, Track, events
+from plugwire.rig.store import claim, rescue, writing
 from plugwire.rig.store import file as rig_file
-from plugwire.rig.store import rescue, writing
 from plugwire.rig.store.saver import Saver
 from plugwire.rig.store.usage import Usage
 
@@ -35,7 +35,7 @@ async def show(request, tmp_path, monkeypatch):
     """A rig that is being saved, at tempo 100, and an `older` copy of it, at 120."""
     monkeypatch.setattr(rig_file, "_BUSY_MILLISECONDS", 10)
     if request.param == "large":
-        monkeypatch.setattr(rig_file, "_SUMMED_AT_ONCE_BYTES", 0)
+        monkeypatch.setattr(claim, "_SUMMED_AT_ONCE_BYTES", 0)
     path, model, told = tmp_path / "show.plugwire", one_knob(), events.Events()
     with store.RigFile(path, create=True) as file:
         saver = Saver(file, model, asyncio.Lock(), told)

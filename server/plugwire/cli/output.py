@@ -1,4 +1,4 @@
-"""Everything that is printed. Text from users and plug-ins stays text."""
+"""Prints the command line's output. Text from users and plug-ins stays text."""
 
 import contextlib
 import errno

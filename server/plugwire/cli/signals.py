@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable, Coroutine
 from typing import Any, NoReturn, TypeVar
 
+from plugwire.system.signals import stop_signals
+
 T = TypeVar("T")
 
 _received: list[int] = []
@@ -21,11 +23,8 @@ class StoppedError(Exception):
 
 def catch() -> None:
     """From here on a signal interrupts nothing but `until_signal`, so clean-up always finishes."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in stop_signals():
         signal.signal(number, _note)
-    # Under nohup, the server is meant to outlive its terminal.
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        signal.signal(signal.SIGHUP, _note)
 
 
 def _note(number: int, _frame: object) -> None:

@@ -6,10 +6,14 @@ import subprocess
 import sys
 
 from plugwire.engine.ipc.shared import map_shared, new_shared_file
+from plugwire.system import processes
 
 
 class EngineProcess:
-    """Start it from the main thread: the engine dies with the thread that started it."""
+    """A running engine process, with the socket and the shared memory that lead to it.
+
+    Start it from the main thread: the engine dies with the thread that started it.
+    """
 
     def __init__(self) -> None:
         self.socket, far_end = socket.socketpair()
@@ -21,10 +25,9 @@ class EngineProcess:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                pass_fds=(far_end.fileno(), memory),
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONUNBUFFERED": "1"},
                 # Ctrl-C is for the control process, which then stops the engine in good order.
-                start_new_session=True,
+                **processes.detached(far_end.fileno(), memory),
             )
         finally:
             far_end.close()

@@ -1,13 +1,18 @@
-"""Bounds a port's connections, and what they can make the server hold."""
+"""Limits how many WebSocket connections a port has, and how much memory they can take.
+
+websockets has no public way to count bytes that are received and unread, or to queue by size.
+So this extends its connection's internals, and pyproject.toml pins the versions that are tested.
+"""
 
 import asyncio
-import resource
 import time
 from typing import Any
 
 from websockets.asyncio.server import ServerConnection
 from websockets.frames import DATA_OPCODES, CloseCode, Frame
 from websockets.protocol import Event, State
+
+from plugwire.system import sockets
 
 MOST_CONNECTIONS = 1024
 MOST_FRAGMENTS = 4096
@@ -27,6 +32,8 @@ _FULL = (
 
 
 class LimitedConnection(ServerConnection):
+    """A WebSocket connection that keeps to the limits that it shares with its port's others."""
+
     def __init__(self, peers: dict["LimitedConnection", None], *args: Any, **options: Any) -> None:
         options["max_queue"] = (_QUEUED_FRAMES, 0)
         super().__init__(*args, **options)
@@ -88,11 +95,8 @@ class LimitedConnection(ServerConnection):
 
 
 def limit_options() -> dict[str, Any]:
-    """For one port's `serve`."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < _DESCRIPTORS:
-        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(_DESCRIPTORS, hard)
-        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    """The options that make one port's `serve` keep these limits."""
+    sockets.allow_descriptors(_DESCRIPTORS)
     peers: dict[LimitedConnection, None] = {}
     return {
         "create_connection": lambda *args, **options: LimitedConnection(peers, *args, **options),

@@ -1,5 +1,6 @@
-"""What VST3 does differently on Linux, macOS and Windows. `system` is a value of sys.platform."""
+"""VST3's result codes, IDs and folders on each system. `system` is a value of sys.platform."""
 
+import os
 import sys
 import uuid
 from collections.abc import Mapping
@@ -60,6 +61,11 @@ def search_folders(
         return [*(root / "Library/Audio/Plug-Ins/VST3" for root in roots), application / "VST3"]
     shared = [Path("/usr/lib/vst3"), Path("/usr/local/lib/vst3")]
     return [home / ".vst3", *shared, application / "vst3"]
+
+
+def standard_folders() -> list[Path]:
+    """The `search_folders` of this system and this user."""
+    return search_folders(sys.platform, Path.home(), os.environ, Path(sys.executable).parent)
 
 
 def binary_folders(system: str, machine: str) -> list[str]:

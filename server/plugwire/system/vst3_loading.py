@@ -1,4 +1,4 @@
-"""Loads a bundle's code and runs its entry and exit functions, in each system's own way."""
+"""Loads a VST3 bundle's code and runs its entry and exit functions, in each system's own way."""
 
 import ctypes
 import os
@@ -10,12 +10,15 @@ from ctypes import CFUNCTYPE, c_bool, c_char_p, c_int, c_long, c_uint32, c_void_
 from pathlib import Path
 from typing import Any
 
-from plugwire.errors import PlugwireError
-from plugwire.formats.vst3.interfaces import function_type
+from plugwire.system.native_loop import CORE_FOUNDATION
 from plugwire.system.vst3 import binary_folders, find_binary
 
-CORE_FOUNDATION = "/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation"
 _UTF8 = 0x08000100
+
+if sys.platform == "win32":
+    function_type = ctypes.WINFUNCTYPE
+else:
+    function_type = ctypes.CFUNCTYPE
 
 Lookup = Callable[[str], int | None]
 """From an exported name to its address."""
@@ -25,23 +28,25 @@ def _function(library: ctypes.CDLL, name: str, result: Any, *arguments: Any) -> 
     return function_type(result, *arguments)((name, library))
 
 
-def _unusable(bundle: Path, cause: str) -> PlugwireError:
-    return PlugwireError(f"cannot load {bundle}: {cause}; reinstall the plug-in")
+class LoadError(Exception):
+    """A bundle cannot be loaded. The text gives the cause and the cure."""
 
 
-def _require(bundle: Path, lookup: Lookup, name: str) -> int:
+def _unusable(cause: str) -> LoadError:
+    return LoadError(f"{cause}; reinstall the plug-in")
+
+
+def _require(lookup: Lookup, name: str) -> int:
     address = lookup(name)
     if not address:
-        raise _unusable(bundle, f"it does not export {name}, so it is no VST3 module")
+        raise _unusable(f"it does not export {name}, so it is no VST3 module")
     return address
 
 
-def _enter(
-    bundle: Path, lookup: Lookup, names: tuple[str, str], handle: int, cleanup: ExitStack
-) -> None:
-    entry, leave = (_require(bundle, lookup, name) for name in names)
+def _enter(lookup: Lookup, names: tuple[str, str], handle: int, cleanup: ExitStack) -> None:
+    entry, leave = (_require(lookup, name) for name in names)
     if not CFUNCTYPE(c_bool, c_void_p)(entry)(handle):
-        raise _unusable(bundle, f"its {names[0]} failed")
+        raise _unusable(f"its {names[0]} failed")
     cleanup.callback(CFUNCTYPE(c_bool)(leave))
 
 
@@ -54,12 +59,12 @@ if sys.platform == "win32":
         try:
             handle = ctypes.WinDLL(str(binary))._handle
         except OSError as error:
-            raise _unusable(bundle, str(error)) from error
+            raise _unusable(str(error)) from error
         cleanup.callback(_function(kernel, "FreeLibrary", c_int, c_void_p), handle)
         find = _function(kernel, "GetProcAddress", c_void_p, c_void_p, c_char_p)
         entry, leave = find(handle, b"InitDll"), find(handle, b"ExitDll")
         if entry and not function_type(c_bool)(entry)():
-            raise _unusable(bundle, "its InitDll failed")
+            raise _unusable("its InitDll failed")
         if leave:
             cleanup.callback(function_type(c_bool)(leave))
         return lambda name: find(handle, name.encode())
@@ -72,7 +77,7 @@ elif sys.platform == "darwin":
         def create(function: str, types: list[Any], *arguments: object) -> Any:
             made = _function(core, function, c_void_p, c_void_p, *types)(None, *arguments)
             if not made:
-                raise _unusable(bundle, f"{function} failed")
+                raise _unusable(f"{function} failed")
             cleanup.callback(_function(core, "CFRelease", None, c_void_p), made)
             return made
 
@@ -81,7 +86,7 @@ elif sys.platform == "darwin":
         url = create("CFURLCreateFromFileSystemRepresentation", url_types, path, len(path), True)
         handle = create("CFBundleCreate", [c_void_p], url)
         if not _function(core, "CFBundleLoadExecutable", c_bool, c_void_p)(handle):
-            raise _unusable(bundle, f"macOS refused {binary.name}")
+            raise _unusable(f"macOS refused {binary.name}")
         find = _function(core, "CFBundleGetFunctionPointerForName", c_void_p, c_void_p, c_void_p)
 
         def lookup(name: str) -> int | None:
@@ -89,7 +94,7 @@ elif sys.platform == "darwin":
             address: int | None = find(handle, text)
             return address
 
-        _enter(bundle, lookup, ("bundleEntry", "bundleExit"), handle, cleanup)
+        _enter(lookup, ("bundleEntry", "bundleExit"), handle, cleanup)
         return lookup
 
 else:
@@ -108,7 +113,7 @@ else:
         handle = load(os.fsencode(binary), os.RTLD_LAZY | os.RTLD_LOCAL)
         restore(float_mode)
         if not handle:
-            raise _unusable(bundle, os.fsdecode(last_error()).removeprefix(f"{binary}: "))
+            raise _unusable(os.fsdecode(last_error()).removeprefix(f"{binary}: "))
         cleanup.callback(_function(libc, "dlclose", c_int, c_void_p), handle)
         find = _function(libc, "dlsym", c_void_p, c_void_p, c_char_p)
 
@@ -116,7 +121,7 @@ else:
             address: int | None = find(handle, name.encode())
             return address
 
-        _enter(bundle, lookup, ("ModuleEntry", "ModuleExit"), handle, cleanup)
+        _enter(lookup, ("ModuleEntry", "ModuleExit"), handle, cleanup)
         return lookup
 
 
@@ -125,18 +130,15 @@ def open_factory(bundle: Path, cleanup: ExitStack) -> int:
     machine = platform.machine()
     try:
         if not bundle.exists():
-            raise _unusable(bundle, "it does not exist")
+            raise _unusable("it does not exist")
         binary = find_binary(bundle, sys.platform, machine)
     except OSError as error:
-        raise _unusable(bundle, error.strerror or str(error)) from error
+        raise _unusable(error.strerror or str(error)) from error
     if binary is None:
         folder = binary_folders(sys.platform, machine)[0]
-        raise PlugwireError(
-            f"cannot load {bundle}: it has no binary in Contents/{folder}; "
-            "install a build for this system"
-        )
+        raise LoadError(f"it has no binary in Contents/{folder}; install a build for this system")
     lookup = _open(bundle, binary, cleanup)
-    factory: int | None = function_type(c_void_p)(_require(bundle, lookup, "GetPluginFactory"))()
+    factory: int | None = function_type(c_void_p)(_require(lookup, "GetPluginFactory"))()
     if not factory:
-        raise _unusable(bundle, "it has no plug-in factory")
+        raise _unusable("it has no plug-in factory")
     return factory

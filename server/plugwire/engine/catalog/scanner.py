@@ -21,7 +21,7 @@ from typing import IO, Any, Self
 
 from plugwire.errors import PlugwireError
 from plugwire.hosting import PluginInfo
-from plugwire.system.processes import die_with_parent
+from plugwire.system import processes
 
 TIME_LIMIT = 15.0
 """Seconds for each location."""
@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Scan:
-    """What one location holds, or why that is not known."""
+    """The result of scanning one location: its plug-ins, or why they are not known."""
 
     plugins: tuple[PluginInfo, ...] = ()
     error: str = ""
@@ -102,7 +102,7 @@ def _child(locations: list[str]) -> Iterator[tuple[subprocess.Popen[bytes], queu
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=prints,
-            start_new_session=True,
+            **processes.detached(),
         )
         assert process.stdin and process.stdout
         lines: queue.Queue[bytes] = queue.Queue()
@@ -131,10 +131,8 @@ def _child(locations: list[str]) -> Iterator[tuple[subprocess.Popen[bytes], queu
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform != "win32":
-        # The whole group, for the helpers that a plug-in may have started.
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
+    # The whole group, for the helpers that a plug-in may have started.
+    processes.kill_group(process.pid)
     process.kill()
     process.wait()
 
@@ -170,7 +168,7 @@ def _exit_at_end_of(pipe: IO[bytes]) -> None:
 
 
 def _serve() -> None:
-    die_with_parent()
+    processes.die_with_parent()
     sys.stdout.flush()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -1,13 +1,11 @@
 """The block of memory that both processes map, and the rings in it."""
 
-import mmap
-import os
 import struct
-import tempfile
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from plugwire._core import ffi, lib
+from plugwire.system import shared_memory
 
 _MESSAGE = struct.Struct("qIIiidd")
 
@@ -25,20 +23,13 @@ class Message(NamedTuple):
 
 
 def new_shared_file() -> int:
-    """A descriptor with no name, so that no crash can leave it behind."""
-    if hasattr(os, "memfd_create"):
-        descriptor = os.memfd_create("plugwire")
-    else:
-        with tempfile.TemporaryFile() as file:
-            descriptor = os.dup(file.fileno())
-    os.ftruncate(descriptor, ffi.sizeof("pw_shared"))
-    return descriptor
+    """The descriptor of new memory for a `pw_shared`."""
+    return shared_memory.create(ffi.sizeof("pw_shared"))
 
 
 def map_shared(descriptor: int) -> Any:
     """A `pw_shared *` that keeps its mapping alive. Every page is in place before audio runs."""
-    flags = mmap.MAP_SHARED | getattr(mmap, "MAP_POPULATE", 0)
-    return ffi.from_buffer("pw_shared *", mmap.mmap(descriptor, ffi.sizeof("pw_shared"), flags))
+    return ffi.from_buffer("pw_shared *", shared_memory.attach(descriptor, ffi.sizeof("pw_shared")))
 
 
 def space(ring: Any) -> int:

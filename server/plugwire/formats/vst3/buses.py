@@ -25,6 +25,8 @@ def arrangement_of(channels: int) -> int:
 
 
 class Buses:
+    """The audio and event buses of one plug-in."""
+
     def __init__(self, component: Reference, processor: Reference) -> None:
         self._component = component
         self._processor = processor

@@ -2,7 +2,6 @@
 
 import asyncio
 import ctypes
-import sys
 
 from plugwire.formats.vst3 import interfaces
 from plugwire.formats.vst3.messages import AttributeList, Message
@@ -10,6 +9,7 @@ from plugwire.formats.vst3.native_loop import NativeLoop
 from plugwire.formats.vst3.objects import HostObject, Pointer
 from plugwire.formats.vst3.run_loop import Guard, RunLoop
 from plugwire.formats.vst3.structs import wide_bytes
+from plugwire.system import native_loop
 from plugwire.system.vst3 import FAILURES, FALSE, OK
 
 _CREATABLE: dict[bytes, type[Message] | type[AttributeList]] = {
@@ -31,7 +31,7 @@ _USED_BY_THE_HOST = {
 
 
 class Context(HostObject):
-    """IHostApplication and IPlugInterfaceSupport."""
+    """The host as plug-ins see it: IHostApplication and IPlugInterfaceSupport."""
 
     def __init__(self, *further: interfaces.Interface) -> None:
         super().__init__([interfaces.HOST_APPLICATION, interfaces.INTERFACE_SUPPORT, *further])
@@ -61,7 +61,7 @@ class Context(HostObject):
 
 
 class RunLoopContext(Context):
-    """Adds IRunLoop."""
+    """A context that also offers Linux's IRunLoop."""
 
     def __init__(self, run_loop: RunLoop) -> None:
         super().__init__(interfaces.RUN_LOOP)
@@ -89,9 +89,9 @@ class RunLoopContext(Context):
 class NativeLoopContext(Context):
     """Keeps the system's loop turning for as long as the module is loaded."""
 
-    def __init__(self, native_loop: NativeLoop) -> None:
+    def __init__(self, loop: NativeLoop) -> None:
         super().__init__()
-        self._native_loop = native_loop
+        self._native_loop = loop
 
     def close(self) -> None:
         self._native_loop.close()
@@ -104,6 +104,6 @@ def make_context(guard: Guard) -> Context:
     except RuntimeError:
         # A loop that is offered but not served would starve the plug-in.
         return Context()
-    if sys.platform in ("win32", "darwin"):
+    if native_loop.EXISTS:
         return NativeLoopContext(NativeLoop(loop, guard))
     return RunLoopContext(RunLoop(loop, guard))

@@ -29,7 +29,10 @@ _LARGEST_PLAIN = 1e38
 
 
 class Controls:
-    """A plug-in with no controller has no parameters, and its conversions change nothing."""
+    """A plug-in's parameters, read and set through its edit controller.
+
+    A plug-in with no controller has no parameters, and its conversions change nothing.
+    """
 
     def __init__(self, controller: Reference | None, cleanup: ExitStack) -> None:
         def optional(interface: interfaces.Interface) -> Reference | None:

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,7 +11,7 @@ from plugwire.formats.vst3.interfaces import COMPATIBILITY
 from plugwire.formats.vst3.module import AUDIO_CLASS, COMPATIBILITY_CLASS, Module, open_module
 from plugwire.formats.vst3.stream import Stream
 from plugwire.hosting import PluginInfo
-from plugwire.system.vst3 import OK, search_folders
+from plugwire.system.vst3 import OK, standard_folders
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +19,7 @@ _MODULE_INFO = ("Contents/Resources/moduleinfo.json", "Contents/moduleinfo.json"
 
 
 def default_folders() -> list[Path]:
-    return search_folders(sys.platform, Path.home(), os.environ, Path(sys.executable).parent)
+    return standard_folders()
 
 
 def find_bundles(folders: Iterable[Path]) -> list[Path]:

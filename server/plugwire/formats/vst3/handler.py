@@ -13,6 +13,8 @@ _KNOWN_RESTARTS = sum(RestartFlags)
 
 
 class Handler(HostObject):
+    """The component handler, which passes a controller's edits and requests to the Host."""
+
     def __init__(self, host: Host) -> None:
         super().__init__([COMPONENT_HANDLER, COMPONENT_HANDLER_2, UNIT_HANDLER])
         self._host: Host | None = host

@@ -5,22 +5,19 @@ method that Plugwire never calls, and unused methods at the end of a plug-in's t
 """
 
 import ctypes
-import sys
 from ctypes import POINTER, c_char_p, c_double, c_int16, c_int32, c_int64, c_uint32, c_void_p
 from ctypes import c_uint8 as c_flag
 from typing import Any
 
 from plugwire.system.vst3 import uid_bytes
-
-if sys.platform == "win32":
-    function_type = ctypes.WINFUNCTYPE
-else:
-    function_type = ctypes.CFUNCTYPE
+from plugwire.system.vst3_loading import function_type
 
 Signature = tuple[Any, ...]
 
 
 class Interface:
+    """One VST3 interface: its ID, and the place and signature of each method."""
+
     def __init__(self, uid: str, base: "Interface | None", **methods: Signature | None) -> None:
         self.uid = uid_bytes(uid)
         self.methods: dict[str, Signature | None] = (base.methods if base else {}) | methods

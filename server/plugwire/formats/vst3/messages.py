@@ -11,7 +11,7 @@ Binary = ctypes.Array[ctypes.c_char]
 
 
 class AttributeList(HostObject):
-    """A key holds one value, and only the getter of that value's type finds it."""
+    """IAttributeList: values by key. Only the getter of a value's own type finds it."""
 
     def __init__(self) -> None:
         super().__init__([ATTRIBUTE_LIST])
@@ -77,6 +77,8 @@ class AttributeList(HostObject):
 
 
 class Message(HostObject):
+    """IMessage: an ID and a list of attributes."""
+
     def __init__(self) -> None:
         super().__init__([MESSAGE])
         self._id: Binary | None = None

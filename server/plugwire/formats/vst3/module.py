@@ -6,13 +6,14 @@ from ctypes import Array, byref, c_uint16, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
 
+from plugwire.errors import PlugwireError
 from plugwire.formats.vst3 import structs
 from plugwire.formats.vst3.context import make_context
 from plugwire.formats.vst3.interfaces import FACTORY, FACTORY_2, FACTORY_3, Interface
 from plugwire.formats.vst3.objects import Reference
 from plugwire.hosting import Host
 from plugwire.system.vst3 import OK, uid_bytes, uid_text
-from plugwire.system.vst3_loading import open_factory
+from plugwire.system.vst3_loading import LoadError, open_factory
 
 AUDIO_CLASS = "Audio Module Class"
 COMPATIBILITY_CLASS = "Plugin Compatibility Class"
@@ -39,14 +40,25 @@ def query_into(cleanup: ExitStack, source: Reference, interface: Interface) -> R
     return cleanup.enter_context(found) if found else None
 
 
+def _open_factory(bundle: Path, cleanup: ExitStack) -> int:
+    try:
+        return open_factory(bundle, cleanup)
+    except LoadError as error:
+        raise PlugwireError(f"cannot load {bundle}: {error}") from error
+
+
 class Module:
+    """A VST3 bundle whose code is loaded, with the factory that makes its plug-ins."""
+
     def __init__(self, bundle: Path) -> None:
         self.users: list[Host | None] = []
         with ExitStack() as cleanup:
             # The context goes last, as the exit function may still use it.
             self.context = make_context(self._running_plugin_code)
             cleanup.callback(self.context.close)
-            self._factory = cleanup.enter_context(Reference(open_factory(bundle, cleanup), FACTORY))
+            self._factory = cleanup.enter_context(
+                Reference(_open_factory(bundle, cleanup), FACTORY)
+            )
             self._factory_2 = query_into(cleanup, self._factory, FACTORY_2)
             self._factory_3 = query_into(cleanup, self._factory, FACTORY_3)
             if self._factory_3:

@@ -54,6 +54,8 @@ def _restore(method: Callable[[int], int], data: bytes) -> int:
 
 
 class _Instance(Controls):
+    """One loaded VST3 plug-in: its component, its processor and its controller."""
+
     teardown: ExitStack
 
     def __init__(self, info: PluginInfo, host: Host, cleanup: ExitStack) -> None:

@@ -28,7 +28,10 @@ class _Timer:
 
 
 class RunLoop:
-    """Made on the loop's thread. Plug-ins may register and unregister anywhere, even mid-call."""
+    """Calls a module's handlers when their descriptors are ready or their timers are due.
+
+    Make it on the loop's thread. Plug-ins may register and unregister anywhere, even mid-call.
+    """
 
     def __init__(self, loop: asyncio.AbstractEventLoop, guard: Guard) -> None:
         self._loop = loop

@@ -9,6 +9,8 @@ from plugwire.system.vst3 import FAILURES, OK
 
 
 class Stream(HostObject):
+    """An IBStream in memory, through which a plug-in reads or writes its state."""
+
     def __init__(self, data: bytes = b"") -> None:
         super().__init__([STREAM])
         self._file = io.BytesIO(data)

@@ -1,4 +1,7 @@
-"""Text as users type it. Many controllers read a leading number, or else 0, and never refuse."""
+"""Reads a parameter's value from typed text.
+
+Many controllers read a leading number, or else 0, and never refuse.
+"""
 
 import re
 from collections.abc import Callable

@@ -8,8 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from plugwire.errors import PlugwireError
-
-_ONLY_THE_USER = 0o600
+from plugwire.system.files import make_private
 
 
 def path_of(name: str) -> Path:
@@ -21,11 +20,8 @@ def read(name: str) -> str | None:
     path = path_of(name)
     try:
         with path.open(encoding="utf-8", errors="replace") as file:
-            status = os.fstat(file.fileno())
-            if status.st_uid != os.geteuid():
+            if not make_private(file.fileno()):
                 raise PlugwireError(f"{path} belongs to another user; remove it")
-            if status.st_mode & 0o077:
-                os.fchmod(file.fileno(), _ONLY_THE_USER)
             return file.read()
     except FileNotFoundError:
         return None

@@ -1,4 +1,4 @@
-"""Keeps a player for each MIDI port that was asked for, while the port is there."""
+"""Connects the MIDI input ports that were asked for, each to a player, as they come and go."""
 
 import asyncio
 import contextlib
@@ -13,6 +13,7 @@ from plugwire.remote.midi.player import Player
 from plugwire.remote.midi.port_spec import PortSpec, spec_for
 from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.rig.rig import Rig
+from plugwire.system import processes
 from plugwire.tasks import Tasks
 
 _ANSWER_SECONDS = 20
@@ -36,7 +37,7 @@ async def _reader(*names: str) -> AsyncIterator[asyncio.StreamReader]:
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.DEVNULL,
-        start_new_session=True,  # Ctrl-C is for the server, which then ends it in good order.
+        **processes.detached(),  # Ctrl-C is for the server, which then ends it in good order.
     )
     assert process.stdin and process.stdout
     try:
@@ -66,7 +67,10 @@ async def find_ports() -> list[tuple[str, str]]:
 
 
 class MidiInputs:
-    """Call `check`, then `start`, and at last `close`. With no specs, it does nothing."""
+    """The server's MIDI inputs. With no specs, it does nothing.
+
+    Call `check`, then `start`, and at last `close`.
+    """
 
     def __init__(self, rig: Rig, specs: Sequence[PortSpec]) -> None:
         self.monitors: set[Callable[[Heard], None]] = set()

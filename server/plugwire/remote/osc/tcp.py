@@ -9,6 +9,7 @@ from collections.abc import Callable
 from plugwire.remote.osc.core import Core
 from plugwire.remote.osc.wire.framing import Framing, FramingError
 from plugwire.remote.osc.wire.peers import Connection, End
+from plugwire.system import sockets
 from plugwire.tasks import Tasks
 
 MOST_CONNECTIONS = 128
@@ -17,10 +18,11 @@ MOST_CONNECTIONS = 128
 _READ_BYTES = 4096
 _UNSENT_BYTES = 64 * 1024
 _DIAL_SECONDS = 5
-_KEEPALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 4}
 
 
 class Tcp:
+    """The OSC server's TCP connections: those that it accepts and those that it dials."""
+
     def __init__(
         self,
         core: Core,
@@ -109,9 +111,7 @@ class Tcp:
         tcp = writer.get_extra_info("socket")
         with contextlib.suppress(OSError):
             tcp.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            tcp.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-            for name in _KEEPALIVE.keys() & vars(socket).keys():
-                tcp.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), _KEEPALIVE[name])
+            sockets.keep_alive(tcp)
         self._open[connection] = (writer, framing)
         self._tasks.start(self._read(connection, reader))
 

@@ -2,13 +2,12 @@
 
 import asyncio
 import contextlib
-import errno
 import socket
-import sys
 import time
 from collections.abc import Callable
 
 from plugwire.remote.osc.wire.peers import End, Peer
+from plugwire.system import sockets
 
 # How long a flood may keep the event loop from other work.
 _TURN_SECONDS = 0.002
@@ -16,13 +15,11 @@ _TURN_SECONDS = 0.002
 _BURST = 8
 _LARGEST_DATAGRAM = 65536
 _BUFFER_BYTES = 2**21
-# Linux's option to queue ICMP errors with the address that they are about.
-_IP_RECVERR = 11
 _SEND_ATTEMPTS = 3
 
 
 class Udp:
-    """Raises OSError if it cannot have that port."""
+    """The OSC server's UDP socket. Making it raises OSError if it cannot have that port."""
 
     def __init__(self, host: str, port: int, refused: Callable[[Peer], None]) -> None:
         self._socket = udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -34,8 +31,7 @@ class Udp:
             raise
         udp.setblocking(False)
         with contextlib.suppress(OSError):
-            if sys.platform == "linux":
-                udp.setsockopt(socket.IPPROTO_IP, _IP_RECVERR, 1)
+            sockets.queue_refusals(udp)
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
         self.port: int = udp.getsockname()[1]
@@ -60,7 +56,7 @@ class Udp:
             except BlockingIOError:
                 pass
             except OSError:
-                self._take_errors()
+                sockets.take_refusals(self._socket, self._refused)
             await asyncio.sleep(0)
 
     def send(self, data: bytes, destination: Peer) -> None:
@@ -69,16 +65,6 @@ class Udp:
             try:
                 self._socket.sendto(data, destination)
             except OSError:
-                self._take_errors()
+                sockets.take_refusals(self._socket, self._refused)
             else:
                 return
-
-    def _take_errors(self) -> None:
-        if sys.platform != "linux":
-            return
-        with contextlib.suppress(OSError):
-            while True:
-                _, reports, _, address = self._socket.recvmsg(1, 256, socket.MSG_ERRQUEUE)
-                for _, _, report in reports:
-                    if int.from_bytes(report[:4], sys.byteorder) == errno.ECONNREFUSED:
-                        self._refused(address)

@@ -1,4 +1,4 @@
-"""Carries a session and its feed over a WebSocket."""
+"""Carries a JSON-RPC session and its feed over a WebSocket, and drops a link that is dead."""
 
 import asyncio
 import contextlib
@@ -20,6 +20,11 @@ PING_SECONDS, PONG_SECONDS = 1.0, 3.0
 
 
 class SocketWire:
+    """Writes messages to a WebSocket, many in one system call and without waiting.
+
+    The public `send` does neither, so this uses the connection's protocol and transport.
+    """
+
     def __init__(self, socket: ServerConnection) -> None:
         self._socket = socket
 

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from plugwire._core import ffi, lib
-
-_OWN_SIGNALS = {
-    *(signal.SIGSEGV, signal.SIGBUS, signal.SIGILL),
-    *(signal.SIGFPE, signal.SIGABRT, signal.SIGTRAP, signal.SIGALRM),
-}
+from plugwire.system.signals import CRASH_SIGNALS
 
 
 @dataclass(frozen=True)
 class Loss:
+    """Why the engine was lost, and which slot is to blame, if any."""
+
     what: str
     """Follows the name of the culprit, or "the audio engine"."""
     number: int = 0
@@ -30,7 +28,7 @@ def examine(shared: Any, status: int, *, audio_ran: bool) -> Loss:
     """For an engine that has ended with that exit status."""
     thread = shared.crashed_thread
     how = f"exit status {status}" if status >= 0 else signal.strsignal(-status)
-    if thread == lib.PW_OUTSIDE or (status < 0 and -status not in _OWN_SIGNALS):
+    if thread == lib.PW_OUTSIDE or (status < 0 and -status not in CRASH_SIGNALS):
         return Loss(f"was ended from outside ({how})")
     what = "exited" if status >= 0 else "crashed"
     # With no audio running, the main thread makes the process calls.

@@ -38,6 +38,8 @@ def code_path(location: str) -> Path | None:
 
 
 class Trust:
+    """Decides whether the code that a rig file names may run."""
+
     def __init__(self, named: Iterable[Path]) -> None:
         """`named` is what the user typed: files, bundles and folders. They are remembered."""
         there = [path.absolute() for path in named if os.access(path, os.F_OK)]

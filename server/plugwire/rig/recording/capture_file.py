@@ -1,4 +1,4 @@
-"""One file of a capture, which is readable after every write and takes no other's place."""
+"""Writes the sound files of a capture, and moves older ones aside so that none is lost."""
 
 import itertools
 import os
@@ -9,6 +9,7 @@ import soundfile
 from plugwire.engine.audio import files
 from plugwire.engine.audio.files import Frames
 from plugwire.errors import PlugwireError
+from plugwire.system.files import read_at, write_at
 
 # libsndfile's commands, for which soundfile has no calls of its own.
 _UPDATE_HEADER_AUTO, _SET_COMPRESSION_LEVEL, _SET_BITRATE_MODE = 0x1061, 0x1301, 0x1305
@@ -68,7 +69,7 @@ def move_back(moved: dict[Path, Path]) -> None:
 
 
 class CaptureFile:
-    """Use it from one thread at a time."""
+    """One file of a capture, readable after every write. Use it from one thread at a time."""
 
     def __init__(self, path: Path, rate: int, channels: int, form: tuple[str, str]) -> None:
         self.path, self.shape, self._kind = path, (rate, channels), form[0]
@@ -107,10 +108,10 @@ class CaptureFile:
 
     def _note_flac_length(self) -> None:
         """The encoder does so only at the end. It writes a block once the next one has begun."""
-        header = os.pread(self._descriptor, _FLAC_LENGTH_AT + 1, 0)
+        header = read_at(self._descriptor, _FLAC_LENGTH_AT + 1, 0)
         block = int.from_bytes(header[_FLAC_BLOCK_AT : _FLAC_BLOCK_AT + 2])
         length = (header[_FLAC_LENGTH_AT] >> 4 << 36) | (self._frames - 1) // block * block
-        os.pwrite(self._descriptor, length.to_bytes(5), _FLAC_LENGTH_AT)
+        write_at(self._descriptor, length.to_bytes(5), _FLAC_LENGTH_AT)
 
     def close(self) -> None:
         if self._sound.closed:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 from plugwire.rig.link.engine_loss import Loss
+from plugwire.system import processes
 
 RETURNED = Loss("is moving to the sound card")
 
@@ -36,7 +37,7 @@ async def _is_there(name: str | None) -> bool:
     ]
     quiet = subprocess.DEVNULL
     child = await asyncio.create_subprocess_exec(
-        *command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+        *command, stdin=quiet, stdout=quiet, stderr=quiet, **processes.detached()
     )
     try:
         async with asyncio.timeout(_ANSWER_SECONDS):

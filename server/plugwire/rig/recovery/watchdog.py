@@ -3,11 +3,11 @@
 import os
 import time
 from collections.abc import Hashable
-from pathlib import Path
 
 from plugwire.engine.ipc.messages import VIRTUAL, AudioReport
 from plugwire.engine.process import EngineProcess
 from plugwire.rig.link.engine_loss import Loss
+from plugwire.system import processes
 
 LOOK_SECONDS = 0.1
 _PROCESS_SECONDS, _DEVICE_SECONDS, _CALL_SECONDS, _LOAD_SECONDS = 1.0, 1.5, 5.0, 20.0
@@ -18,16 +18,6 @@ def _patience() -> float:
         return max(float(os.environ.get("PLUGWIRE_PATIENCE", "")), 0.01)
     except ValueError:
         return 1.0
-
-
-def _thread_state(process: int, thread: int) -> tuple[str, float]:
-    """The kernel's letter for it, and its seconds of CPU. Where unknown, it counts as asleep."""
-    try:
-        stat = Path(f"/proc/{process}/task/{thread}/stat").read_bytes()
-    except OSError:
-        return "S", 0.0
-    fields = stat.rpartition(b")")[2].split()
-    return fields[0].decode(), (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 class _Stall:
@@ -46,7 +36,7 @@ class _Stall:
         if place is None or place != self._place:
             self._place, self.seconds, self._cpu, self.since = place, 0.0, None, time.monotonic()
             return
-        state, cpu = _thread_state(process, thread)
+        state, cpu = processes.thread_state(process, thread)
         if state in "RTt" or may_sleep:
             self.seconds += min(0 if self._cpu is None else cpu - self._cpu, 2 * LOOK_SECONDS)
         else:
@@ -55,7 +45,7 @@ class _Stall:
 
 
 class Watchdog:
-    """For one engine. Call `look` every LOOK_SECONDS."""
+    """Watches one engine's main and audio threads for hangs. Call `look` every LOOK_SECONDS."""
 
     def __init__(self, process: EngineProcess) -> None:
         self.process = process

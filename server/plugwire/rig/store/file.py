@@ -1,15 +1,11 @@
-"""A rig file in the hands of the one process that may write it."""
+"""Opens, creates and updates a rig file through SQLite, as the one process that may write it."""
 
 import contextlib
-import errno
-import fcntl
 import os
 import secrets
 import sqlite3
-import struct
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -18,25 +14,14 @@ import platformdirs
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Model
 from plugwire.rig.store import fingerprint, reading, writing
+from plugwire.rig.store.claim import Claim, DiffersError, InUseError, summed_at_once
 from plugwire.rig.store.encoding import Batch
+from plugwire.system.files import sync_folder
 
-# On the first byte, which SQLite never locks. It belongs to the open file, so it holds
-# under any name, outlasts SQLite's own unlocking, and ends with the process.
-_CLAIM = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 1, 0)
-_MOVED = "it was moved, deleted or replaced; put it back"
-_CHANGED = "another program changed it, and that version is left as it is"
+__all__ = ["DiffersError", "InUseError", "RigFile", "data_folder", "scratch_path"]
+
 _LOCKED = "another program, perhaps a stopped one, has locked it; close or resume that one"
 _BUSY_MILLISECONDS = 2000
-# A larger file is summed only once it has come to rest.
-_SUMMED_AT_ONCE_BYTES = 4 << 20
-
-
-class InUseError(PlugwireError):
-    """Another process has the rig."""
-
-
-class DiffersError(PlugwireError):
-    """The file is not what this process last read or wrote."""
 
 
 def data_folder() -> Path:
@@ -63,8 +48,9 @@ def _data_version(db: sqlite3.Connection) -> int:
 
 
 class RigFile:
-    """Nothing on disk changes until the first `write`. Use it from one thread at a time.
+    """A rig file that is open for writing. Use it from one thread at a time.
 
+    Nothing on disk changes until the first `write`.
     A batch holds only changes, so it goes only into the very bytes that were last read or written.
     """
 
@@ -75,12 +61,8 @@ class RigFile:
         self.model: Model | None = None
         """What the file held, or None if it is yet to be created."""
         self._real = Path(os.path.realpath(path))
-        self._claim: int | None = None
+        self._claim = Claim(path, self._real)
         self._db: sqlite3.Connection | None = None
-        self._stamp: fingerprint.Stamp | None = None
-        self._checksum: int | None = None
-        self._foreign: fingerprint.Stamp | None = None
-        """The last version that was found to differ, which need not be summed again."""
         try:
             self._open(create)
         except BaseException:
@@ -92,8 +74,8 @@ class RigFile:
         try:
             if not create or os.path.lexists(self._real):
                 reading.check_header(self.path)
-                self._take(os.open(self._real, os.O_RDWR))
-                self._remember(summed=True)
+                self._claim.take(os.open(self._real, os.O_RDWR))
+                self._claim.remember(summed=True)
                 self.model = reading.read(self.path)
         except OSError as error:
             raise reading.unreadable(self.path, error) from None
@@ -102,22 +84,9 @@ class RigFile:
         if not os.access(folder, os.W_OK):
             raise PlugwireError(f"you may not write in {folder}; put the rig elsewhere")
 
-    def _take(self, descriptor: int) -> None:
-        try:
-            fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, _CLAIM)
-        except OSError as error:
-            os.close(descriptor)
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise self._in_use() from None
-            raise
-        self._claim = descriptor
-
-    def _in_use(self) -> PlugwireError:
-        return InUseError(f"{self.path} is in use by another Plugwire; stop that one first")
-
     @property
     def exists(self) -> bool:
-        return self._claim is not None
+        return self._claim.held
 
     def write(self, batch: Batch) -> None:
         """Returns once it is on disk. A PlugwireError means that it is not."""
@@ -131,11 +100,10 @@ class RigFile:
         """Raises DiffersError if the file is no longer what was last read or written."""
         with self._explained():
             self._require_unchanged()
-            if self._checksum is None:
-                assert self._claim is not None
-                checksum = fingerprint.checksum(self._claim)
+            if self._claim.checksum is None:
+                checksum = fingerprint.checksum(self._claim.descriptor)
                 self._require_unchanged()
-                self._checksum = checksum
+                self._claim.checksum = checksum
 
     def probe(self) -> None:
         """Raises, without waiting, if the file differs or another program has a lock on it."""
@@ -155,65 +123,25 @@ class RigFile:
             raise
         except (OSError, sqlite3.Error) as error:
             self._disconnect()
-            if self.exists and not self._in_place():
-                raise self._differs(_MOVED) from None
+            if self.exists and not self._claim.in_place():
+                raise self._claim.moved() from None
             reason = error.strerror if isinstance(error, OSError) else error
             cause = (
                 _LOCKED if _busy(error) else f"{reason}; check the disk's free space and the rights"
             )
             raise PlugwireError(f"cannot save {self.path}: {cause}") from None
 
-    def _differs(self, cause: str) -> DiffersError:
-        return DiffersError(f"cannot save {self.path}: {cause}")
-
-    def _in_place(self) -> bool:
-        assert self._claim is not None
-        try:
-            return os.path.samestat(os.fstat(self._claim), self._real.stat())
-        except OSError:
-            return False
-
-    def _remember(self, *, summed: bool = False) -> None:
-        """Takes the file as it is now for this process's own version."""
-        assert self._claim is not None
-        self._stamp = fingerprint.stamp(self._claim)
-        summed |= self._stamp.size <= _SUMMED_AT_ONCE_BYTES
-        self._checksum = fingerprint.checksum(self._claim) if summed else None
-
     def _require_unchanged(self) -> None:
-        """A file that was only touched, or replaced by an exact copy, is the same."""
-        assert self._claim is not None
-        if self._in_place():
-            if not self._is_ours(self._claim):
-                raise self._differs(_CHANGED)
-            return
-        self._disconnect()
-        former, descriptor = self._claim, os.open(self._real, os.O_RDWR)
-        try:
-            if not self._is_ours(descriptor):
-                raise self._differs(_MOVED)
-            self._take(os.dup(descriptor))
-        finally:
-            os.close(descriptor)
-        os.close(former)
-
-    def _is_ours(self, descriptor: int) -> bool:
-        assert self._stamp
-        found = fingerprint.stamp(descriptor)
-        if found == self._stamp:
-            return True
-        alike = (found.header, found.size) == (self._stamp.header, self._stamp.size)
-        if alike and found != self._foreign and fingerprint.checksum(descriptor) == self._checksum:
-            self._stamp = found
-            return True
-        self._foreign = found
-        return False
+        if self._claim.in_place():
+            self._claim.require_ours()
+        else:
+            self._disconnect()
+            self._claim.take_replacement()
 
     def _connect(self) -> sqlite3.Connection:
         """It waits for no lock, since the lock's holder might change the file meanwhile."""
-        assert self._stamp
         # SQLite takes back a commit that a crash cut short, and folds in a write-ahead log.
-        will_change = reading.journal_of(self._real).exists() or self._stamp.write_ahead
+        will_change = reading.journal_of(self._real).exists() or self._claim.stamp.write_ahead
         self._db = db = sqlite3.connect(
             f"{self._real.as_uri()}?mode=rw",
             timeout=0,
@@ -229,42 +157,40 @@ class RigFile:
         # Nothing reaches the file before the commit, so until then backing out harms nobody.
         db.execute("PRAGMA cache_spill = OFF")
         if will_change:
-            self._remember()
+            self._claim.remember()
         return db
 
     def _update(self, batch: Batch) -> None:
         self._require_unchanged()
         db = self._db or self._connect()
         db.execute(f"PRAGMA busy_timeout = {_BUSY_MILLISECONDS}")
-        assert self._claim is not None and self._stamp
-        before, begun, expected = self._stamp, False, None
+        before, begun, expected = self._claim.stamp, False, None
         try:
             with writing.transaction(db):
                 # Again, now that no other user of SQLite can write, and once more at the end.
-                if not self._is_ours(self._claim):
-                    raise self._differs(_CHANGED)
+                self._claim.require_ours()
                 begun, version = True, _data_version(db)
                 writing.write(db, batch)
-                if before.size <= _SUMMED_AT_ONCE_BYTES:
+                if summed_at_once(before):
                     expected = fingerprint.image_checksum(db.serialize())
-                if not self._is_ours(self._claim):
-                    raise self._differs(_CHANGED)
+                self._claim.require_ours()
         except sqlite3.Error as error:
             # What was written has been taken back, or will be by the next connection.
-            undone = fingerprint.stamp(self._claim).header == before.header
+            undone = fingerprint.stamp(self._claim.descriptor).header == before.header
             if begun and not _busy(error) and (undone or reading.journal_of(self._real).exists()):
-                self._remember()
+                self._claim.remember()
             raise
-        self._remember(summed=expected is not None)
+        self._claim.remember(summed=expected is not None)
         # Another program may have written during the commit's syncs, or right after them.
-        overtaken = expected not in (None, self._checksum)
+        overtaken = expected not in (None, self._claim.checksum)
         if expected is None:
             overtaken = (
-                self._stamp.commits - before.commits not in (0, 1) or _data_version(db) != version
+                self._claim.stamp.commits - before.commits not in (0, 1)
+                or _data_version(db) != version
             )
         if overtaken:
-            self._stamp, self._checksum = replace(before, header=b""), None  # Nothing matches it.
-            raise self._differs(_CHANGED)
+            self._claim.disown()
+            raise self._claim.changed()
         self._require_unchanged()
 
     def _create(self, batch: Batch) -> None:
@@ -279,41 +205,32 @@ class RigFile:
                 file.write(image)
                 file.flush()
                 os.fsync(file.fileno())
-                self._take(os.dup(file.fileno()))
-            self._remember(summed=True)
+                self._claim.take(os.dup(file.fileno()))
+            self._claim.remember(summed=True)
             self._publish(draft)
         except BaseException:
-            self._release()
+            self._claim.release()
             raise
         finally:
             draft.unlink(missing_ok=True)
 
     def _publish(self, draft: Path) -> None:
         if self._real.exists():
-            raise self._in_use()
+            raise self._claim.in_use()
         # SQLite would apply the journal of a deleted namesake to this file.
         reading.journal_of(self._real).unlink(missing_ok=True)
         try:
             os.link(draft, self._real)
         except FileExistsError:
-            raise self._in_use() from None
+            raise self._claim.in_use() from None
         except OSError:
             draft.rename(self._real)  # FAT has no links.
-        folder = os.open(self._real.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        sync_folder(self._real.parent)
 
     def _disconnect(self) -> None:
         if self._db:
             self._db.close()
             self._db = None
-
-    def _release(self) -> None:
-        if self._claim is not None:
-            os.close(self._claim)
-            self._claim = None
 
     def close(self) -> None:
         self._disconnect()
@@ -321,7 +238,7 @@ class RigFile:
             with contextlib.suppress(PlugwireError, OSError):
                 self._require_unchanged()
                 self._real.unlink()
-        self._release()
+        self._claim.release()
 
     def __enter__(self) -> Self:
         return self

@@ -4,6 +4,8 @@ import os
 import zlib
 from dataclasses import dataclass
 
+from plugwire.system.files import read_at
+
 HEADER_BYTES = 100
 """SQLite's, in which every commit counts itself."""
 _CHUNK_BYTES = 1 << 20
@@ -11,7 +13,10 @@ _CHUNK_BYTES = 1 << 20
 
 @dataclass(frozen=True)
 class Stamp:
-    """What is quick to look at. It also differs after a `touch`, a `chmod` or a rename."""
+    """The marks of a file's version that are quick to read.
+
+    They also differ after a `touch`, a `chmod` or a rename.
+    """
 
     header: bytes
     size: int
@@ -29,15 +34,15 @@ class Stamp:
 
 def stamp(descriptor: int) -> Stamp:
     status = os.fstat(descriptor)
-    header = os.pread(descriptor, HEADER_BYTES, 0)
+    header = read_at(descriptor, HEADER_BYTES, 0)
     times = status.st_mtime_ns, status.st_ctime_ns
     return Stamp(header, status.st_size, (status.st_dev, status.st_ino), times)
 
 
 def checksum(descriptor: int) -> int:
-    """Of all that follows the header."""
+    """The CRC of all that follows the header."""
     total, offset = 0, HEADER_BYTES
-    while chunk := os.pread(descriptor, _CHUNK_BYTES, offset):
+    while chunk := read_at(descriptor, _CHUNK_BYTES, offset):
         total, offset = zlib.crc32(chunk, total), offset + len(chunk)
     return total
 

@@ -1,4 +1,4 @@
-"""Where a rig is saved while its own file cannot take it."""
+"""Writes and finds rescue copies, which hold a rig while its own file cannot be saved."""
 
 import contextlib
 import glob

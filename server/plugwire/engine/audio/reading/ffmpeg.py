@@ -1,4 +1,4 @@
-"""Decodes with the ffmpeg program, if it is installed."""
+"""Decodes sound files with the ffmpeg program, if it is installed."""
 
 import shutil
 import struct
@@ -11,6 +11,7 @@ import numpy as np
 
 from plugwire.engine.audio.reading.stream import Frames, Stream, chunk_frames
 from plugwire.errors import PlugwireError
+from plugwire.system import processes
 
 # Only formats that hold their own sound. A playlist would have ffmpeg open whatever it names.
 _FORMATS = (
@@ -46,7 +47,7 @@ def stream(path: Path) -> Stream:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                start_new_session=True,
+                **processes.detached(),
             ) as process,
         ):
             pipe = process.stdout
