@@ -11,6 +11,9 @@ static bool stopping;
 
 static float input_at(int64_t frame, int channel) { return (frame * (3 + channel) % 257) / 256.f; }
 
+/* The callback clips full scale to the last float below 1. */
+static float clipped(float sample) { return MIN(sample, nextafterf(1, 0)); }
+
 /* With a latency of 0 or more, the input must come out unchanged and that late. */
 static void render(int frames, int latency) {
     float *input = NEW(float, frames * 2), *output = NEW(float, (size_t)frames *OUTPUTS);
@@ -21,7 +24,7 @@ static void render(int frames, int latency) {
     for (int i = 0; i < frames * OUTPUTS; i++) {
         CHECK(isfinite(output[i]));
         if (latency >= 0 && i % OUTPUTS < 2)
-            CHECK(output[i] == input_at(start + i / OUTPUTS - latency, i % OUTPUTS));
+            CHECK(output[i] == clipped(input_at(start + i / OUTPUTS - latency, i % OUTPUTS)));
     }
     free(input), free(output);
 }
