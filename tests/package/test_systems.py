@@ -25,7 +25,6 @@ PER_SYSTEM = re.compile(
     re.VERBOSE,
 )
 MODULES = {"ctypes", "mmap", "os", "signal", "socket", "sys"}
-KNOWN = {("rig/recovery/health.py", "os.waitid")}
 
 
 def names(path):
@@ -52,7 +51,7 @@ def test_only_the_system_folder_has_calls_that_differ_by_system():
     }
     inside = {(file, name) for file, name in found if file.startswith("system/")}
     assert {"fcntl", "sys.platform", "signal.SIGHUP", "/proc/"} <= {name for _, name in inside}
-    assert found - inside - KNOWN == set()
+    assert found - inside == set()
 
 
 def test_only_one_c_file_has_conditions_or_system_headers():

@@ -1,5 +1,6 @@
 """Reads and writes .vstpreset files: a header, the chunks, then a list that locates them."""
 
+import hashlib
 import re
 import struct
 from collections.abc import Collection
@@ -15,6 +16,13 @@ _COMPONENT, _CONTROLLER = b"Comp", b"Cont"
 _VERSION = 1
 _MAX_ENTRIES = 128
 _CLASS_ID = re.compile("[0-9A-Fa-f]{32}")
+
+
+def class_of(class_id: str) -> str:
+    """The 32 hex digits by which a preset names a plug-in, also one that is not a VST3."""
+    if _CLASS_ID.fullmatch(class_id):
+        return class_id
+    return hashlib.sha256(class_id.encode()).hexdigest()[:32].upper()
 
 
 def encode(class_id: str, state: State) -> bytes:

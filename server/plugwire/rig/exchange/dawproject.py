@@ -13,7 +13,6 @@ from plugwire.automation.table.rows import written_points
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import snap
 from plugwire.names import slug
-from plugwire.rig.loading.rack import preset_class
 from plugwire.rig.model import Model, Param, Slot, Track
 
 # Pieces of text, made as they are written, since a tree of a million points would be huge.
@@ -38,7 +37,7 @@ def write(model: Model) -> bytes:
                 file.writelines(chain([_DECLARATION], xml))
         for slot in model.slots.values():
             if slot.state:
-                data = preset.encode(preset_class(slot.plugin.class_id), slot.state)
+                data = preset.encode(preset.class_of(slot.plugin.class_id), slot.state)
                 archive.writestr(project.state_path(slot), data)
     return buffer.getvalue()
 
@@ -101,7 +100,7 @@ class _Project:
             _element("State", path=self.state_path(slot)) if slot.state else (),
             id=self._id(slot),
             name=slot.name,
-            deviceID=uuid.UUID(preset_class(plugin.class_id)) if is_vst3 else plugin.class_id,
+            deviceID=uuid.UUID(preset.class_of(plugin.class_id)) if is_vst3 else plugin.class_id,
             deviceName=plugin.name or slot.name,
             deviceRole="instrument" if _is_instrument(slot) else "audioFX",
             deviceVendor=plugin.vendor,

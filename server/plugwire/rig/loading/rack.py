@@ -1,6 +1,5 @@
 """The rack: what users do to tracks and slots. Each change is one step of the history."""
 
-import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,13 +24,6 @@ FIRST_TRACK = "main"
 def default_name(plugin: PluginInfo) -> str:
     is_builtin = plugin.class_id.startswith("builtin:")
     return slug(plugin.class_id.removeprefix("builtin:") if is_builtin else plugin.name) or "slot"
-
-
-def preset_class(class_id: str) -> str:
-    """A .vstpreset names its class in 32 hex digits, which a Python processor's ID is not."""
-    if len(class_id) == 32 and all(digit in "0123456789ABCDEF" for digit in class_id.upper()):
-        return class_id
-    return hashlib.sha256(class_id.encode()).hexdigest()[:32].upper()
 
 
 class Rack:
@@ -180,11 +172,11 @@ class Rack:
         await self._states.snapshot(slot)
         if slot.state is None:
             raise PlugwireError(f"{slot.name} gives no state to save")
-        return preset.encode(preset_class(slot.plugin.class_id), slot.state)
+        return preset.encode(preset.class_of(slot.plugin.class_id), slot.state)
 
     async def set_preset(self, slot: Slot, data: bytes) -> None:
         slot.require_running()
-        accepted = map(preset_class, (slot.plugin.class_id, *slot.plugin.replaces))
+        accepted = map(preset.class_of, (slot.plugin.class_id, *slot.plugin.replaces))
         state = preset.decode(data, list(accepted))
         # What the plug-in reports next is the preset, which no earlier edit outranks.
         slot.program_picked_at = -math.inf

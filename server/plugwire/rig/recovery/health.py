@@ -1,22 +1,15 @@
 """Keeps a lost sound card and a stopped engine on show as problems, for as long as they last."""
 
 import math
-import os
 
 from plugwire.rig.link import Link
 from plugwire.rig.loading.audio_control import AudioControl
 from plugwire.rig.model import Model
 from plugwire.rig.model.events import Events, SlotChanged
+from plugwire.system.processes import is_stopped
 
 # A whole process group that is stopped and resumed does not wake all at once.
 _STOPPED_TICKS = 15
-
-
-def _is_stopped(child: int) -> bool:
-    try:
-        return os.waitid(os.P_PID, child, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
-    except ChildProcessError:
-        return False
 
 
 class Health:
@@ -41,7 +34,7 @@ class Health:
 
     def _check_engine(self) -> None:
         engine = self._link.process.popen.pid
-        self._stopped_ticks = self._stopped_ticks + 1 if _is_stopped(engine) else 0
+        self._stopped_ticks = self._stopped_ticks + 1 if is_stopped(engine) else 0
         if self._stopped_ticks < _STOPPED_TICKS:
             self._events.solved("engine")
             return
