@@ -66,6 +66,8 @@ def session_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as monkeypatch:
         _isolate(monkeypatch, tmp_path_factory.mktemp("home"))
         monkeypatch.setenv("XDG_CACHE_HOME", str(whole_run / "cache"))
+        # A machine may have hundreds. Tests of LV2 name the bundles that they need.
+        monkeypatch.setenv("LV2_PATH", str(tmp_path_factory.mktemp("lv2")))
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "plugwire-test-absent")
         yield

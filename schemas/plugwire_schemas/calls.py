@@ -240,6 +240,15 @@ class SetSplit(OfSlot):
     """Cuts blocks at jumps and every so many frames of a ramp. 0 is off."""
 
 
+class SetWholeBlocks(OfSlot):
+    whole_blocks: bool | None
+    """Null gives whole blocks only to a plug-in that is known to need them."""
+
+
+class SetDualMono(OfSlot):
+    dual_mono: bool
+
+
 class SetSideChain(OfSlot):
     """Give `track` or `inputs`. With neither, the side-chain is off."""
 

@@ -75,6 +75,8 @@ METHODS: dict[str, Method] = {
     "slot.set_bypass": Method(calls.SetBypass, None, "Bypasses a slot or brings it back."),
     "slot.set_program": Method(calls.SetProgram, None, "Picks one of the plug-in's programs."),
     "slot.set_split": Method(calls.SetSplit, None, "Sets how finely a slot's blocks are cut."),
+    "slot.set_whole_blocks": Method(calls.SetWholeBlocks, None, "Keeps a slot's blocks uncut."),
+    "slot.set_dual_mono": Method(calls.SetDualMono, None, "Runs a mono plug-in once a side."),
     "slot.set_side_chain": Method(calls.SetSideChain, None, "Feeds a slot's side-chain."),
     "slot.get_preset": Method(calls.OfSlot, state.File, "The slot's state as a .vstpreset."),
     "slot.set_preset": Method(calls.SetPreset, None, "Loads a .vstpreset."),

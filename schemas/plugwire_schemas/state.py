@@ -36,6 +36,9 @@ class Parameter(Data):
     """The plain value at 0."""
     maximum: float
     """The plain value at 1."""
+    minimum_text: str = ""
+    """The value at 0, as the plug-in shows it."""
+    maximum_text: str = ""
     labels: list[str]
     """The text of each step, where there are few enough to list."""
     unit: int
@@ -79,6 +82,12 @@ class Slot(Data):
     """In samples."""
     bypassed: bool
     split: int
+    whole_blocks: bool | None = None
+    """Whether its blocks are never cut. Null follows `needs_whole_blocks`."""
+    needs_whole_blocks: bool = False
+    """Whether the plug-in is known to need them."""
+    dual_mono: bool = False
+    """Whether a mono plug-in runs as two linked copies."""
     side_chain: SideChain | None
     inputs: list[Bus]
     outputs: list[Bus]
@@ -178,7 +187,7 @@ class Named(Data):
 class Plugin(Data):
     name: str
     class_id: str
-    kind: Literal["vst3", "python"]
+    kind: Literal["vst3", "lv2", "python"]
     vendor: str
     version: str
     categories: list[str]

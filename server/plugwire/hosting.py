@@ -59,9 +59,9 @@ def snap(value: float, step_count: int) -> float:
 class PluginInfo:
     """A plug-in class, as known without running it."""
 
-    kind: Literal["vst3", "python"]
+    kind: Literal["vst3", "lv2", "python"]
     class_id: str
-    """The same on every machine: 32 hex digits for VST3, any stable text for Python."""
+    """The same on every machine: 32 hex digits for VST3, the URI for LV2, any text for Python."""
     name: str
     location: str
     """A bundle's absolute path, `package.module:Class`, or `/absolute/file.py:Class`."""
@@ -96,6 +96,19 @@ class ParameterGroup:
 
 
 @dataclass(frozen=True)
+class FileProperty:
+    """A file that a plug-in takes, such as a sample, an impulse response or a model."""
+
+    id: str
+    """The same in every version of the plug-in: an LV2 property's URI, or an attribute's name."""
+    title: str
+    path: str | None = None
+    """Of the file that it has now, or has been told to load."""
+    endings: tuple[str, ...] = ()
+    """Those that it reads, such as `.wav`. Empty if it does not say."""
+
+
+@dataclass(frozen=True)
 class Bus:
     """One of a plug-in's audio inputs or outputs."""
 
@@ -103,6 +116,11 @@ class Bus:
     channels: int
     main: bool
     """False for side-chains, extra outputs and control voltages."""
+
+
+def is_mono(inputs: tuple[Bus, ...], outputs: tuple[Bus, ...]) -> bool:
+    """Whether these are the buses of an effect with one channel in and one out."""
+    return all([bus.channels for bus in buses if bus.main] == [1] for buses in (inputs, outputs))
 
 
 @dataclass(frozen=True)
@@ -123,6 +141,9 @@ class Setup:
         return 2 if self.offline else 0
 
 
+USUAL_SETUP = Setup(48000, 128, 2)
+
+
 @dataclass(frozen=True)
 class Activation:
     """What an activated plug-in settled on."""
@@ -136,6 +157,10 @@ class Activation:
     process_address: int
     """A C function, `int32_t process(void *instance, ProcessData *data)`."""
     instance_address: int
+    needs_whole_blocks: bool = False
+    """It is known to go wrong in a call of fewer than `max_block` frames."""
+    loads_in_background: bool = False
+    """It may finish loading a state or a file only as blocks flow and time passes."""
 
 
 @dataclass(frozen=True)
@@ -167,7 +192,8 @@ class Host(Protocol):
 class Plugin(Protocol):
     """A loaded plug-in. Every method belongs to the engine's main thread.
 
-    A refusal by the plug-in raises PlugwireError.
+    Each format makes one with `load(info, host, setup)`, where `setup` has the rate and the block
+    size that are likely to follow. A refusal by the plug-in raises PlugwireError.
     """
 
     def parameters(self) -> list[ParameterInfo]:
@@ -190,6 +216,12 @@ class Plugin(Protocol):
 
     def remap(self, old_class_id: str, old_param: int) -> int | None:
         """The ID that stands for an older plug-in's parameter, if the plug-in names one."""
+
+    def files(self) -> list[FileProperty]:
+        """The files that it takes. It announces a change of its own as PARAM_TITLES_CHANGED."""
+
+    def set_file(self, file_id: str, path: str | None) -> None:
+        """Has it load a file, or drop it. Allowed whether or not it is active."""
 
     def get_state(self) -> State: ...
     def set_state(self, state: State) -> None: ...

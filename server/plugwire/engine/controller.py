@@ -122,8 +122,10 @@ class Controller:
                 self._plugin.to_plain(info.id, 0.0),
                 self._plugin.to_plain(info.id, 1.0),
                 self._labels(info, groups),
+                self._plugin.to_text(info.id, 0.0),
+                self._plugin.to_text(info.id, 1.0),
             )
             for info in self._declared
             if self._is_reported(index := self.index_of[info.id])
         ]
-        return SlotReport(parameters, groups, self._controllers)
+        return SlotReport(parameters, groups, self._controllers, self._plugin.files())

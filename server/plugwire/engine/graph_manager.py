@@ -85,6 +85,7 @@ class GraphManager:
     async def muting(self, *slots: Slot) -> AsyncIterator[None]:
         """Silences plug-ins while all their values change at once."""
         assert self.lock.locked()
+        slots = tuple(slot for slot in slots if slot.handed_over)
         for slot in slots:
             self._audio.send(Message(0, lib.PW_MUTE, slot.id, length=self._audio.running))
         try:
@@ -168,5 +169,10 @@ def _wiring(slot: Slot) -> Wiring:
     elif 1 < made < width:
         notice = f"{slot.info.name} has {made} channels: the rest of the track's {width} are silent"
     return Wiring(
-        slot.active.latency, activation.inputs, activation.outputs, activation.takes_notes, notice
+        slot.active.latency,
+        activation.inputs,
+        activation.outputs,
+        activation.takes_notes,
+        notice,
+        activation.needs_whole_blocks,
     )

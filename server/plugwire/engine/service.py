@@ -33,7 +33,7 @@ from plugwire.engine.ipc.messages import (
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.slot import Slot
 from plugwire.errors import PlugwireError
-from plugwire.hosting import PluginInfo, State
+from plugwire.hosting import FileProperty, PluginInfo, State
 
 if TYPE_CHECKING:
     from plugwire.engine.audio.files import InputFile
@@ -134,6 +134,7 @@ class Service:
         state: State | None,
         saved_class: str,
         saved_ids: Collection[int],
+        dual_mono: bool = False,
     ) -> Loaded:
         slot = self._manager.slots[slot_id] = Slot(slot_id, info, self.audio)
         return slot.restore(state, saved_class, saved_ids)
@@ -190,6 +191,11 @@ class Service:
             finally:
                 self.dispatcher.reread(slot, everything=True)
         await self.mirror()
+
+    async def set_file(self, slot_id: int, file_id: str, path: str | None) -> list[FileProperty]:
+        """Returns the slot's files. Allowed from `load` on."""
+        async with self._manager.lock, self._manager.muting(slot := self._slot(slot_id)):
+            return slot.set_file(file_id, path)
 
     async def to_text(self, slot_id: int, param: int, value: float) -> str:
         with (slot := self._slot(slot_id)).calling():

@@ -1,13 +1,14 @@
 """One loaded plug-in: its life cycle, its lanes, and its values on both threads."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from plugwire import formats
 from plugwire._core import ffi, lib
 from plugwire.engine.active_plugin import MAX_NOTES, ActivePlugin, main_bus
 from plugwire.engine.audio_thread import AudioThread
@@ -17,20 +18,17 @@ from plugwire.engine.ipc.messages import Loaded, Points, Reading, SlotSettings
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena, address_of
 from plugwire.errors import PlugwireError
-from plugwire.hosting import Host, Plugin, PluginInfo, RestartFlags, Setup, State, snap
+from plugwire.hosting import (
+    FileProperty,
+    PluginInfo,
+    RestartFlags,
+    Setup,
+    State,
+    snap,
+)
 
 # By then a plug-in's own edit has been to the control process and back.
 _EDIT_ROUND_TRIP = 0.2
-
-
-def _loader(info: PluginInfo) -> Callable[[PluginInfo, Host], Plugin]:
-    if info.kind == "vst3":
-        from plugwire.formats.vst3 import plugin
-
-        return plugin.load
-    from plugwire.formats.python import plugin as python_plugin
-
-    return python_plugin.load
 
 
 class SampledLane:
@@ -62,7 +60,8 @@ class Slot:
         self._lanes: dict[int, SampledLane] = {}
         self._doubted: dict[int, float] = {}
         with self.calling(slow=True):
-            self.plugin = _loader(info)(info, self.handler)
+            setup = Setup(audio.rate, audio.max_block, 2, offline=audio.offline)
+            self.plugin = formats.load(info, self.handler, setup)
 
     def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
         """Gives a newly loaded plug-in its saved state. Call `settle` next."""
@@ -225,6 +224,11 @@ class Slot:
             # A state reaches both halves. A program may have reached only the controller.
             self._send_adopt(index, self.controller.shown[index], processor_knows=everything)
         return readings
+
+    def set_file(self, file_id: str, path: str | None) -> list[FileProperty]:
+        with self.handler.loading():
+            self.plugin.set_file(file_id, path)
+            return self.plugin.files()
 
     def get_state(self) -> State:
         self._audio.flush()

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plugwire.hosting import Bus, ParameterGroup, ParameterInfo, RestartFlags
+from plugwire.hosting import Bus, FileProperty, ParameterGroup, ParameterInfo, RestartFlags
 
 VIRTUAL = "virtual"
 OFFLINE = "offline"
@@ -54,6 +54,8 @@ class SlotTopology:
     split: int = 0
     side_track: int | None = None
     side_inputs: tuple[int, ...] = ()
+    whole_blocks: bool | None = None
+    """None leaves it to what is known of the plug-in."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class ParameterReport:
     minimum: float
     maximum: float
     labels: tuple[str, ...]
+    minimum_text: str = ""
+    maximum_text: str = ""
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,7 @@ class SlotReport:
     groups: list[ParameterGroup]
     controllers: dict[tuple[int, int], int]
     """(MIDI channel, controller) to a parameter's index."""
+    files: list[FileProperty] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -135,6 +140,7 @@ class Wiring:
     outputs: tuple[Bus, ...] = ()
     takes_notes: bool = False
     notice: str | None = None
+    needs_whole_blocks: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,10 @@ from plugwire.formats.python.process import ProcessFunction
 from plugwire.hosting import (
     INFINITE_TAIL,
     MIDI_CHANNELS,
+    USUAL_SETUP,
     Activation,
     Bus,
+    FileProperty,
     Host,
     ParameterGroup,
     ParameterInfo,
@@ -26,7 +28,7 @@ from plugwire.sdk._parameter import derived_id
 from plugwire.sdk._processor import Controller
 
 
-def load(info: PluginInfo, host: Host) -> Plugin:
+def load(info: PluginInfo, host: Host, setup: Setup = USUAL_SETUP) -> Plugin:
     """Raises PlugwireError, naming the file and the line, if the processor's code fails."""
     return PythonPlugin(info, host)
 
@@ -136,6 +138,12 @@ class PythonPlugin:
         # Two classes that both count from 0 agree by chance; IDs made from names do not.
         related = old_class_id in self._class.replaces and same.id == derived_id(same.name)
         return same.id if related or old_class_id == self._info.class_id else None
+
+    def files(self) -> list[FileProperty]:
+        return []
+
+    def set_file(self, file_id: str, path: str | None) -> None:
+        raise PlugwireError(f"{self._info.name} takes no files")
 
     def get_state(self) -> State:
         with explained(self._info.location):

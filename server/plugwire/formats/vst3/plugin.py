@@ -17,8 +17,10 @@ from plugwire.formats.vst3.stream import Stream
 from plugwire.formats.vst3.structs import SetupRecord, Uid
 from plugwire.hosting import (
     INFINITE_TAIL,
+    USUAL_SETUP,
     Activation,
     Bus,
+    FileProperty,
     Host,
     Plugin,
     PluginInfo,
@@ -34,7 +36,7 @@ _ACCEPTED = (OK, FAILURES.not_implemented)
 _UPDATE = "reinstall or update the plug-in"
 
 
-def load(info: PluginInfo, host: Host) -> Plugin:
+def load(info: PluginInfo, host: Host, setup: Setup = USUAL_SETUP) -> Plugin:
     """Raises PlugwireError, with nothing left loaded, if the plug-in cannot be started."""
     with ExitStack() as cleanup:
         plugin = _Instance(info, host, cleanup)
@@ -130,6 +132,13 @@ class _Instance(Controls):
             for point, peer in ((first, second), (second, first)):
                 if point.connect(peer.address) == OK:
                     cleanup.callback(point.disconnect, peer.address)
+
+    def files(self) -> list[FileProperty]:
+        """VST3 has no way to name a file but the plug-in's own editor."""
+        return []
+
+    def set_file(self, file_id: str, path: str | None) -> None:
+        raise PlugwireError(f"{self._name} takes no files")
 
     def get_state(self) -> State:
         result, component = _save(self._component.get_state)

@@ -90,6 +90,16 @@ async def _set_split(rig: Rig, remote: Remote, call: calls.SetSplit) -> None:
     await rig.rack.set_split(call.slot, call.split)
 
 
+@answers("slot.set_whole_blocks")
+async def _set_whole_blocks(rig: Rig, remote: Remote, call: calls.SetWholeBlocks) -> None:
+    await rig.rack.set_whole_blocks(call.slot, call.whole_blocks)
+
+
+@answers("slot.set_dual_mono", slow=True)
+async def _set_dual_mono(rig: Rig, remote: Remote, call: calls.SetDualMono) -> None:
+    await rig.rack.set_dual_mono(rig.model.slot(call.slot), call.dual_mono)
+
+
 @answers("slot.set_side_chain")
 async def _set_side_chain(rig: Rig, remote: Remote, call: calls.SetSideChain) -> None:
     await rig.rack.set_side_chain(call.slot, call.track, tuple(call.inputs))

@@ -61,7 +61,13 @@ class Loader:
         self.loads[number] = slot
         try:
             loaded = await self._link.call(
-                Service.load, number, source, slot.state, slot.plugin.class_id, list(slot.by_id)
+                Service.load,
+                number,
+                source,
+                slot.state,
+                slot.plugin.class_id,
+                list(slot.by_id),
+                slot.dual_mono,
             )
         except EngineLostError:
             raise

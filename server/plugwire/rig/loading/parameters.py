@@ -42,5 +42,6 @@ def take_reading(param: Param, reading: Reading) -> None:
 def _take_report(param: Param, found: ParameterReport) -> None:
     param.info, param.index, param.listed = found.info, found.index, found.listed
     param.minimum, param.maximum, param.labels = found.minimum, found.maximum, found.labels
+    param.minimum_text, param.maximum_text = found.minimum_text, found.maximum_text
     param.orphan = False
     take_reading(param, found.reading)

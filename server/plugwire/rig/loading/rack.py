@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from plugwire._core import lib
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import preset
-from plugwire.hosting import PluginInfo
+from plugwire.hosting import PluginInfo, is_mono
 from plugwire.names import check_slot_name, slug, unique
 from plugwire.rig.link import Link
 from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.model import Document, Place, Remote, Slot, Track, Tracks, arrangement
+from plugwire.rig.model import Document, Place, Remote, Slot, Step, Track, Tracks, arrangement
 from plugwire.rig.model.events import PresetLoaded, RigChanged, SlotChanged
 from plugwire.rig.playing import Edits
 from plugwire.rig.recording import Takes
@@ -34,7 +35,7 @@ class Rack:
     ) -> None:
         self._model, self._events = document.model, document.events
         self._link, self._outbox, self._edits, self._takes = link, link.outbox, edits, takes
-        self._sync, self._states = sync, sync.states
+        self._sync, self._states, self._history = sync, sync.states, document.history
 
     async def add_track(self, name: str | None, index: int | None = None, **fields: Any) -> str:
         def rearrange(tracks: Tracks) -> Tracks:
@@ -107,9 +108,11 @@ class Rack:
                     # The spans that are still open would stay behind with the old slot.
                     raise PlugwireError("a take is running; stop it first, or reload the slot")
                 slot.plugin, slot.state = place.slot.plugin, place.slot.state
+                slot.dual_mono = place.slot.dual_mono
                 slot.params = {key: replace(p, slot=slot) for key, p in place.slot.params.items()}
                 slot.reindex()
-            return replace(place, slot=slot)
+                return replace(place, slot=slot)
+            return replace(place, slot=slot, whole_blocks=None)
 
         await self._states.snapshot(self._model.slot(name))
         await self._change_place("Replace", name, successor)
@@ -126,6 +129,32 @@ class Rack:
     async def set_split(self, name: str, split: int, *, undoable: bool = True) -> None:
         verb = "Split" if undoable else None
         await self._change_place(verb, name, lambda place: replace(place, split=split))
+
+    async def set_whole_blocks(self, name: str, whole: bool | None) -> None:
+        await self._change_place(
+            "Blocks of", name, lambda place: replace(place, whole_blocks=whole)
+        )
+
+    async def set_dual_mono(self, slot: Slot, dual_mono: bool) -> None:
+        """Reloads the slot, since its second copy is made when it loads."""
+
+        async def switch(wanted: bool) -> None:
+            slot.dual_mono = wanted
+            try:
+                await self._sync.reload(slot)
+            except PlugwireError:
+                slot.dual_mono = not wanted
+                raise
+
+        slot.require_running()
+        async with self._history.lock:
+            if dual_mono == slot.dual_mono:
+                return
+            if dual_mono and not is_mono(slot.wiring.inputs, slot.wiring.outputs):
+                raise PlugwireError(f"{slot.name} is not a mono effect, so one copy is enough")
+            await switch(dual_mono)
+            undo, redo = partial(switch, not dual_mono), partial(switch, dual_mono)
+            self._history.add(Step(f"Dual mono {slot.name}", undo, redo))
 
     async def set_side_chain(self, name: str, track: str | None, inputs: tuple[int, ...]) -> None:
         def fed(place: Place) -> Place:

@@ -33,7 +33,13 @@ def _topology(tracks: Tracks) -> Topology:
             track.inputs,
             track.outputs,
             tuple(
-                SlotTopology(p.slot.number, p.split, numbers.get(p.side_track or ""), p.side_inputs)
+                SlotTopology(
+                    p.slot.number,
+                    p.split,
+                    numbers.get(p.side_track or ""),
+                    p.side_inputs,
+                    p.whole_blocks,
+                )
                 for p in track.places
                 if p.slot.number
             ),

@@ -91,6 +91,8 @@ class Param:
     plain: float = 0.0
     minimum: float = 0.0
     maximum: float = 1.0
+    minimum_text: str = ""
+    maximum_text: str = ""
     labels: tuple[str, ...] = ()
     chosen_mode: Mode = "touch"
     lane: Lane | None = None
@@ -188,6 +190,8 @@ class Slot:
     params: dict[str, Param] = field(default_factory=dict)
     """By key, in the plug-in's order."""
     host_bypass: bool = False
+    dual_mono: bool = False
+    """A mono plug-in runs as two linked copies on a stereo track."""
     status: Literal["running", "missing", "crashed"] = "running"
     message: str | None = None
 
@@ -263,6 +267,8 @@ class Place:
     split: int = 0
     side_track: str | None = None
     side_inputs: tuple[int, ...] = ()
+    whole_blocks: bool | None = None
+    """Whether its blocks are never cut. None leaves it to what is known of the plug-in."""
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,9 @@ def _tracks(db: sqlite3.Connection) -> tuple[Track, ...]:
     places = defaultdict(list)
     for row in db.execute("SELECT * FROM slots ORDER BY position"):
         side_inputs = _list(row["side_inputs"], int)
-        places[row["track"]].append(Place(_slot(row), row["split"], row["side_track"], side_inputs))
+        whole = None if row["whole_blocks"] is None else bool(row["whole_blocks"])
+        place = Place(_slot(row), row["split"], row["side_track"], side_inputs, whole)
+        places[row["track"]].append(place)
     tracks = tuple(
         Track(
             row["name"],
@@ -95,7 +97,9 @@ def _slot(row: sqlite3.Row) -> Slot:
         _list(row["categories"], str),
         _list(row["replaces"], str),
     )
-    slot = Slot(row["name"], plugin, host_bypass=bool(row["bypass"]))
+    slot = Slot(
+        row["name"], plugin, host_bypass=bool(row["bypass"]), dual_mono=bool(row["dual_mono"])
+    )
     if row["crash"] is not None:
         slot.status, slot.message = "crashed", row["crash"]
     return slot

@@ -131,7 +131,25 @@ def _to_version_1(db: sqlite3.Connection) -> None:
         db.execute(statement)
 
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_to_version_1]
+# The column is made anew, since SQLite cannot change a CHECK, and a table that is dropped
+# would take the rows that hang from it along.
+_VERSION_2 = """
+ALTER TABLE slots RENAME COLUMN kind TO old_kind;
+ALTER TABLE slots ADD COLUMN
+    kind TEXT NOT NULL DEFAULT 'vst3' CHECK (kind IN ('vst3', 'lv2', 'python'));
+UPDATE slots SET kind = old_kind;
+ALTER TABLE slots DROP COLUMN old_kind;
+ALTER TABLE slots ADD COLUMN whole_blocks INTEGER;
+ALTER TABLE slots ADD COLUMN dual_mono INTEGER NOT NULL DEFAULT 0
+"""
+
+
+def _to_version_2(db: sqlite3.Connection) -> None:
+    for statement in _VERSION_2.split(";"):
+        db.execute(statement)
+
+
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_to_version_1, _to_version_2]
 """Each leads to the next version, from an empty database. Append; never change a released one."""
 
 
