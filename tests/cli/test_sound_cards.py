@@ -39,7 +39,7 @@ async def test_what_is_not_a_number_reaches_no_card():
     played = np.empty_like(source)
     async with Engine.opened() as engine:
         await engine.arrange(track())
-        await engine.service._rack.start_afresh()
+        await engine.service._manager.start_afresh()
         buffers = map(ffi.from_buffer, (source, played))
         lib.pw_portaudio_callback(*buffers, len(source), ffi.NULL, 0, engine.service.audio.c)
     highest = np.nextafter(np.float32(1), np.float32(0))

@@ -43,7 +43,7 @@ def report(titles):
 def test_ids_find_their_parameters(before, version, after, answers, keys):
     slot = Slot("fx", plugin("1.9"))
     parameters.reconcile(slot, report(before), {})
-    found = id_remap.find(slot, plugin(version), Loaded(report(after), answers, None))
+    found = id_remap.match_parameters(slot, plugin(version), Loaded(report(after), answers, None))
     assert {new: param.key for new, param in found.items()} == keys
 
 
