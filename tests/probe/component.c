@@ -29,7 +29,7 @@ static void prepare(Probe *probe) {
             dsp->width[direction][index] = __builtin_popcountll(dsp->arrangement[direction][index]);
     dsp->latency = latencies[dsp->latency_step];
     dsp->delay_at = 0;
-    dsp->silent_frames = 0;
+    dsp->silent_frames = dsp->active_frames = 0;
     memset(dsp->delay, 0, sizeof dsp->delay);
     memset(dsp->velocity, 0, sizeof dsp->velocity);
     allow_resend(probe);
@@ -108,7 +108,10 @@ static Result process_locked(Probe *probe, Block *block) {
     if (!check_block(probe, block)) return INVALID_ARGUMENT;
     read_queues(probe, block->changes_in, block->frames);
     read_events(probe, block->events_in, block->frames);
+    advance_loading(probe, LOAD_WANTED);
+    if (advance_loading(probe, LOAD_HANDED)) trace(probe, "loaded");
     render(probe, block);
+    probe->dsp.active_frames += block->frames;
     return OK;
 }
 

@@ -1,4 +1,5 @@
 /* IEditController and IEditControllerHostEditing. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -53,8 +54,12 @@ static Result to_text(void *self, uint32_t id, double value, Text out) {
     if (slot == NO_SLOT) return INVALID_ARGUMENT;
     const char *const *labels = parameter(probe, slot)->labels;
     char number[TEXT_SIZE];
-    snprintf(number, sizeof number, "%.*f", slot == GAIN || slot == ANGLE ? 1 : 3,
-             to_plain(slot, value));
+    int decimals = probe->habits.six_decimals ? 6 : slot == GAIN || slot == ANGLE ? 1 : 3;
+    snprintf(number, sizeof number, "%.*f", decimals, to_plain(slot, value));
+    if (probe->habits.six_decimals && slot == LATENCY) {
+        snprintf(number, sizeof number, "%s.000000", labels[step_of(slot, value)]);
+        labels = NULL;
+    }
     widen(out, TEXT_SIZE, labels ? labels[step_of(slot, value)] : number);
     return OK;
 }
@@ -73,18 +78,23 @@ static Result from_text(void *self, uint32_t id, const char16_t *wide, double *v
     }
     double plain = strtod(text, &end);
     if (entry->labels || end == text) return REFUSED;
-    *value = from_plain(slot, plain);
+    *value = probe->habits.naive_parser ? fmin(fmax(plain, 0), 1) : from_plain(slot, plain);
     return OK;
 }
 
 static double normalized_to_plain(void *self, uint32_t id, double value) {
-    int slot = known_slot(ui_call(self, "normalizedParamToPlain"), id);
-    return slot == NO_SLOT ? value : to_plain(slot, value);
+    Probe *probe = ui_call(self, "normalizedParamToPlain");
+    int slot = known_slot(probe, id);
+    if (slot == NO_SLOT || probe->habits.normalized_plain) return value;
+    double plain = to_plain(slot, value);
+    return slot == GAIN && probe->habits.linear_plain ? pow(10, plain / 20) : plain;
 }
 
 static double plain_to_normalized(void *self, uint32_t id, double plain) {
-    int slot = known_slot(ui_call(self, "plainParamToNormalized"), id);
-    return slot == NO_SLOT ? plain : from_plain(slot, plain);
+    Probe *probe = ui_call(self, "plainParamToNormalized");
+    int slot = known_slot(probe, id);
+    if (slot == NO_SLOT || probe->habits.normalized_plain) return plain;
+    return from_plain(slot, slot == GAIN && probe->habits.linear_plain ? 20 * log10(plain) : plain);
 }
 
 static double get_value(void *self, uint32_t id) {

@@ -41,7 +41,7 @@ static bool offers(const Probe *probe, int facet) {
         return role == COMPATIBILITY_LIST;
     case AS_TIMER:
     case AS_FD_HANDLER:
-        return role == CONTROLLER_HALF;
+        return uses_run_loop(probe);
     default:
         return has_controller(probe);
     }
@@ -112,6 +112,7 @@ Result create_instance(const Class *class, const uint8_t *iid, void **object) {
     live_processor_halves += class->role == PROCESSOR_HALF;
     probe->class = class;
     probe->references = 1;
+    probe->habits = read_habits();
     const char *log = getenv("PROBE_LOG");
     probe->log = log ? strdup(log) : NULL;
     for (int facet = 0; facet < FACETS; facet++)

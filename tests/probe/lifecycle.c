@@ -42,7 +42,7 @@ Result initialize(void *self, Unknown *context) {
     probe->ui_thread = pthread_self();
     probe->host = query(context, IID_HOST);
     check_host(probe);
-    if (probe->class->role == CONTROLLER_HALF) join_run_loop(probe);
+    if (uses_run_loop(probe)) join_run_loop(probe);
     return OK;
 }
 
@@ -55,6 +55,7 @@ Result terminate(void *self) {
     require(probe, !probe->peer, "terminate while connected");
     require(probe, !probe->editor.host_edits, "beginEditFromHost was never ended");
     join_restarter(probe);
+    stop_loading(probe);
     leave_run_loop(probe);
     if (probe->editor.handler) CALL(probe->editor.handler, release);
     if (probe->host) CALL(probe->host, release);

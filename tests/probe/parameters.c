@@ -49,7 +49,9 @@ static const Parameter fixed[FIXED_SLOTS] = {
 const Parameter *parameter(const Probe *probe, int slot) {
     static const Parameter controller = {.title = "MIDI CC"};
     static const Parameter extra = {.title = "Extra", .flags = CAN_AUTOMATE};
+    static const Parameter automatable = {.title = "MIDI CC", .flags = CAN_AUTOMATE};
     if (slot < FIXED_SLOTS) return &fixed[slot];
+    if (probe->habits.automatable_controllers && !probe->class->many) return &automatable;
     return probe->class->many ? &extra : &controller;
 }
 

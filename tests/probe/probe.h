@@ -77,6 +77,8 @@ typedef struct {
     double value;
     int64_t last_call; /* the last process call that had a queue for it */
     int repeats;       /* blocks in a row whose queue changed nothing */
+    bool idle;         /* the value came in a flush, and `sounding` is still heard */
+    double sounding;
 } Track;
 
 /* The processor's half. It learns of a value only as a separate object would. */
@@ -93,7 +95,7 @@ typedef struct {
     float delay[MAX_LATENCY][MAX_CHANNELS];
     float velocity[MIDI_CHANNELS][MIDI_PITCHES];
     double *curves;
-    int64_t calls, blocks, silent_frames;
+    int64_t calls, blocks, silent_frames, active_frames;
     int fewest_frames, most_frames;
 } Dsp;
 
@@ -111,6 +113,20 @@ typedef struct {
     bool timer_seen, fd_seen, edit_due;
 } Editor;
 
+/* The README describes each. */
+typedef struct {
+    bool idle_flush, background, whole_blocks, log_controllers, automatable_controllers;
+    bool eager_state, normalized_plain, linear_plain, naive_parser, six_decimals;
+} Habits;
+
+/* A state, a block, the thread, the timer and another block each take it one stage on. */
+typedef enum { LOAD_NOTHING, LOAD_WANTED, LOAD_ASKED, LOAD_READ, LOAD_HANDED, LOAD_DONE } Loading;
+typedef struct {
+    atomic_int stage;
+    pthread_t thread;
+    bool has_thread;
+} Loader;
+
 struct Probe {
     Facet facets[FACETS];
     const Class *class;
@@ -122,6 +138,8 @@ struct Probe {
     int slots;
     char *log;
     const char *_Atomic reported[MAX_RULES];
+    Habits habits;
+    Loader loader;
     Dsp dsp;
     Editor editor;
 };
@@ -155,6 +173,16 @@ static inline bool has_processor(const Probe *probe) {
 static inline bool has_controller(const Probe *probe) {
     return probe->class->role == WHOLE || probe->class->role == CONTROLLER_HALF;
 }
+static inline bool uses_run_loop(const Probe *probe) {
+    Role role = probe->class->role;
+    return role == CONTROLLER_HALF || (role == WHOLE && probe->habits.background);
+}
+
+/* habits.c */
+Habits read_habits(void);
+void start_loading(Probe *);
+bool advance_loading(Probe *, Loading from);
+void stop_loading(Probe *);
 
 /* lifecycle.c */
 Result initialize(void *, Unknown *context);

@@ -22,10 +22,16 @@ typedef struct {
     double value;
 } Point;
 
-static bool check_point(Probe *probe, int steps, Point from, Point to, int frames) {
+static bool is_controller(const Probe *probe, int slot) {
+    return slot >= FIXED_SLOTS && probe->class->layout == INSTRUMENT;
+}
+
+static bool check_point(Probe *probe, int slot, Point from, Point to, int frames) {
+    int steps = parameter(probe, slot)->steps;
+    bool sorted = to.offset >= from.offset + !is_controller(probe, slot);
     bool inside = to.offset >= 0 && to.offset < (frames ? frames : 1);
     if (!require(probe, inside, "point outside the block") ||
-        !require(probe, to.offset > from.offset, "points are not strictly sorted") ||
+        !require(probe, sorted, "points are not strictly sorted") ||
         !require(probe, to.value >= 0 && to.value <= 1, "point value outside 0..1"))
         return false;
     if (steps) {
@@ -37,20 +43,37 @@ static bool check_point(Probe *probe, int steps, Point from, Point to, int frame
     return true;
 }
 
+static void draw_line(Point from, Point to, double *out) {
+    double slope = (to.value - from.value) / (to.offset - from.offset);
+    for (int frame = from.offset + 1; frame <= to.offset; frame++)
+        out[frame] = to.value - slope * (to.offset - frame);
+}
+
+/* Each point of a MIDI controller is one message: a step on its sample. */
+static void take_message(Probe *probe, int slot, Point from, Point to, double *out) {
+    int extra = slot - FIXED_SLOTS;
+    if (probe->habits.log_controllers)
+        trace(probe, "controller %d %d %.17g %lld", extra / MIDI_CONTROLLERS,
+              extra % MIDI_CONTROLLERS, to.value,
+              out ? (long long)probe->dsp.active_frames + to.offset : -1);
+    if (!out) return;
+    fill(out, from.offset + 1, to.offset, from.value);
+    out[to.offset] = to.value;
+}
+
 /* Follows one queue, and returns whether it changed anything. A flush has no curve. */
 static bool follow(Probe *probe, int slot, Queue *queue, double *out, int frames) {
     Track *track = &probe->dsp.tracks[slot];
-    int count = CALL(queue, count), steps = parameter(probe, slot)->steps;
+    int count = CALL(queue, count);
     require(probe, count > 0, "empty queue");
     Point from = {-1, track->value}, to;
     bool moved = false;
     for (int index = 0; index < count; index++) {
         if (!require(probe, CALL(queue, get, index, &to.offset, &to.value) == OK, "getPoint fails"))
             break;
-        if (!check_point(probe, steps, from, to, frames)) continue;
-        double slope = (to.value - from.value) / (to.offset - from.offset);
-        for (int frame = from.offset + 1; out && frame <= to.offset; frame++)
-            out[frame] = to.value - slope * (to.offset - frame);
+        if (!check_point(probe, slot, from, to, frames)) continue;
+        if (is_controller(probe, slot)) take_message(probe, slot, from, to, out);
+        else if (out) draw_line(from, to, out);
         moved |= to.value != from.value;
         from = to;
     }
@@ -76,10 +99,15 @@ static void read_queue(Probe *probe, int slot, Queue *queue, int frames) {
         !require(probe, !(parameter(probe, slot)->flags & READ_ONLY),
                  "queue for a read-only parameter"))
         return;
-    bool extra = slot >= FIXED_SLOTS, midi = extra && probe->class->layout == INSTRUMENT;
+    bool extra = slot >= FIXED_SLOTS, midi = is_controller(probe, slot);
     double before = track->value;
     double *out = frames ? curve(probe, extra ? SCRATCH_CURVE : slot) : NULL;
     bool moved = follow(probe, slot, queue, out, frames);
+    if (moved && !extra) {
+        if (!track->idle) track->sounding = before;
+        track->idle = probe->habits.idle_flush && !frames;
+    }
+    if (track->idle && out) fill(out, 0, frames, track->sounding);
     for (int frame = 0; extra && frame < frames; frame++)
         curve(probe, EXTRAS_CURVE)[frame] += weight(slot) * (out[frame] - before);
 
@@ -98,8 +126,9 @@ static void start_curves(Probe *probe, int frames) {
     const Track *tracks = probe->dsp.tracks;
     double extras = 0;
     for (int slot = 0; slot < probe->slots; slot++) {
-        if (slot < FIXED_SLOTS) fill(curve(probe, slot), 0, frames, tracks[slot].value);
-        else extras += weight(slot) * tracks[slot].value;
+        double value = tracks[slot].idle ? tracks[slot].sounding : tracks[slot].value;
+        if (slot < FIXED_SLOTS) fill(curve(probe, slot), 0, frames, value);
+        else extras += weight(slot) * value;
     }
     fill(curve(probe, EXTRAS_CURVE), 0, frames, extras);
 }

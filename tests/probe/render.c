@@ -38,6 +38,9 @@ static double sample(const Probe *probe, const Block *block, int channel, int fr
     double dry = input(probe, block, MAIN, channel, frame), level = curve(probe, LEVEL)[frame];
     if (step_of(BYPASS, curve(probe, BYPASS)[frame])) return dry;
     bool second = channel % 2;
+    if (probe->habits.whole_blocks && block->frames < probe->dsp.setup.max_frames) return -1;
+    if (probe->habits.background && second) return (probe->dsp.active_frames + frame) / 0x1p20;
+    if (probe->loader.stage != LOAD_NOTHING && probe->loader.stage != LOAD_DONE) return dry;
     Signal signal = step_of(SIGNAL, curve(probe, SIGNAL)[frame]);
     switch (signal) {
     case SIGNAL_CURVES:

@@ -32,6 +32,7 @@ static void on_timer(void *self) {
     Probe *probe = ui_call(self, "onTimer");
     Editor *editor = &probe->editor;
     if (!editor->run_loop) return;
+    advance_loading(probe, LOAD_READ);
     if (!editor->timer_seen) trace(probe, "onTimer");
     if (!editor->timer_seen || editor->edit_due) eventfd_write(editor->wake_fd, 1);
     editor->timer_seen = true;

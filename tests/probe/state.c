@@ -72,17 +72,21 @@ Result set_processor_state(void *self, Stream *stream) {
     Probe *probe = ui_call(self, "setState");
     Dsp *dsp = &probe->dsp;
     trace(probe, "setState");
+    if (probe->habits.eager_state && !dsp->setup.rate) crash();
     Header header;
     double *values = read_state(probe, stream, &header);
     if (!values) return REFUSED;
     pthread_mutex_lock(&dsp->lock);
-    for (int slot = 0; slot < header.slots; slot++)
+    for (int slot = 0; slot < header.slots; slot++) {
         if (is_saved(probe, slot)) dsp->tracks[slot].value = values[slot];
+        dsp->tracks[slot].idle = false;
+    }
     dsp->latency_step = step_of(LATENCY, values[LATENCY]);
     dsp->revision = header.revision;
     allow_resend(probe);
     pthread_mutex_unlock(&dsp->lock);
     free(values);
+    if (probe->habits.background && uses_run_loop(probe)) start_loading(probe);
     return OK;
 }
 

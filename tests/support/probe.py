@@ -132,3 +132,9 @@ def calls(log, plugin=None):
         return _entries(log, "call: ")
     # Methods start in lower case, and the rest of a longer class name does not.
     return [call for call in _entries(log, f"call: {plugin} ") if call[0].islower()]
+
+
+def controller_messages(log):
+    """Each as (channel, number, value, frame since activation). The frame of a flush is -1."""
+    rows = (entry.split() for entry in _entries(log, "call: Probe Synth controller "))
+    return [(int(channel), int(n), float(value), int(frame)) for channel, n, value, frame in rows]
