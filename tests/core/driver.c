@@ -33,7 +33,7 @@ static void render_some(void) { render(1 + below(2 * engine->max_block), -1); }
 
 void await_block(void) {
     if (mode == THREADS) usleep(50);
-    else if (mode == NO_CLOCK) pw_flush(engine);
+    else if (mode == NO_CLOCK) pw_flush(engine, below(2));
     else produce(), render_some();
 }
 

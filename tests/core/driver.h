@@ -21,6 +21,7 @@ typedef struct {
     double heard[MOST_PARAMS];
     float line[2][MOST_LATENCY + 1];
     int head;
+    bool whole;
     bool unruly; /* it puts out NaN, and may fail */
 } plugin;
 

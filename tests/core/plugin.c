@@ -41,7 +41,10 @@ static void hear_changes(plugin *self, const pw_process_data *data) {
         seen |= 1u << queue->id;
         for (int i = 0; i < queue->count; i++) {
             pw_point point = queue->points[i];
-            CHECK(point.offset > (i ? queue->points[i - 1].offset : -1));
+            /* Only a controller's messages may share a sample. */
+            bool messages = queue->points >= self->plug->control_points &&
+                            queue->points < self->plug->control_points + NOTES;
+            CHECK(point.offset + (i && messages) > (i ? queue->points[i - 1].offset : -1));
             CHECK(point.offset < MAX(data->frames, 1));
             CHECK(point.value > -1e-9 && point.value < 1 + 1e-9);
             self->heard[queue->id] = point.value;
@@ -56,7 +59,8 @@ static int32_t process(void *instance, pw_process_data *data) {
     CHECK(data->frames <= engine->max_block);
     bool playing = data->context->state & PW_CONTEXT_PLAYING;
     int64_t last = data->context->position + (playing ? data->frames - 1 : 0);
-    CHECK(fabs(self->heard[0] * RULER - (double)MAX(last, 0)) < 0.01);
+    /* A whole block has one position however often the transport jumps in it. */
+    if (!self->whole) CHECK(fabs(self->heard[0] * RULER - (double)MAX(last, 0)) < 0.01);
     for (int i = 0; i < data->input_events->count; i++)
         CHECK((uint32_t)data->input_events->events[i].offset < (uint32_t)data->frames);
 
@@ -104,6 +108,7 @@ static pw_plugin *new_plug(plugin *self, int params) {
     for (int i = 0; i < params; i++)
         plug->output_changes.queues[i] =
             (pw_queue){.capacity = OUTPUT_POINTS, .points = TAKE(memory, pw_point, OUTPUT_POINTS)};
+    plug->control_points = TAKE(memory, pw_point, NOTES);
     plug->events.events = TAKE(memory, pw_event, NOTES);
     pw_plugin_init(plug);
     return plug;
@@ -114,12 +119,14 @@ plugin *new_plugin(int place) {
     arena *memory = &self->memory;
     int params = 2 + below(MOST_PARAMS - 1);
     self->unruly = place >= STEPS;
+    self->whole = self->unruly && !below(3);
     self->plug = new_plug(self, params);
     pw_slot *slot = self->slot = TAKE(memory, pw_slot, 1);
     *slot = (pw_slot){.id = place + 1, .param_count = params};
     slot->params = TAKE(memory, pw_param, params);
     slot->engaged = TAKE(memory, int32_t, params);
     slot->values = TAKE(memory, double, params);
+    slot->controls = TAKE(memory, pw_control, NOTES);
     slot->notes = (pw_events){NULL, 0, NOTES, TAKE(memory, pw_event, NOTES)};
     for (int i = 0; i < params; i++)
         slot->params[i] = (pw_param){.id = i, .mode = i ? below(PW_WRITE + 1) : PW_READ};

@@ -11,7 +11,8 @@
  * @typedef {{name: string, channels: number, main: boolean}} Bus
  * @typedef {{name: string, plugin: string, class_id: string,
  *   status: "running" | "missing" | "crashed", message: string | null, latency: number,
- *   bypassed: boolean, split: number, side_chain: {track: string | null, inputs: number[]} | null,
+ *   bypassed: boolean, split: number, whole_blocks: boolean | null, needs_whole_blocks: boolean,
+ *   dual_mono: boolean, side_chain: {track: string | null, inputs: number[]} | null,
  *   inputs: Bus[], outputs: Bus[], takes_notes: boolean, programs: string[],
  *   program: number | null, units: Unit[], parameters: Parameter[], orphans: string[]}} Slot
  * @typedef {{name: string, channels: number, inputs: number[], outputs: number[] | null,

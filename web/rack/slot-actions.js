@@ -34,6 +34,11 @@ export function slotActions(slot, track) {
     [
       takesSideChain && { label: "Side-chain…", run: () => openSideChain(slot, others) },
       { label: "Split blocks…", run: () => openSplit(slot) },
+      running &&
+        (slot.dual_mono || (isMono(slot) && track.channels === 2)) &&
+        item(slot.dual_mono ? "Run one copy" : "Run one copy a side", "slot.set_dual_mono", {
+          dual_mono: !slot.dual_mono,
+        }),
     ],
     [
       index > 0 && item("Move earlier", "slot.move", { index: index - 1 }),
@@ -46,6 +51,11 @@ export function slotActions(slot, track) {
       { ...item("Remove", "slot.remove"), danger: true },
     ],
   ];
+}
+
+/** @param {Slot} slot */
+function isMono({ inputs, outputs }) {
+  return [inputs, outputs].every((buses) => buses.find(({ main }) => main)?.channels === 1);
 }
 
 /** @param {string} slot */
@@ -79,15 +89,22 @@ function openMove(slot, tracks) {
 }
 
 /** @param {Slot} slot */
-function openSplit({ name, split }) {
+function openSplit({ name, split, whole_blocks, needs_whole_blocks }) {
   const frames = numberInput(split, 0, LONGEST_SPLIT);
+  const settings = [null, true, false];
+  const labels = [`Automatic (${needs_whole_blocks ? "yes" : "no"})`, "Yes", "No"];
+  const whole = h("select", {}, ...labels.map((label) => new Option(label)));
+  whole.selectedIndex = settings.indexOf(whole_blocks);
   const fields = [
     h("p", {}, "Many plug-ins follow automation only once a block. Shorter blocks make it finer."),
     field("Frames", frames, "Between cuts in a ramp. 0 is off"),
+    field("Whole blocks", whole, "Never cut, for a plug-in that crackles or changes its sound"),
   ];
-  openForm(`Split blocks for ${name}`, "Apply", fields, () =>
-    server.call("slot.set_split", { slot: name, split: +frames.value }),
-  );
+  openForm(`Split blocks for ${name}`, "Apply", fields, async () => {
+    const wanted = settings[whole.selectedIndex];
+    await server.call("slot.set_split", { slot: name, split: +frames.value });
+    await server.call("slot.set_whole_blocks", { slot: name, whole_blocks: wanted });
+  });
 }
 
 /**

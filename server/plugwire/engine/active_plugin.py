@@ -41,6 +41,7 @@ class ActivePlugin:
         self._add_buses()
         self._add_queues(param_count)
         c.events.events = self._arena.new("pw_event", MAX_NOTES)
+        c.control_points = self._arena.new("pw_point", MAX_NOTES)
         lib.pw_plugin_init(c)
 
     @property

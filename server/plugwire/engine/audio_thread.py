@@ -93,7 +93,7 @@ class AudioThread:
     async def glided(self) -> None:
         """Waits until the values that had to glide to their lanes have arrived."""
         await self.applied()
-        goal = self.c.glide_end
+        goal = self.shared.glide_end
         while self.running and self.shared.frame < goal:
             await asyncio.sleep(_POLL_SECONDS)
 
@@ -105,7 +105,10 @@ class AudioThread:
                 while self.c.level:
                     await asyncio.sleep(_POLL_SECONDS)
 
-    def flush(self) -> None:
-        """With no audio running, this is how processors hear of new values."""
+    def flush(self, *, last: bool = False) -> None:
+        """With no audio running, this is how processors hear of new values.
+
+        Blocks follow the `last` flush, and no state may be read in between.
+        """
         if not self.running:
-            lib.pw_flush(self.c)
+            lib.pw_flush(self.c, last)

@@ -127,7 +127,8 @@ class Graph:
         slot = self._slots[place.id]
         c.slot, c.split = slot.c, place.split
         if slot.active and place.id not in (self._stage.unplugged or ()):
-            c.plugin = slot.active.c
+            c.plugin, known = slot.active.c, slot.active.activation.needs_whole_blocks
+            c.whole = known if place.whole_blocks is None else place.whole_blocks
 
         _set_route(c.side_inputs, place.side_inputs)
         c.side_track, side_arrival, side_width = -1, 0, len(place.side_inputs)

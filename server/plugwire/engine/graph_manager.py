@@ -107,9 +107,11 @@ class GraphManager:
             await slot.resample_lanes()
         self.announce()
 
-    async def start_afresh(self, *, fade_in: bool = False) -> None:
-        """Empties the delay lines, while no audio runs."""
+    async def start_afresh(self, *, fade_in: bool = False, only: Set[Slot] = frozenset()) -> None:
+        """Empties the delay lines, while no audio runs. With `only`, no other plug-in is called."""
         stage = transition.from_silence(self.topology) if fade_in else Stage(self.topology)
+        if only:
+            stage = replace(stage, unplugged={slot.id for slot in self.placed if slot not in only})
         await self._hand_over(stage, afresh=True)
 
     def activate(self, topology: Topology, essential: Collection[int] = ()) -> set[int]:

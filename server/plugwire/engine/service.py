@@ -95,7 +95,7 @@ class Service:
         if fade_in:
             async with self._manager.lock:
                 await self._manager.start_afresh(fade_in=True)
-        self.audio.flush()
+        self.audio.flush(last=True)
         self._clock.start()
         self.audio.running = True
         try:
@@ -136,7 +136,7 @@ class Service:
         saved_ids: Collection[int],
         dual_mono: bool = False,
     ) -> Loaded:
-        slot = self._manager.slots[slot_id] = Slot(slot_id, info, self.audio)
+        slot = self._manager.slots[slot_id] = Slot(slot_id, info, self.audio, dual_mono)
         return slot.restore(state, saved_class, saved_ids)
 
     async def settle(self, slot_id: int, settings: SlotSettings) -> list[Reading]:
@@ -221,6 +221,7 @@ class Service:
     async def render(self, job: RenderJob) -> None:
         """Raises PlugwireError if a plug-in stops, since the file would be missing its work."""
         from plugwire.engine.audio.offline import Render, RestartedEarlyError
+        from plugwire.engine.audio.settling import settle
 
         next_progress = 0.0
 
@@ -240,11 +241,13 @@ class Service:
                 await asyncio.sleep(0)
 
         async def attempt(*, last: bool) -> None:
-            self.audio.flush()
+            self.audio.flush(last=True)
             # Tails are read, and smoothers reset, on activation: only now do they know the values.
             async with self._manager.lock:
                 await self._manager.reactivate_all()
             await attend(0, 0)
+            if not last:
+                await settle(self.audio, self._manager, lambda: attend(0, 0))
             await Render(self.audio, self._manager, self._input, job, last).run(attend)
 
         try:

@@ -18,8 +18,10 @@ from plugwire.engine.ipc.messages import Loaded, Points, Reading, SlotSettings
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena, address_of
 from plugwire.errors import PlugwireError
+from plugwire.formats.dual_mono import DualMono
 from plugwire.hosting import (
     FileProperty,
+    Plugin,
     PluginInfo,
     RestartFlags,
     Setup,
@@ -46,7 +48,7 @@ class SampledLane:
 class Slot:
     """The engine's side of a slot: the plug-in, its controller and its struct in the C core."""
 
-    def __init__(self, slot_id: int, info: PluginInfo, audio: AudioThread) -> None:
+    def __init__(self, slot_id: int, info: PluginInfo, audio: AudioThread, dual_mono: bool) -> None:
         self.id = slot_id
         self.info = info
         self.handler = ComponentHandler(slot_id, audio.shared)
@@ -61,7 +63,9 @@ class Slot:
         self._doubted: dict[int, float] = {}
         with self.calling(slow=True):
             setup = Setup(audio.rate, audio.max_block, 2, offline=audio.offline)
-            self.plugin = formats.load(info, self.handler, setup)
+            self.plugin: Plugin = (DualMono if dual_mono else formats.load)(
+                info, self.handler, setup
+            )
 
     def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
         """Gives a newly loaded plug-in its saved state. Call `settle` next."""
@@ -87,6 +91,7 @@ class Slot:
         c.params = self._arena.new("pw_param", len(infos))
         c.engaged = self._arena.new("int32_t", len(infos))
         c.notes.events, c.notes.capacity = self._arena.new("pw_event", MAX_NOTES), MAX_NOTES
+        c.controls = self._arena.new("pw_control", MAX_NOTES)
         known = self.controller.shown.copy()
         with self.calling():
             moved = self._show_values(settings.values)
@@ -175,7 +180,8 @@ class Slot:
             steps = self.controller.infos[index].step_count
             address = address_of(self._sample_lane(index, points))
             self._audio.send(Message(address, lib.PW_LANE, self.id, index, steps, sketch))
-        await self._audio.applied()
+        # A take that starts after this must not begin in the glide to a new lane.
+        await self._audio.glided()
         retired.clear()
 
     async def resample_lanes(self) -> None:

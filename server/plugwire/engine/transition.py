@@ -59,10 +59,15 @@ def slot_ids(topology: Topology) -> set[int]:
     return {slot.id for track in topology for slot in track.slots}
 
 
+def _routing(slot: SlotTopology) -> object:
+    """How its blocks are cut can change with no fade."""
+    return slot.id, slot.side_track, slot.side_inputs
+
+
 def _difference(old: TrackTopology, new: TrackTopology, restarting: Set[int]) -> _Difference | None:
     def shared(one: tuple[SlotTopology, ...], other: tuple[SlotTopology, ...]) -> int:
         pairs = zip(one, other, strict=False)
-        same = [replace(a, split=b.split) == b and a.id not in restarting for a, b in pairs]
+        same = [_routing(a) == _routing(b) and a.id not in restarting for a, b in pairs]
         return [*same, False].index(False)
 
     same_input = (old.inputs, old.channels) == (new.inputs, new.channels)

@@ -9,8 +9,10 @@ from plugwire.engine.audio.devices import NoSoundError
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.ipc.messages import VIRTUAL, AudioReport, AudioRequest
 from plugwire.errors import PlugwireError
+from plugwire.system import jack
 
 DEFAULT_RATE = 48000
+_SMALLEST_BLOCK = 16
 
 
 class Clock(Protocol):
@@ -46,6 +48,12 @@ class VirtualClock:
             self._thread.join()
 
 
+def _dividing(period: int | None, block: int) -> int:
+    """The largest block up to that one which leaves no short block at the end of a period."""
+    sizes = range(block, _SMALLEST_BLOCK - 1, -1)
+    return next((size for size in sizes if period and period % size == 0), block)
+
+
 class SoundCard:
     """Runs the engine from a PortAudio stream."""
 
@@ -55,7 +63,10 @@ class SoundCard:
         source = devices.find_input(card) if request.inputs else None
         rate, outputs = request.rate or card.rate, min(request.outputs, card.outputs)
         inputs = min(request.inputs, source.inputs) if source else 0
-        self.report = AudioReport(card.name, rate, request.block, inputs, outputs)
+        block = _dividing(
+            jack.period(sounddevice._libname) if card.is_jack else None, request.block
+        )
+        self.report = AudioReport(card.name, rate, block, inputs, outputs)
         self._audio = audio
         callback = ffi.cast("uintptr_t", ffi.addressof(lib, "pw_portaudio_callback"))
         try:

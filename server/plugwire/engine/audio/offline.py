@@ -15,6 +15,7 @@ from plugwire.engine.audio import files, tails
 from plugwire.engine.audio.files import Frames, InputFile
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.graph_manager import GraphManager
+from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.messages import RenderJob
 from plugwire.engine.ipc.shared import Message
 from plugwire.errors import PlugwireError
@@ -130,7 +131,7 @@ class Render:
             reading = disk.submit(next, inputs)
             while done < self._most:
                 chunk, reading = reading.result(), disk.submit(exchange, rendered)
-                rendered = self._render(chunk[: self._most - done + skip])
+                rendered = self._render(chunk, self._most - done + skip)
                 rendered, skip = rendered[skip:], max(skip - len(rendered), 0)
                 done += len(rendered)
                 graph = self._manager.graph
@@ -153,15 +154,17 @@ class Render:
         ):
             file.write(piece)
 
-    def _render(self, chunk: Frames) -> Frames:
+    def _render(self, chunk: Frames, frames: int) -> Frames:
+        """Gives the first `frames` of it, but renders them in whole blocks."""
+        audio = self._audio
+        chunk = chunk[: math.ceil(frames / audio.max_block) * audio.max_block]
         if self._until_stop < len(chunk):
-            playing, stopped = np.split(chunk, [int(self._until_stop)])
-            before = self._render(playing)
-            self._audio.send(Message(0, lib.PW_STOP))
+            stop = Message(audio.shared.frame + int(self._until_stop), lib.PW_STOP)
+            # No remote writes to this ring in a render, and only it takes a time.
+            shared.write(audio.shared.commands, [stop])
             self._until_stop = math.inf
-            return np.concatenate([before, self._render(stopped)])
         self._until_stop -= len(chunk)
         rendered = np.empty((len(chunk), self._channels), np.float32)
         source, target = ffi.from_buffer("float[]", chunk), ffi.from_buffer("float[]", rendered)
-        lib.pw_render(self._audio.c, source, target, len(chunk))
-        return rendered
+        lib.pw_render(audio.c, source, target, len(chunk))
+        return rendered[:frames]

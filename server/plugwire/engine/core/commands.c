@@ -97,14 +97,27 @@ static void deal_note(pw_slot *slot, const pw_message *command, int32_t offset) 
     if (slot->notes.count < room) slot->notes.events[slot->notes.count++] = event;
 }
 
-static void deal(pw_engine *engine, const pw_message *command) {
+/* In a flood, it replaces the controller's last message, so that the final value arrives. */
+static void deal_control(pw_slot *slot, const pw_message *command, int32_t offset) {
+    int32_t at = slot->control_count;
+    if (at < slot->notes.capacity) slot->control_count++;
+    else
+        while (--at >= 0 && slot->controls[at].index != command->index) continue;
+    if (at >= 0) slot->controls[at] = (pw_control){offset, command->index, command->value};
+}
+
+static void deal(pw_engine *engine, const pw_message *command, int32_t offset) {
     pw_slot *slot = pw_find_slot(engine, command->slot);
     if (!slot) return;
     if (command->kind == PW_BYPASS) {
         slot->bypassed = command->length;
     } else if (command->kind == PW_NOTE) {
-        deal_note(slot, command, (int32_t)(command->time - engine->frame));
-    } else if (command->index >= 0 && command->index < slot->param_count) {
+        deal_note(slot, command, offset);
+    } else if (command->index < 0 || command->index >= slot->param_count) {
+        return;
+    } else if (command->kind == PW_CONTROL) {
+        deal_control(slot, command, offset);
+    } else {
         pw_param *param = &slot->params[command->index];
         engine->due[engine->due_count++] = (pw_command){*command, 0};
         if (param->first_due) engine->due[param->last_due - 1].order = engine->due_count;
@@ -114,19 +127,18 @@ static void deal(pw_engine *engine, const pw_message *command) {
     }
 }
 
-/* Returns how many of the frames pass before the transport changes. */
-int32_t pw_deal_commands(pw_engine *engine, int32_t frames) {
+/* From `offset` in the block on. Returns how many frames pass before the transport changes. */
+int32_t pw_deal_commands(pw_engine *engine, int32_t offset, int32_t frames) {
     const pw_message *next = &engine->pending[0].message;
     while (engine->pending_count && is_transport(next) && next->time <= engine->frame) {
         pw_message command = heap_pop(engine);
         pw_transport_command(engine, &command);
     }
     frames = pw_transport_settle(engine, frames);
-    engine->due_count = 0;
     while (engine->pending_count && next->time < engine->frame + frames) {
         if (is_transport(next)) return (int32_t)(next->time - engine->frame);
         pw_message command = heap_pop(engine);
-        deal(engine, &command);
+        deal(engine, &command, offset + (int32_t)(command.time - engine->frame));
     }
     return frames;
 }

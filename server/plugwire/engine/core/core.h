@@ -19,8 +19,9 @@ typedef struct {
     int32_t steps, mode;
     const pw_lane *lane;
     int64_t cursor;
-    double value; /* on the last sample rendered */
-    double sent;  /* as the processor knows it */
+    double value;    /* on the last sample rendered */
+    double sent;     /* as the processor knows it */
+    int64_t sent_in; /* the first frame of the latest block in which it had a queue */
     double target;
     int32_t glide_left;
     int32_t release_length;
@@ -44,6 +45,12 @@ typedef struct {
     int32_t pool_size;
 } pw_queue_store;
 
+/* A MIDI controller's message, to the parameter that stands for it. */
+typedef struct {
+    int32_t offset, index;
+    double value;
+} pw_control;
+
 typedef struct {
     uint32_t id;
     int32_t param_count, engaged_count;
@@ -51,6 +58,8 @@ typedef struct {
     int32_t *engaged; /* those that need work; the rest cost nothing */
     double *values;   /* for the main thread to mirror */
     pw_events notes;
+    pw_control *controls; /* with room for as many as notes */
+    int32_t control_count;
     _Bool bypassed, muted;
     float wet, level;     /* these fade towards the two above */
     int64_t sounds_until; /* a frame, a little after the plug-in's last sound */
@@ -68,6 +77,7 @@ typedef struct {
     pw_context context;
     pw_bus *main_in, *side_in, *main_out;
     pw_queue_store whole, part;
+    pw_point *control_points;
     pw_changes output_changes;
     pw_events events, output_events;
     int64_t tail, silent_frames;
@@ -93,6 +103,7 @@ typedef struct {
     pw_slot *slot;
     pw_plugin *plugin; /* NULL passes audio through */
     int32_t split;
+    _Bool whole;        /* its blocks are not cut, even where the transport jumps */
     int32_t delay;      /* the latency before it */
     int32_t side_track; /* or -1 for side_inputs */
     pw_route side_inputs;
@@ -169,8 +180,7 @@ typedef struct {
     float *input, *output, *wet, *side;
     pw_file file;
     int64_t frame;
-    _Bool declicks;    /* it plays live, so values glide where nobody wrote a jump */
-    int64_t glide_end; /* the frame on which the latest such glide ends */
+    _Bool declicks; /* it plays live, so values glide where nobody wrote a jump */
     _Bool muted;
     float level;
     _Bool fading, was_fading;
@@ -185,6 +195,20 @@ typedef struct {
     int64_t live_block;      /* the count of the one being rendered, from 1; else 0 */
     int64_t outstayed_block; /* the last that the main thread waited for: once is enough */
 } pw_engine;
+
+/* Two instances of a mono plug-in that pass for one stereo plug-in. Each has buses of its own. */
+typedef struct {
+    int32_t (*process)(void *instance, pw_process_data *data);
+    void *instance;
+    pw_bus *inputs, *outputs;
+} pw_mono_copy;
+
+typedef struct {
+    pw_mono_copy copies[2];
+    pw_process_data data[2];
+} pw_dual_mono;
+
+int32_t pw_dual_mono_process(void *dual, pw_process_data *data);
 
 /* A Python processor's parameter. Its plain value, or the logarithm, is origin + span * value. */
 typedef struct {
@@ -222,8 +246,9 @@ void pw_run_virtual_clock(pw_engine *engine, float *output);
 int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
                           unsigned long status, void *engine);
 
-/* For when nobody asks for blocks: carries out local commands and flushes parameters. */
-void pw_flush(pw_engine *engine);
+/* For when nobody asks for blocks: carries out local commands and flushes parameters.
+ * Blocks follow the `last` flush. */
+void pw_flush(pw_engine *engine, _Bool last);
 uint64_t pw_local_done(const pw_engine *engine);
 void pw_set_running(pw_engine *engine, int32_t running);
 /* Returns 0 or an errno. */

@@ -25,9 +25,8 @@ static void leave(pw_engine *engine) {
     file->fade_left = engine->fade_frames;
 }
 
-static void read_file(pw_engine *engine, int32_t frames) {
+static void read_file(pw_engine *engine, pw_audio audio, int32_t frames) {
     pw_file *file = &engine->file;
-    pw_audio audio = {engine->input, engine->input_count};
     const pw_stretch *now = pw_stretch_at(&engine->transport, engine->transport.latest);
     int64_t position = file->frames;
     if (now->state != PW_STOPPED) position = MIN(pw_position_at(now, engine->frame), position);
@@ -47,9 +46,10 @@ static void read_file(pw_engine *engine, int32_t frames) {
     file->next = position + available;
 }
 
-void pw_read_input(pw_engine *engine, const float *input, int32_t frames) {
-    pw_audio audio = {engine->input, engine->input_count};
-    if (engine->file.samples) read_file(engine, frames);
-    else if (input) pw_deinterleave(audio, input, engine->max_block, frames);
+void pw_read_input(pw_engine *engine, const float *input, int32_t offset, int32_t frames) {
+    pw_audio audio = {engine->input + offset, engine->input_count};
+    if (engine->file.samples) read_file(engine, audio, frames);
+    else if (input)
+        pw_deinterleave(audio, input + offset * audio.channels, engine->max_block, frames);
     else pw_fit(audio, PW_SILENCE, engine->max_block, frames);
 }

@@ -45,7 +45,7 @@ void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context)
 /* commands.c */
 void pw_take_local_commands(pw_engine *engine);
 void pw_take_remote_commands(pw_engine *engine);
-int32_t pw_deal_commands(pw_engine *engine, int32_t frames);
+int32_t pw_deal_commands(pw_engine *engine, int32_t offset, int32_t frames);
 
 /* lane.c */
 int64_t pw_lane_seek(pw_param *param, int64_t position);
@@ -78,7 +78,9 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
 /* process.c */
 void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
                    int32_t side_channels);
-void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin);
+void pw_plugin_run_whole(const pw_piece *first, const pw_piece *last, const pw_step *step,
+                         const pw_track *track, int32_t side_channels);
+void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin, bool last);
 
 /* slot.c */
 pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset);
@@ -91,7 +93,7 @@ pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id);
 void pw_graph_run(pw_engine *engine, int32_t frames);
 
 /* input.c */
-void pw_read_input(pw_engine *engine, const float *input, int32_t frames);
+void pw_read_input(pw_engine *engine, const float *input, int32_t offset, int32_t frames);
 
 /* delay.c */
 void pw_delay_inherit(pw_delay *delay);

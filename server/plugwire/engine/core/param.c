@@ -73,7 +73,7 @@ static bool glide_to_lane(const pw_piece *piece, pw_param *param, int32_t offset
     }
     param->glide_left = frames;
     param->target = pw_lane_value(param, position_of(piece, offset + frames - 1));
-    RELEASE(engine->glide_end, piece->frame + offset + frames);
+    RELEASE(engine->shared->glide_end, piece->frame + offset + frames);
     return frames > 0;
 }
 
@@ -243,6 +243,7 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
             used += pen.queue->count;
             store->changes.count += pen.queue->count > 0;
             param->sent = param->value;
+            if (pen.queue->count) param->sent_in = piece->engine->frame;
         }
         if (tell_progress && param->writing) report(piece, param, PW_PROGRESS, piece->frames);
         publish(&slot->values[index], param->value);
@@ -284,6 +285,8 @@ void pw_slot_init(pw_slot *slot) {
     slot->stretch = -1;
     slot->wet = !slot->bypassed;
     slot->level = 1;
-    for (int32_t i = 0; i < slot->param_count; i++)
+    for (int32_t i = 0; i < slot->param_count; i++) {
+        slot->params[i].sent_in = -1;
         if (!is_idle(&slot->params[i])) pw_engage(slot, i);
+    }
 }

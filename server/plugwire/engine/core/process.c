@@ -6,6 +6,8 @@ static const uint32_t TOO_LOUD = 0x5D800000;
 /* 2^-14, or -84 dBFS. */
 static const uint32_t AUDIBLE = 0x38800000;
 
+static const double HAIR = 0x1p-24;
+
 static bool fill_bus(pw_bus *bus, pw_audio from, int32_t stride, int32_t frames) {
     if (!bus) return true;
     bool silent = true;
@@ -29,6 +31,27 @@ static void pick_notes(const pw_events *notes, int32_t start, int32_t frames, pw
             event.quarter_notes +=
                 event.offset * plugin->context.tempo / (60 * plugin->context.rate);
         plugin->events.events[plugin->events.count++] = event;
+    }
+}
+
+/* Each message is one point, whether or not it changes the value. They follow the curves' queues.
+ */
+static void pick_controls(const pw_slot *slot, int32_t start, int32_t frames, pw_plugin *plugin) {
+    pw_changes *changes = plugin->data.input_changes;
+    pw_point *unused = plugin->control_points;
+    const pw_control *end = slot->controls + slot->control_count;
+    for (const pw_control *first = slot->controls; first < end; first++) {
+        if (first->offset < start || first->offset >= start + frames) continue;
+        uint32_t id = slot->params[first->index].id;
+        pw_queue *queue = changes->queues;
+        while (queue < changes->queues + changes->count && queue->id != id) queue++;
+        if (queue == changes->queues + changes->count) changes->count++;
+        else if (queue->points >= plugin->control_points && queue->points < unused) continue;
+        *queue = (pw_queue){queue->vtable, id, 0, 0, unused};
+        for (const pw_control *each = first; each < end; each++)
+            if (each->index == first->index && each->offset < start + frames)
+                *unused++ = (pw_point){each->offset - start, each->value};
+        queue->count = queue->capacity = (int32_t)(unused - queue->points);
     }
 }
 
@@ -97,6 +120,7 @@ static void run_part(const pw_piece *piece, pw_plugin *plugin, const pw_track *t
         fill_bus(plugin->side_in, (pw_audio){engine->side + offset, side_channels}, stride, frames);
     pw_fill_context(piece, start, &plugin->context);
     pick_notes(&piece->slot->notes, offset, frames, plugin);
+    pick_controls(piece->slot, offset, frames, plugin);
     idle &= !plugin->events.count && !plugin->data.input_changes->count;
 
     /* Many plug-ins declare no tail and have one, so only their own word puts them to sleep. */
@@ -132,18 +156,32 @@ void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *t
     }
 }
 
-/* Some plug-ins ignore a flush, so the values are sent again with the next block. */
-void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin) {
+/* One call for the block, with the time of its first piece and the curves of its last. */
+void pw_plugin_run_whole(const pw_piece *first, const pw_piece *last, const pw_step *step,
+                         const pw_track *track, int32_t side_channels) {
+    pw_plugin *plugin = step->plugin;
+    pw_changes *changes = plugin->data.input_changes = &plugin->whole.changes;
+    pw_params_render(last, &plugin->whole, false);
+    for (pw_queue *queue = changes->queues; queue < changes->queues + changes->count; queue++)
+        for (int32_t i = 0; i < queue->count; i++) queue->points[i].offset += last->offset;
+    run_part(first, plugin, track, side_channels, 0, last->offset + last->frames);
+}
+
+/* Some plug-ins ignore a flush, so the values are sent again with the next block. Others store a
+ * flushed value without acting on it, and would take the same value for no change. So the `last`
+ * flush before audio misses each continuous one by the least that a 32-bit float can show. */
+void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin, bool last) {
     pw_slot *slot = piece->slot;
     pw_changes *changes = plugin->data.input_changes = &plugin->whole.changes;
     changes->count = 0;
     for (int32_t i = 0; i < slot->engaged_count; i++) {
         pw_param *param = &slot->params[slot->engaged[i]];
-        if (param->sent == param->value || isnan(param->sent)) continue;
+        if (param->sent == param->value || (isnan(param->sent) && !last)) continue;
+        double miss = !last || param->steps ? 0 : param->value < 1 - HAIR ? HAIR : -HAIR;
         pw_queue *queue = &changes->queues[changes->count];
         queue->id = param->id;
         queue->points = &plugin->whole.pool[changes->count++];
-        queue->points[0] = (pw_point){0, param->value};
+        queue->points[0] = (pw_point){0, param->value + miss};
         queue->count = queue->capacity = 1;
         param->sent = NAN;
     }

@@ -21,8 +21,9 @@ enum {
     PW_END,   /* glide back to the lane in length frames; 0 waits for the lane's next point */
     PW_MODE,  /* length: a mode */
     /* To a slot. */
-    PW_NOTE,   /* index: pitch; length: channel; value: velocity; extra: event type */
-    PW_BYPASS, /* length: 0 or 1 */
+    PW_NOTE,    /* index: pitch; length: channel; value: velocity; extra: event type */
+    PW_CONTROL, /* value: a MIDI controller's, for parameter `index` */
+    PW_BYPASS,  /* length: 0 or 1 */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_GRAPH,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
@@ -56,9 +57,10 @@ typedef struct {
 typedef struct {
     pw_ring commands, reports;
 
-    int64_t frame;    /* frames rendered so far */
-    double origin;    /* at monotonic time t, no frame past (t - origin) * rate is rendered */
-    int64_t position; /* of the transport, at `frame` */
+    int64_t frame;     /* frames rendered so far */
+    double origin;     /* at monotonic time t, no frame past (t - origin) * rate is rendered */
+    int64_t position;  /* of the transport, at `frame` */
+    int64_t glide_end; /* the frame on which the latest glide to a lane ends */
     int64_t blocks, late_blocks;
     double load;
     float peaks[PW_MAX_CHANNELS]; /* their reader zeroes them */

@@ -3,8 +3,14 @@
 
 pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset) {
     const pw_transport *transport = &engine->transport;
-    if (slot->stretch < 0) slot->stretch = transport->latest;
-    slot->stretch = MAX(slot->stretch, transport->latest - PW_HISTORY + 1);
+    int64_t oldest = MAX(transport->latest - PW_HISTORY + 1, 0);
+    if (slot->stretch < 0) {
+        slot->stretch = transport->latest;
+        while (slot->stretch > oldest &&
+               pw_stretch_at(transport, slot->stretch)->frame > engine->frame)
+            slot->stretch--;
+    }
+    slot->stretch = MAX(slot->stretch, oldest);
     const pw_stretch *stretch = pw_stretch_at(transport, slot->stretch);
     int64_t frame = engine->frame + offset;
     return (pw_piece){engine, slot, stretch, frame, pw_position_at(stretch, frame - slot->delay),
@@ -58,15 +64,30 @@ static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t 
     else if (up) pw_fit(audio, wet, stride, frames);
 }
 
+/* A controller's last value is sent again if the plug-in was not running, or had a curve too. */
+static void end_messages(const pw_engine *engine, pw_slot *slot, bool heard) {
+    for (int32_t i = 0; i < slot->control_count; i++) {
+        pw_control control = slot->controls[i];
+        pw_param *param = &slot->params[control.index];
+        param->value = control.value;
+        param->sent = heard && param->sent_in != engine->frame ? control.value : NAN;
+        pw_engage(slot, control.index);
+    }
+    slot->notes.count = slot->control_count = 0;
+}
+
 void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
                  int32_t side_channels, int32_t frames) {
-    for (int32_t offset = 0; offset < frames;) {
-        pw_piece piece = next_piece(engine, step, offset, frames);
-        if (runs(step)) pw_plugin_run(&piece, step, track, side_channels);
-        else pw_params_render(&piece, NULL, false);
-        offset += piece.frames;
+    pw_piece first = next_piece(engine, step, 0, frames), piece = first;
+    for (;;) {
+        int32_t end = piece.offset + piece.frames;
+        if (!runs(step) || (step->whole && end < frames)) pw_params_render(&piece, NULL, false);
+        else if (step->whole) pw_plugin_run_whole(&first, &piece, step, track, side_channels);
+        else pw_plugin_run(&piece, step, track, side_channels);
+        if (end == frames) break;
+        piece = next_piece(engine, step, end, frames);
     }
-    step->slot->notes.count = 0;
+    end_messages(engine, step->slot, runs(step));
     pw_delay_run(engine, step->dry, track->buffer, frames);
     if (runs(step)) mix(engine, step, (pw_audio){track->buffer, track->channels}, frames);
 }

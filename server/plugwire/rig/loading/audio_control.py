@@ -141,6 +141,7 @@ class AudioControl:
         if self._outbox.attached:
             goal = self._outbox.live_frame + more_frames
             await self._reach(goal, more_frames / self._outbox.rate)
+            await self._reach(self._link.shared.glide_end - 1, 0)
 
     async def _reach(self, frame: int, seconds_ahead: float) -> None:
         with contextlib.suppress(TimeoutError):

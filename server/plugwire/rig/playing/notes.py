@@ -74,7 +74,7 @@ class Notes:
         index = slot.controllers.get((channel, controller))
         if index is None:
             raise PlugwireError(f"{slot.name} does not listen to controller {controller}")
-        if param := slot.by_index.get(index):
+        if (param := slot.by_index.get(index)) and (param.listed or param.is_program):
             self._edits.perform(remote, param, value, at)
         else:
             self._schedule.run(at, remote, partial(self._set, slot, index, value))
@@ -83,7 +83,10 @@ class Notes:
             self._pressed[slot, channel, controller] = (remote, moved)
 
     def _set(self, slot: Slot, index: int, value: float, at: float) -> None:
-        self._outbox.put(lib.PW_SET, at, slot.number, index, 1, value)
+        """A parameter that only stands for a controller gets a message, and any other a jump."""
+        param = slot.by_index.get(index)
+        kind = lib.PW_SET if param and param.listed else lib.PW_CONTROL
+        self._outbox.put(kind, at, slot.number, index, 1, value)
 
     def release(self, remote: Remote) -> None:
         self._schedule.run_last(remote, partial(self._silence, remote))
