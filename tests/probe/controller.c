@@ -54,8 +54,9 @@ static Result to_text(void *self, uint32_t id, double value, Text out) {
     if (slot == NO_SLOT) return INVALID_ARGUMENT;
     const char *const *labels = parameter(probe, slot)->labels;
     char number[TEXT_SIZE];
+    int stretch = probe->habits.late_range && slot == ANGLE && !probe->dsp.active ? 2 : 1;
     int decimals = probe->habits.six_decimals ? 6 : slot == GAIN || slot == ANGLE ? 1 : 3;
-    snprintf(number, sizeof number, "%.*f", decimals, to_plain(slot, value));
+    snprintf(number, sizeof number, "%.*f", decimals, stretch * to_plain(slot, value));
     if (probe->habits.six_decimals && slot == LATENCY) {
         snprintf(number, sizeof number, "%s.000000", labels[step_of(slot, value)]);
         labels = NULL;

@@ -21,6 +21,8 @@ Habits read_habits(void) {
         .linear_plain = strstr(names, "linear-plain"),
         .naive_parser = strstr(names, "naive-parser"),
         .six_decimals = strstr(names, "six-decimals"),
+        .unmapped_bypass = strstr(names, "unmapped-bypass"),
+        .late_range = strstr(names, "late-range"),
     };
 }
 

@@ -26,6 +26,7 @@ static Result get_compatible_id(void *self, const uint8_t *old_class, uint32_t o
     for (int slot = 0; slot < probe->slots; slot++) {
         uint32_t former = slot < FIXED_SLOTS ? first_version_id(slot) : slot_id(slot);
         if (former != old || !has_slot(probe, slot)) continue;
+        if (slot == BYPASS && probe->habits.unmapped_bypass) continue;
         *id = slot_id(slot);
         return OK;
     }

@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from plugwire.formats.vst3 import objects
 from plugwire.formats.vst3.discovery import describe
 from plugwire.formats.vst3.plugin import load
+from support import probe
 
 
 class RecordingHost:
@@ -43,3 +45,24 @@ def zam(zam_info, host):
     """Loads a Zam plug-in by name, and closes it after the test."""
     with ExitStack() as stack:
         yield lambda name: stack.enter_context(closing(load(zam_info(name), host)))
+
+
+@pytest.fixture
+def log(tmp_path, monkeypatch):
+    path = tmp_path / "probe.log"
+    monkeypatch.setenv("PROBE_LOG", str(path))
+    before = set(objects._living)
+    yield path
+    assert probe.violations(path) == []
+    assert set(objects._living) <= before, "host objects leaked"
+
+
+@pytest.fixture
+async def start(log, host):
+    with ExitStack() as stack:
+
+        def start(name="Probe", variant="v1", host=host):
+            info = next(info for info in describe(probe.build(variant)) if info.name == name)
+            return stack.enter_context(closing(load(info, host)))
+
+        yield start

@@ -4,12 +4,10 @@ import asyncio
 import ctypes
 import dataclasses
 import math
-from contextlib import ExitStack, closing
 
 import pytest
 
 from plugwire.errors import PlugwireError
-from plugwire.formats.vst3 import objects
 from plugwire.formats.vst3.discovery import describe
 from plugwire.formats.vst3.plugin import load
 from plugwire.hosting import (
@@ -30,28 +28,8 @@ LEVEL_GESTURE = [
 ]
 
 
-@pytest.fixture
-def log(tmp_path, monkeypatch):
-    path = tmp_path / "probe.log"
-    monkeypatch.setenv("PROBE_LOG", str(path))
-    before = set(objects._living)
-    yield path
-    assert probe.violations(path) == []
-    assert set(objects._living) <= before, "host objects leaked"
-
-
 def info_of(name, variant="v1"):
     return next(info for info in describe(probe.build(variant)) if info.name == name)
-
-
-@pytest.fixture
-async def start(log, host):
-    with ExitStack() as stack:
-
-        def start(name="Probe", variant="v1", host=host):
-            return stack.enter_context(closing(load(info_of(name, variant), host)))
-
-        yield start
 
 
 async def until(condition):
@@ -84,7 +62,8 @@ async def test_two_parts_are_called_in_the_documented_order(start, log):
     calls = probe.calls(log, "Probe Split")
     assert "setupProcessing rate=44100 block=64 mode=offline" in calls
     assert [call.split()[0] for call in calls] == [
-        *("initialize", "connect", "notify", "getState", "setBusArrangements", "setupProcessing"),
+        *("initialize", "connect", "notify", "getState", "setupProcessing"),
+        *("setBusArrangements", "setupProcessing"),
         *["activateBus"] * 4,
         *("getProcessContextRequirements", "setActive", "setProcessing"),
         *("setProcessing", "setActive", "disconnect", "terminate"),

@@ -5,7 +5,8 @@ import { clamp } from "../core/clamp.js";
 /** @import {Parameter} from "../core/types.js" */
 
 const NUMBER = /^[-+]?\d+(\.\d+)?$/;
-const PRINTF_NOISE = /^[-+]?\d+\.\d{6,}$/;
+const BARE_NUMBER = /^[-+−]?(\d*\.?\d+(e[-+]?\d+)?|inf|oo|∞)$/i;
+const MOST_DIGITS = 4;
 
 /** @param {string} text */
 export function isNumber(text) {
@@ -26,7 +27,7 @@ function decimals({ units, step_count, minimum, maximum }, number) {
 }
 
 /**
- * The plug-in's text, less the digits that only `%f` asked for.
+ * The plug-in's text, less the decimals that are too fine to read on a moving control.
  * @param {Parameter} parameter
  * @param {string} text
  */
@@ -37,7 +38,8 @@ export function tidy(parameter, text) {
   if (parameter.step_count === 1 && parameter.minimum === 0 && parameter.maximum === 1) {
     if (number === 0 || number === 1) return number ? "On" : "Off";
   }
-  const short = PRINTF_NOISE.test(bare) ? number.toFixed(decimals(parameter, number)) : bare;
+  const digits = bare.replace(/^[-+0.]+|\./g, "").length;
+  const short = digits > MOST_DIGITS ? number.toFixed(decimals(parameter, number)) : bare;
   return Number(short) === 0 ? short.replace("-", "") : short;
 }
 
@@ -48,7 +50,7 @@ export function tidy(parameter, text) {
 export function withUnits(parameter, text) {
   const shown = tidy(parameter, text);
   const units = parameter.units.trim();
-  if (!units || shown.endsWith(units) || !/(\d|inf|∞)$/i.test(shown)) return shown;
+  if (!units || !BARE_NUMBER.test(shown)) return shown;
   return /^(°|:)/.test(units) ? shown + units : `${shown} ${units}`;
 }
 

@@ -10,6 +10,7 @@ import typer
 
 from plugwire.cli import signals
 from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.formats.text import with_units
 
 if TYPE_CHECKING:
     from plugwire_client import AsyncClient
@@ -42,8 +43,7 @@ class Found(NamedTuple):
         return f"{self.slot}/{self.param.key}"
 
     def line(self, value: float, text: str) -> str:
-        text, units = text.strip(), self.param.units
-        return f"{self} {value:.6g} {text} {'' if text.endswith(units) else units}".rstrip()
+        return f"{self} {value:.6g} {with_units(text, self.param.units)}".rstrip()
 
 
 def talk(

@@ -8,6 +8,8 @@ from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, Plug
 
 _MOST_LABELS = 128
 _MOST_LIST_LABELS = 4096
+# No plug-in assigns this many of its real parameters to MIDI controllers.
+_FEWEST_STAND_INS = 120
 # Many controllers keep their values as 32-bit floats.
 _ROUNDING = 1e-6
 
@@ -35,6 +37,7 @@ class Controller:
             if param in self.index_of
         }
         self._midi_targets = set(self._controllers.values())
+        self._stand_ins = self._midi_targets if len(self._midi_targets) >= _FEWEST_STAND_INS else ()
 
     def read_infos(self) -> bool:
         """Returns False, and keeps the old ones, if the set of parameters is another."""
@@ -73,14 +76,18 @@ class Controller:
             ParameterFlags.IS_READ_ONLY in self.infos[index].flags or self.is_program(index)
         )
 
-    def _is_listed(self, index: int) -> bool:
+    def _is_offered(self, index: int) -> bool:
         flags = self.infos[index].flags
         stands_for_midi = index in self._midi_targets and ParameterFlags.CAN_AUTOMATE not in flags
         return ParameterFlags.IS_HIDDEN not in flags and not stands_for_midi
 
+    def _is_listed(self, index: int) -> bool:
+        """Stand-ins for MIDI controllers are at most reported, for rigs that have their lanes."""
+        return self._is_offered(index) and index not in self._stand_ins
+
     def _is_reported(self, index: int) -> bool:
         # DPF hides its program parameter, which is the only way to its programs.
-        return self._is_listed(index) or self.is_program(index)
+        return self._is_offered(index) or self.is_program(index)
 
     def unreported(self, edits: list[PluginEdit]) -> dict[int, float]:
         """By index, the values that these edits give to parameters that only the engine knows."""

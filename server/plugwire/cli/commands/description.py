@@ -23,18 +23,22 @@ async def describe(rig: Rig, engine: EngineProcess, spec: str) -> views.Json:
     (place,) = rig.model.tracks[0].places
     view = views.slot(rig, place)
     parameters = [
-        {field: shown[field] for field in _OF_PARAMETER}
-        | {"default_text": await _default_text(rig, param)}
+        {field: shown[field] for field in _OF_PARAMETER} | await _texts(rig, param)
         for param, shown in zip(place.slot.listed, view["parameters"], strict=True)
     ]
     return {
         **asdict(place.slot.plugin),
         **{field: view[field] for field in _OF_SLOT},
+        "files": view.get("files", []),
         "rate": rig.model.audio.rate,
         "parameters": parameters,
     }
 
 
-async def _default_text(rig: Rig, param: Param) -> str:
-    default = param.info.default
-    return await rig.converter.to_text(param, default) if 0 <= default <= 1 else param.text
+async def _texts(rig: Rig, param: Param) -> dict[str, str]:
+    """Asked for now, since a range may depend on the sample rate."""
+    values = {"default_text": param.info.default, "minimum_text": 0, "maximum_text": 1}
+    return {
+        field: await rig.converter.to_text(param, value) if 0 <= value <= 1 else param.text
+        for field, value in values.items()
+    }

@@ -5,8 +5,10 @@ from typing import Annotated, Any
 from typer import Argument
 
 from plugwire.cli import options, output, rigs
+from plugwire.formats.text import range_text
 
 _MOST_LABELS = 16
+_FORMATS = {"vst3": "VST3", "lv2": "LV2", "python": "Python"}
 
 
 def inspect(
@@ -31,6 +33,7 @@ def inspect(
 def _show(plugin: dict[str, Any]) -> None:
     facts = {
         "Plug-in": f"{plugin['name']} {plugin['version']}".strip(),
+        "Format": _FORMATS[plugin["kind"]],
         "Vendor": plugin["vendor"],
         "Class": plugin["class_id"],
         "Location": plugin["location"],
@@ -40,6 +43,8 @@ def _show(plugin: dict[str, Any]) -> None:
         "Latency": f"{plugin['latency']} samples at {plugin['rate']} Hz",
         "Programs": ", ".join(plugin["programs"]),
     }
+    if plugin["files"]:
+        facts["Files"] = ", ".join(f"{each['key']} ({each['title']})" for each in plugin["files"])
     for label, text in facts.items():
         output.labelled(label, text or "none")
     output.say()
@@ -59,7 +64,7 @@ def _buses(buses: list[dict[str, Any]]) -> str:
 def _range(param: dict[str, Any]) -> str:
     if 0 < len(param["labels"]) <= _MOST_LABELS:
         return " | ".join(param["labels"])
-    return f"{param['minimum']:g} to {param['maximum']:g} {param['units']}"
+    return range_text(param["minimum_text"], param["maximum_text"], param["units"])
 
 
 def _flags(param: dict[str, Any]) -> str:

@@ -35,6 +35,12 @@ class Context(HostObject):
 
     def __init__(self, *further: interfaces.Interface) -> None:
         super().__init__([interfaces.HOST_APPLICATION, interfaces.INTERFACE_SUPPORT, *further])
+        self.started_threads = False
+
+    @property
+    def works_in_background(self) -> bool:
+        """Whether the module runs code between the host's calls."""
+        return self.started_threads
 
     def close(self) -> None:
         self.release()
@@ -66,6 +72,10 @@ class RunLoopContext(Context):
     def __init__(self, run_loop: RunLoop) -> None:
         super().__init__(interfaces.RUN_LOOP)
         self._run_loop = run_loop
+
+    @property
+    def works_in_background(self) -> bool:
+        return self.started_threads or self._run_loop.in_use
 
     def close(self) -> None:
         self._run_loop.close()

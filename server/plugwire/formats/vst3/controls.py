@@ -5,7 +5,10 @@ from contextlib import ExitStack
 from ctypes import byref, c_double, c_uint32
 from functools import partial
 
-from plugwire.formats.vst3 import interfaces, structs, typed
+from plugwire.formats import typed
+from plugwire.formats.scales import Scale, scale_of
+from plugwire.formats.text import BOUNDLESS, tidy
+from plugwire.formats.vst3 import interfaces, structs
 from plugwire.formats.vst3.module import query_into
 from plugwire.formats.vst3.objects import Reference
 from plugwire.formats.vst3.structs import String128, normalized, wide_text
@@ -24,8 +27,8 @@ _KNOWN_FLAGS = sum(ParameterFlags)
 _NO_HOST_EDITING = (
     ParameterFlags.CAN_AUTOMATE | ParameterFlags.IS_READ_ONLY | ParameterFlags.IS_HIDDEN
 )
-# Stands in for an infinite plain value, such as -inf dB, which JSON cannot carry.
-_LARGEST_PLAIN = 1e38
+# What Steinberg's SDK writes for the ends of a parameter that was given no scale.
+_UNSCALED = {0.0: "0.0000", 1.0: "1.0000"}
 
 
 class Controls:
@@ -44,6 +47,9 @@ class Controls:
         self._remap = optional(interfaces.REMAP)
         self._host_editing = optional(interfaces.HOST_EDITING)
         self._infos: dict[int, ParameterInfo] | None = None
+        self._scales: dict[int, Scale] = {}
+        self._maximum_texts: dict[int, str] = {}
+        """Of the parameters whose plain values are not the controller's own."""
 
     def parameters(self) -> list[ParameterInfo]:
         if not self._controller:
@@ -57,14 +63,21 @@ class Controls:
                 found[record.id] = ParameterInfo(
                     id=record.id,
                     title=wide_text(record.title),
-                    units=wide_text(record.units),
+                    units=self._true_units(record.id, wide_text(record.units)),
                     step_count=max(record.step_count, 0),
                     default=normalized(record.default),
                     flags=ParameterFlags(record.flags & _KNOWN_FLAGS),
                     group_id=record.unit_id,
                 )
-        self._infos = found
+        self._infos, self._scales, self._maximum_texts = found, {}, {}
         return list(found.values())
+
+    def _true_units(self, param: int, units: str) -> str:
+        """None for a text that is only the normalized value. Seconds may well end at 1."""
+        if units.strip() in ("", "s", "sec"):
+            return units
+        unscaled = all(self._own_text(param, end) == text for end, text in _UNSCALED.items())
+        return "" if unscaled else units
 
     def _info(self, param: int) -> ParameterInfo:
         if self._infos is None:
@@ -111,15 +124,18 @@ class Controls:
             self._controller.set_value(param, normalized(value))
 
     def to_text(self, param: int, value: float) -> str:
+        return tidy(self._own_text(param, value))
+
+    def _own_text(self, param: int, value: float) -> str:
         """Falls back on the plain value when the plug-in has no text."""
         text = String128()
         if self._controller and self._controller.to_text(param, normalized(value), text) == OK:
             return wide_text(text)
-        return f"{self.to_plain(param, value):.6g}"
+        return f"{self._own_plain(param, value):.6g}"
 
     def from_text(self, param: int, text: str) -> float | None:
-        parse, show = partial(self._parse, param), partial(self.to_text, param)
-        return typed.read(text, self._info(param).units, parse, show)
+        parse, show = partial(self._parse, param), partial(self._own_text, param)
+        return typed.read(text, self._info(param), parse, show)
 
     def _parse(self, param: int, text: str) -> float | None:
         # A buffer of full size, as plug-ins copy all of it or edit it in place.
@@ -130,11 +146,29 @@ class Controls:
         return None if math.isnan(value.value) else normalized(value.value)
 
     def to_plain(self, param: int, value: float) -> float:
-        value = normalized(value)
-        plain: float = self._controller.to_plain(param, value) if self._controller else value
-        return value if math.isnan(plain) else max(-_LARGEST_PLAIN, min(plain, _LARGEST_PLAIN))
+        return _bounded(self._scale(param).to_plain(normalized(value)))
 
     def from_plain(self, param: int, plain: float) -> float:
+        return self._scale(param).from_plain(plain)
+
+    def _scale(self, param: int) -> Scale:
+        if param not in self._scales:
+            own = Scale(partial(self._own_plain, param), partial(self._own_value, param))
+            scale = scale_of(self._info(param), own, partial(self._own_text, param))
+            self._scales[param] = scale
+            if scale is not own:
+                self._maximum_texts[param] = self._own_text(param, 1)
+        return self._scales[param]
+
+    def _ranges_moved(self) -> bool:
+        return any(self._own_text(param, 1) != text for param, text in self._maximum_texts.items())
+
+    def _own_plain(self, param: int, value: float) -> float:
+        value = normalized(value)
+        plain: float = self._controller.to_plain(param, value) if self._controller else value
+        return value if math.isnan(plain) else _bounded(plain)
+
+    def _own_value(self, param: int, plain: float) -> float:
         return normalized(self._controller.from_plain(param, plain) if self._controller else plain)
 
     def remap(self, old_class_id: str, old_param: int) -> int | None:
@@ -146,6 +180,10 @@ class Controls:
         if not self._remap or self._remap.get_compatible_id(old_uid, old_param, byref(param)) != OK:
             return None
         return param.value if param.value <= MAX_PARAMETER_ID else None
+
+
+def _bounded(plain: float) -> float:
+    return max(-BOUNDLESS, min(plain, BOUNDLESS))
 
 
 def _program_lists(units: Reference) -> dict[int, tuple[str, ...]]:

@@ -13,6 +13,7 @@ from plugwire.formats.vst3.controls import Controls
 from plugwire.formats.vst3.handler import Handler
 from plugwire.formats.vst3.module import AUDIO_CLASS, Module, open_module, query_into
 from plugwire.formats.vst3.objects import Reference
+from plugwire.formats.vst3.quirks import NEED_WHOLE_BLOCKS
 from plugwire.formats.vst3.stream import Stream
 from plugwire.formats.vst3.structs import SetupRecord, Uid
 from plugwire.hosting import (
@@ -24,9 +25,11 @@ from plugwire.hosting import (
     Host,
     Plugin,
     PluginInfo,
+    RestartFlags,
     Setup,
     State,
 )
+from plugwire.system.threads import native_threads
 from plugwire.system.vst3 import FAILURES, OK, result_text, uid_text
 
 log = logging.getLogger(__name__)
@@ -39,7 +42,7 @@ _UPDATE = "reinstall or update the plug-in"
 def load(info: PluginInfo, host: Host, setup: Setup = USUAL_SETUP) -> Plugin:
     """Raises PlugwireError, with nothing left loaded, if the plug-in cannot be started."""
     with ExitStack() as cleanup:
-        plugin = _Instance(info, host, cleanup)
+        plugin = _Instance(info, host, setup, cleanup)
         plugin.teardown = cleanup.pop_all()
     return plugin
 
@@ -60,14 +63,17 @@ class _Instance(Controls):
 
     teardown: ExitStack
 
-    def __init__(self, info: PluginInfo, host: Host, cleanup: ExitStack) -> None:
+    def __init__(self, info: PluginInfo, host: Host, setup: Setup, cleanup: ExitStack) -> None:
         """Each step leaves its own undoing on `cleanup`, which so unwinds in the right order."""
-        self._name = info.name
-        self._active = False
+        self._name, self._host = info.name, host
+        self._active = self._given_state = False
+        self._needs_whole_blocks = info.class_id.upper() in NEED_WHOLE_BLOCKS
+        threads = native_threads()
         # Released last, for the sake of plug-ins that use it without holding a reference.
         handler = Handler(host)
         cleanup.callback(handler.close)
         module = open_module(Path(info.location), host, cleanup)
+        self._context = module.context
         self._generator = "Generator" in self._subcategories(module, info)
 
         component = module.create(info.class_id, interfaces.COMPONENT)
@@ -95,6 +101,18 @@ class _Instance(Controls):
         self._requirements = query_into(cleanup, processor, interfaces.CONTEXT_REQUIREMENTS)
         self._buses = Buses(component, processor)
         cleanup.callback(self.deactivate)
+        # LSP applies a state at once, and divides by the rate. A refusal is left to activate.
+        self._set_up(setup)
+        self._note_threads(threads)
+
+    def _set_up(self, setup: Setup) -> int:
+        record = SetupRecord(setup.process_mode, _FLOAT_32, setup.max_block, setup.rate)
+        result: int = self._processor.setup_processing(byref(record))
+        return result
+
+    def _note_threads(self, before: set[int]) -> None:
+        if native_threads() - before:
+            self._context.started_threads = True
 
     def _subcategories(self, module: Module, info: PluginInfo) -> tuple[str, ...]:
         for entry in module.classes():
@@ -147,7 +165,10 @@ class _Instance(Controls):
 
     def set_state(self, state: State) -> None:
         if state.component:
+            threads = native_threads()
             result = _restore(self._component.set_state, state.component)
+            self._given_state = True
+            self._note_threads(threads)
             # A DPF plug-in with no parameters refuses the one state that it can have.
             if result not in _ACCEPTED and _save(self._component.get_state)[1] != state.component:
                 self._check(result, "load the state", "use one saved by this plug-in and version")
@@ -164,10 +185,9 @@ class _Instance(Controls):
     def activate(self, setup: Setup) -> Activation:
         self.deactivate()
         self._buses.negotiate(setup.channels)
-        record = SetupRecord(setup.process_mode, _FLOAT_32, setup.max_block, setup.rate)
         action = f"run at {setup.rate:g} Hz in blocks of {setup.max_block}"
         cure = "try another rate or block size"
-        self._check(self._processor.setup_processing(byref(record)), action, cure)
+        self._check(self._set_up(setup), action, cure)
         self._buses.switch_on(setup)
         if self._requirements:
             # Plug-ins expect the question, though the core always fills in all that it knows.
@@ -185,9 +205,14 @@ class _Instance(Controls):
             tail=INFINITE_TAIL if self._generator else tail,
             process_address=self._processor.function_address("process"),
             instance_address=self._processor.address,
+            needs_whole_blocks=self._needs_whole_blocks,
+            loads_in_background=self._given_state and self._context.works_in_background,
         )
         # Its result means little: plug-ins with nothing to do here answer in every way.
         self._processor.set_processing(True)
+        # mda's text for times learns the sample rate only now, and it says nothing.
+        if self._ranges_moved():
+            self._host.restart(RestartFlags.PARAM_TITLES_CHANGED)
         return activation
 
     def buses(self) -> tuple[tuple[Bus, ...], tuple[Bus, ...]]:

@@ -41,6 +41,10 @@ class RunLoop:
         self._watches: list[_Watch] = []
         self._timers: list[_Timer] = []
 
+    @property
+    def in_use(self) -> bool:
+        return bool(self._watches or self._timers)
+
     def watch(self, address: int, fd: int) -> int:
         try:
             os.fstat(fd)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from plugwire.formats.text import with_units
 from plugwire.hosting import ParameterFlags
 from plugwire.remote.layout.widgets import CARD, Color, Frame, Kind, Widget
 from plugwire.rig.model import Param, Slot
@@ -57,9 +58,11 @@ def _middle(frame: Frame, kind: Kind) -> Frame:
 
 def _parameter(param: Param, frame: Frame, color: Color) -> Iterator[Widget]:
     info, kind = param.info, _kind(param)
-    yield from _card(
-        param, f"{info.title} ({info.units})" if info.units else info.title, frame, color
-    )
+    # The card shows the plug-in's text, which may be words or have units of its own.
+    ends = (param.minimum_text, param.maximum_text)
+    is_bare = any(with_units(text, info.units) != text.strip() for text in ends)
+    title = f"{info.title} ({info.units})" if is_bare else info.title
+    yield from _card(param, title, frame, color)
     yield Widget(
         kind,
         _middle(frame, kind),

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from plugwire.formats.text import BOUNDLESS
 from plugwire.remote.views import Json, finite
 from plugwire.rig.model import MODES, Param, Slot
+from plugwire.rig.playing.conversion import plain_units
 from plugwire.rig.rig import Rig
 from plugwire_schemas.limits import MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
 
@@ -12,6 +14,8 @@ READ, WRITE, BOTH = 1, 2, 3
 
 _PITCHES = 128
 _MOST_LISTED_STEPS = 128
+# Clients draw a fader over the range, which so cannot start at minus infinity.
+_FADER_DECIBELS = 120
 # The spec's names, for the units that it has.
 _UNITS = {
     "dB": "gain.decibel",
@@ -102,7 +106,9 @@ def _of_param(rig: Rig, param: Param) -> Iterator[Method]:
 
     yield method("", _number(title, access, steps=info.step_count), lambda: finite(param.value))
     low, high = sorted((finite(param.minimum), finite(param.maximum)))
-    plain = _number(f"{title} in real units", access, low, high, units=info.units)
+    if low <= -BOUNDLESS:
+        low = min(high, 0) - _FADER_DECIBELS
+    plain = _number(f"{title} in real units", access, low, high, units=plain_units(param))
     yield method("/plain", plain, lambda: finite(param.plain))
     yield method("/text", _text(f"{title} as text", access, param.labels), lambda: param.text)
     if not param.read_only:

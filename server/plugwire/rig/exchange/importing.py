@@ -10,7 +10,7 @@ from plugwire.automation.lane import Floats, Lane
 from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Model, Param
-from plugwire.rig.playing.conversion import Converter
+from plugwire.rig.playing.conversion import Converter, covers, refusal
 from plugwire.rig.recording.lanes import require_automatable
 
 
@@ -65,10 +65,11 @@ def _param_of(model: Model, column: table.Column) -> Param:
 
 
 def _check_range(param: Param, column: table.Column, name: str) -> None:
-    outside = column.plain & ~param.covers(column.values)
+    outside = column.plain & ~covers(param, column.values)
     if outside.any():
         row = np.flatnonzero(outside)[np.argmin(column.lines[outside])]
-        raise _RowError(f"{name}, line {column.lines[row]}: {param.refusal(column.values[row])}")
+        reason = refusal(param, column.values[row])
+        raise _RowError(f"{name}, line {column.lines[row]}: {reason}")
 
 
 def _joined(columns: list[tuple[table.Column, Floats]]) -> Lane:

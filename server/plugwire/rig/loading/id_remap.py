@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from plugwire.engine.ipc.messages import Loaded
-from plugwire.hosting import PluginInfo
+from plugwire.hosting import ParameterFlags, PluginInfo
 from plugwire.names import slug
 from plugwire.rig.model import Param, Slot
 
@@ -27,20 +27,21 @@ def match_parameters(slot: Slot, plugin: PluginInfo, loaded: Loaded) -> dict[int
     titles = {found.info.id: found.info.title for found in loaded.report.parameters}
     unmoved = list(slot.by_id.items())
     answers = [((loaded.new_ids or {}).get(old), param) for old, param in unmoved]
+    bypass = _bypass(slot, loaded)
     if plugin.class_id != slot.plugin.class_id:
-        return _assign(titles, answers)
+        return _assign(titles, answers, bypass)
     if is_update(slot, plugin) and (loaded.state_error or not _is_forward(slot.plugin, plugin)):
         # No version has a map from a later one, or from a state that it could not read.
-        return _assign(titles, _namesakes(slot, titles), unmoved)
+        return _assign(titles, _namesakes(slot, titles), bypass, unmoved)
     if loaded.new_ids is None:
-        return _assign(titles, unmoved)
+        return _assign(titles, unmoved, bypass)
     if plugin.kind == "python":
         # The SDK answers for every ID, and from the very state that it was given.
-        return _assign(titles, answers)
+        return _assign(titles, answers, bypass)
     if _is_stale(slot, plugin, titles, answers):
         return _assign(titles, unmoved)
     # A new version need only answer for the IDs that it has changed.
-    return _assign(titles, answers, unmoved)
+    return _assign(titles, answers, bypass, unmoved)
 
 
 def _assign(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
@@ -53,6 +54,13 @@ def _assign(titles: dict[int, str], *rounds: Claims) -> dict[int, Param]:
                 matched[new] = param
                 served.add(param)
     return matched
+
+
+def _bypass(slot: Slot, loaded: Loaded) -> Claims:
+    """A bypass continues the old one, though maps leave it out: it is often the framework's."""
+    infos = (found.info for found in loaded.report.parameters if found.listed)
+    new = next((info.id for info in infos if ParameterFlags.IS_BYPASS in info.flags), None)
+    return [(new, slot.bypass)] if slot.bypass else []
 
 
 def _is_forward(old: PluginInfo, new: PluginInfo) -> bool:

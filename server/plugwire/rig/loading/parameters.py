@@ -40,7 +40,9 @@ def take_reading(param: Param, reading: Reading) -> None:
 
 
 def _take_report(param: Param, found: ParameterReport) -> None:
-    param.info, param.index, param.listed = found.info, found.index, found.listed
+    param.info, param.index = found.info, found.index
+    # A stand-in for a MIDI controller is listed for as long as the rig has a use for it.
+    param.listed = found.listed or (bool(param.lane or param.bindings) and not param.is_program)
     param.minimum, param.maximum, param.labels = found.minimum, found.maximum, found.labels
     param.minimum_text, param.maximum_text = found.minimum_text, found.maximum_text
     param.orphan = False

@@ -6,6 +6,7 @@ import numpy as np
 
 from plugwire.engine.ipc.messages import ParameterReport, Reading, SlotReport
 from plugwire.engine.service import Service
+from plugwire.formats.text import states, tidy
 from plugwire.hosting import ParameterFlags
 from plugwire.rig.link import Link
 from plugwire.rig.model import Param
@@ -36,6 +37,12 @@ async def values_to_restore(
             now = DiscreteSteps(found.info.step_count, found.labels)
             if now.differ_from(before):
                 value = float(now.same_as(before, np.array([value]))[0])
+        elif not _same_scale(old, found) and _has_raw_plain(old):
+            if updated and value == old.value:
+                value = await _same_text(link, number, old, found)
+        elif not _same_scale(old, found) and not updated and old.slot.plugin.kind == "vst3":
+            # Its range may follow the sample rate, which mda's text learns only once it is active.
+            value = None if _is_same_plain(old, found.reading.plain) else value
         elif not _same_scale(old, found) or (updated and value == old.value):
             value = await _same_plain(link, number, old, found)
         if value is not None and value != found.reading.value:
@@ -48,6 +55,29 @@ def _same_scale(old: Param, new: ParameterReport) -> bool:
     return before == (new.minimum, new.maximum, new.info.step_count)
 
 
+def _is_same_plain(old: Param, plain: float) -> bool:
+    return math.isclose(plain, old.plain, rel_tol=1e-6, abs_tol=1e-9)
+
+
+def _has_raw_plain(old: Param) -> bool:
+    """Whether its plain value may be a VST3 controller's own, and not the number in its text.
+
+    A rig of format 1 holds those, so another scale then says nothing of the plug-in.
+    """
+    is_normalized = (old.minimum, old.maximum) == (0, 1)
+    is_shown = states(old.text, old.info.units, old.plain)
+    return old.slot.plugin.kind == "vst3" and (is_normalized or not is_shown)
+
+
+async def _same_text(link: Link, number: int, old: Param, new: ParameterReport) -> float | None:
+    """None if only the state can tell."""
+    if await link.call(Service.to_text, number, new.info.id, old.value) == tidy(old.text):
+        return old.value
+    if old.info.units != new.info.units:
+        return None
+    return await link.call(Service.from_text, number, new.info.id, old.text)
+
+
 async def _same_plain(link: Link, number: int, old: Param, new: ParameterReport) -> float | None:
     """None if the state has it already, or if only the plug-in can convert it."""
 
@@ -56,12 +86,10 @@ async def _same_plain(link: Link, number: int, old: Param, new: ParameterReport)
         converted = await link.call(Service.convert, number, new.info.id, values, to_plain=to_plain)
         return float(converted[0])
 
-    def is_it(plain: float) -> bool:
-        return math.isclose(plain, old.plain, rel_tol=1e-6, abs_tol=1e-9)
-
-    if is_it(new.reading.plain) and (old.value == new.reading.value or not _same_scale(old, new)):
+    in_state = _is_same_plain(old, new.reading.plain)
+    if in_state and (old.value == new.reading.value or not _same_scale(old, new)):
         return None
-    if is_it(await convert(old.value, to_plain=True)):
+    if _is_same_plain(old, await convert(old.value, to_plain=True)):
         return old.value
     if old.info.units != new.info.units:
         return None
