@@ -53,7 +53,7 @@ def test_inspect_describes_the_probe(in_process, probe_log):
 def test_a_plugins_text_is_neither_markup_nor_escapes(in_process):
     Path("loud.py").write_text(LOUD)
     table = in_process("inspect", "loud.py:Loud").stdout
-    assert re.search(r"^level .* 0 to 1 \[/bold\] \[2J ", table, re.MULTILINE)
+    assert re.search(r"^level .* 0.000 to 1.000 \[/bold\] \[2J ", table, re.MULTILINE)
     assert "\x1b" not in table
 
 
