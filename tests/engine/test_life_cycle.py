@@ -38,7 +38,7 @@ async def test_calls_come_in_the_documented_order(engine, log, name, greeting, f
     engine.render(300)
     await engine.arrange()
     assert methods(log, name) == [
-        *("initialize", *greeting, "setBusArrangements", *ACTIVATION),
+        *("initialize", *greeting, "setupProcessing", "setBusArrangements", *ACTIVATION),
         *(*DEACTIVATION, farewell, "terminate"),
     ]
     assert probe.calls(log)[-1] == "Module exit"

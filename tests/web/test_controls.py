@@ -321,7 +321,7 @@ def test_like_parameters_are_faders_with_tidy_text(bare_desk):
     expect(desk.page.locator("pw-fader")).to_have_count(29)
     desk.slider("100Hz").press("Enter")
     desk.page.keyboard.type("-6 dB\n")
-    expect(desk.slider("100Hz")).to_have_attribute("aria-valuetext", "-6.0 dB")
+    expect(desk.slider("100Hz")).to_have_attribute("aria-valuetext", "-6 dB")
     cap = desk.cell("100Hz").locator(".fader-cap")
     x, y = middle(cap)
     desk.touch("Start", (x, y))
