@@ -1,0 +1,1 @@
+"""The LV2 binding. Private."""
