@@ -10,11 +10,14 @@ import typer
 
 from plugwire.errors import PlugwireError
 
-SPEC_HELP = "builtin:NAME, an installed plug-in's name, a path to a .vst3, or FILE.py:Class."
+SPEC_HELP = (
+    "builtin:NAME, an installed plug-in's name, lv2:URI, a path to a bundle, or FILE.py:Class."
+)
 DEFAULT_BLOCK = 128
 LONGEST_SECONDS = 1_000_000
 
-_NAMED_SPEC = re.compile(r"([^=/\\]+)=(.*)", re.DOTALL)
+# A URI may hold an equals sign.
+_NAMED_SPEC = re.compile(r"(?!lv2:)([^=/\\]+)=(.*)", re.DOTALL)
 
 
 class Depth(enum.StrEnum):

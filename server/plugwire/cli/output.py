@@ -3,16 +3,20 @@
 import contextlib
 import errno
 import io
+import itertools
 import json
 import os
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TextIO
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
 _LABEL_COLUMNS = 9
-_UNLIMITED_COLUMNS = 10_000
+_GUTTER = "  "
+_NARROWEST = 4
 
 _background: list[Callable[..., object]] = []
 
@@ -95,20 +99,26 @@ def as_json(value: object) -> None:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Cells wrap to fit a terminal. In a pipe, each row is one line."""
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
+    # rich's own tables take about a millisecond a row, and there may be a thousand plug-ins.
+    from rich.cells import cell_len, chop_cells, set_cell_size
 
-    columns = [Column(heading, overflow="fold") for heading in headings]
-    grid = Table(*columns, box=None, pad_edge=False)
-    for row in rows:
-        grid.add_row(*(Text(one_line(cell)) for cell in row))
-    console = Console()
-    if not console.is_terminal:
-        console.width = _UNLIMITED_COLUMNS
-    with console.capture() as drawn:
-        console.print(grid)
-    _write(sys.stdout, "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines()))
+    def wrapped(cell: str, width: int) -> list[str]:
+        if cell_len(cell) <= width:
+            return [cell]
+        return [part for line in textwrap.wrap(cell, width) for part in chop_cells(line, width)]
+
+    grid = [[one_line(cell) for cell in row] for row in (headings, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
+    if sys.stdout and sys.stdout.isatty():
+        room = shutil.get_terminal_size().columns - len(_GUTTER) * (len(widths) - 1)
+        while sum(widths) > room and max(widths) > _NARROWEST:
+            widths[widths.index(max(widths))] -= 1
+    lines = (
+        _GUTTER.join(map(set_cell_size, parts, widths)).rstrip()
+        for row in grid
+        for parts in itertools.zip_longest(*map(wrapped, row, widths), fillvalue="")
+    )
+    _write(sys.stdout, "".join(f"{line}\n" for line in lines))
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -59,8 +60,11 @@ def search_folders(
     if system == "darwin":
         roots = (home, Path("/"), Path("/Network"))
         return [*(root / "Library/Audio/Plug-Ins/VST3" for root in roots), application / "VST3"]
-    shared = [Path("/usr/lib/vst3"), Path("/usr/local/lib/vst3")]
-    return [home / ".vst3", *shared, application / "vst3"]
+    roots, multiarch = ("/usr", "/usr/local"), sysconfig.get_config_var("MULTIARCH") or ""
+    standard = [home / ".vst3", *(Path(root, "lib/vst3") for root in roots), application / "vst3"]
+    # Distributions add these. They come last, so that a name means the standard place's copy.
+    others = [Path(root, name, "vst3") for name in ("lib64", f"lib/{multiarch}") for root in roots]
+    return list(dict.fromkeys(standard + others))
 
 
 def standard_folders() -> list[Path]:

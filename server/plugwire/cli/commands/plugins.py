@@ -3,10 +3,13 @@
 from dataclasses import asdict
 
 from plugwire.cli import options, output, signals
+from plugwire.hosting import PluginInfo
+
+FORMAT_NAMES = {"vst3": "VST3", "lv2": "LV2", "python": "Python"}
 
 
 def plugins(as_json: options.Json = False, plugin_path: options.PluginPath = None) -> None:
-    """List the plug-ins, and the bundles that failed to load."""
+    """List the plug-ins, and those that cannot be used, with the reason."""
     from plugwire.builtin import BUILTINS
     from plugwire.rig.loading.finder import Finder
 
@@ -16,12 +19,21 @@ def plugins(as_json: options.Json = False, plugin_path: options.PluginPath = Non
         output.as_json({"plugins": [asdict(info) for info in found], "failed": failed})
         return
     rows = [
-        (info.class_id, info.vendor, ", ".join(info.categories), "built in")
-        if info.class_id in BUILTINS
-        else (info.name, info.vendor, ", ".join(info.categories), info.location)
+        (
+            info.class_id if info.class_id in BUILTINS else info.name,
+            FORMAT_NAMES[info.kind],
+            info.vendor,
+            ", ".join(info.categories),
+            "built in" if info.class_id in BUILTINS else _place(info),
+        )
         for info in found
     ]
-    output.table(("Plug-in", "Vendor", "Categories", "Location"), rows)
+    output.table(("Plug-in", "Format", "Vendor", "Categories", "Location"), rows)
     if failures:
         output.say()
         output.table(("Failed", "Reason"), failures.items())
+
+
+def _place(info: PluginInfo) -> str:
+    """An LV2 plug-in goes by its URI, wherever its bundle is."""
+    return f"lv2:{info.class_id}" if info.kind == "lv2" else info.location

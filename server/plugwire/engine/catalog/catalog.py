@@ -9,8 +9,10 @@ from pathlib import Path
 
 from plugwire.builtin import BUILTINS
 from plugwire.engine.catalog import scanner
+from plugwire.engine.catalog.lv2_catalog import LACK, PREFIX, Lv2Catalog
 from plugwire.engine.catalog.scan_cache import ScanCache
 from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.formats.lv2 import discovery as lv2_discovery
 from plugwire.formats.vst3 import discovery
 from plugwire.hosting import PluginInfo
 
@@ -18,6 +20,7 @@ ENTRY_POINT_GROUP = "plugwire.processors"
 
 _BUNDLE_SPEC = re.compile(r"(.*?\.vst3)[/\\]*(?::(.+))?", re.IGNORECASE | re.DOTALL)
 _FILE_SPEC = re.compile(r"(.*\.py)(?::([^:/\\]*))?", re.DOTALL)
+_LV2_SPEC = re.compile(r"(?!\w+://)(.*?\.lv2)[/\\]*(?::.+)?", re.IGNORECASE | re.DOTALL)
 _SEE_LIST = "`plugwire plugins` lists them all"
 
 
@@ -34,9 +37,16 @@ class Catalog:
         """Location to reason, for what could not be scanned."""
         self._extra_folders = [Path(folder).expanduser().absolute() for folder in extra_folders]
         self._time_limit = time_limit
-        self._cache = ScanCache()
+        self._cache = ScanCache("scans-2.json")
+        self.lv2 = Lv2Catalog(self._extra_folders, time_limit)
 
     def scan(self) -> list[PluginInfo]:
+        """All that can be used, with the LV2 plug-ins last."""
+        plugins, lv2 = self._scan_without_lv2(), self.lv2.scan()
+        self.failures |= lv2.failures()
+        return plugins + lv2.usable()
+
+    def _scan_without_lv2(self) -> list[PluginInfo]:
         """Built-ins, extra folders, entry points, default folders; each class ID's first only."""
         self.failures = {}
         locations = [
@@ -50,7 +60,9 @@ class Catalog:
         return list(plugins.values())
 
     def resolve(self, spec: str) -> PluginInfo:
-        """Takes what `installed` does, `path.vst3`, `path.vst3:Class Name` or `file.py:Class`."""
+        """Takes what `installed` does, a bundle's path, `BUNDLE:Class Name` or `file.py:Class`."""
+        if spec.startswith(PREFIX):
+            return self.installed(spec)
         if match := _FILE_SPEC.fullmatch(spec):
             path = _existing(match[1])
             if not match[2]:
@@ -62,10 +74,23 @@ class Catalog:
                 return info
             names = [info.name for info in plugins]
             raise UnknownNameError("plug-in", match[2], names, f"looked in {match[1]}")
-        return self.installed(spec)
+        if found := _lv2_bundle(spec):
+            return self.lv2.in_bundle(*found)
+        try:
+            return self.installed(spec)
+        except UnknownNameError:
+            if match := _LV2_SPEC.fullmatch(spec):
+                reason = f"{_existing(match[1])} has no {lv2_discovery.MANIFEST}"
+                raise PlugwireError(f"{reason}, so it is no LV2 bundle") from None
+            raise
 
     def installed(self, name_or_class_id: str) -> PluginInfo:
-        """A built-in, or what a scan finds, in any letter case. Never a path."""
+        """A built-in, or what a scan finds, in any letter case; or `lv2:URI`. Never a path.
+
+        A name means an LV2 plug-in only if it means nothing else.
+        """
+        if name_or_class_id.startswith(PREFIX):
+            return self._installed_lv2(name_or_class_id.removeprefix(PREFIX), None)
         folded = name_or_class_id.casefold()
         if folded in BUILTINS:
             return BUILTINS[folded]
@@ -79,17 +104,27 @@ class Catalog:
         failed = [bundle for bundle in namesakes if bundle in self.failures]
         if failed:
             raise self._failure(failed[0])
-        plugins = self.scan()
+        plugins = self._scan_without_lv2()
         if info := _named(plugins, folded) or next(iter(likely), None):
             return info
         names = [info.class_id if info.class_id in BUILTINS else info.name for info in plugins]
-        raise UnknownNameError("plug-in", name_or_class_id, names, _SEE_LIST)
+        return self._installed_lv2(name_or_class_id, names)
+
+    def _installed_lv2(self, name: str, other_names: list[str] | None) -> PluginInfo:
+        """`other_names` are those of other formats, if the name might have meant one of them."""
+        listing = self.lv2.scan()
+        if info := self.lv2.take(listing, name):
+            return info
+        names = [info.class_id if ":" in name else info.name for info in listing.usable()]
+        kind = "LV2 plug-in" if other_names is None else "plug-in"
+        cure = listing.broken.get(LACK, _SEE_LIST)
+        raise UnknownNameError(kind, name, [*(other_names or ()), *names], cure)
 
     def find(self, class_id: str) -> PluginInfo | None:
-        """The installed plug-in with that class ID, or else one that replaces it."""
+        """The installed plug-in with that class ID, or else one that replaces it. Not for LV2."""
         if class_id in BUILTINS:
             return BUILTINS[class_id]
-        plugins, folded = self.scan(), class_id.casefold()
+        plugins, folded = self._scan_without_lv2(), class_id.casefold()
         same = [info for info in plugins if info.class_id.casefold() == folded]
         successors = [info for info in plugins if folded in map(str.casefold, info.replaces)]
         return next(iter(same + successors), None)
@@ -133,9 +168,27 @@ class Catalog:
 
 def named_path(spec: str) -> Path | None:
     """The file or the bundle that `resolve` would open, if it is there."""
+    if spec.startswith(PREFIX):
+        return None
     if match := _FILE_SPEC.fullmatch(spec) or _BUNDLE_SPEC.fullmatch(spec):
         with contextlib.suppress(PlugwireError):
             return _existing(match[1])
+    elif found := _lv2_bundle(spec):
+        return found[0]
+    return None
+
+
+def _lv2_bundle(spec: str) -> tuple[Path, str | None] | None:
+    """The LV2 bundle that a SPEC names, with what follows its colon.
+
+    A bare word is a plug-in's name, even beside a folder that is called so.
+    """
+    for end in [*(colon.start() for colon in re.finditer(":", spec)), len(spec)]:
+        text = spec[:end]
+        if "/" in text or os.sep in text or text.lower().endswith(".lv2"):
+            with contextlib.suppress(PlugwireError):
+                if lv2_discovery.is_bundle(path := _existing(text)):
+                    return path, spec[end + 1 :] or None
     return None
 
 

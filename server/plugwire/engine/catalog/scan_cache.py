@@ -1,7 +1,10 @@
 """Remembers scans until their files change. Losing it costs only time."""
 
 import contextlib
+import functools
+import hashlib
 import json
+import os
 import tempfile
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -10,15 +13,22 @@ from typing import Any
 
 import platformdirs
 
-from plugwire.engine.catalog.scanner import Scan, is_bundle
+from plugwire.engine.catalog.scanner import Scan, is_bundle, is_manifest
+from plugwire.formats.lv2 import features
+from plugwire.system.lv2 import libraries_stamp
+
+_LV2_ENDINGS = (".ttl", ".so", ".dylib", ".dll")
 
 
 class ScanCache:
     """The results of earlier scans, kept on disk."""
 
-    def __init__(self) -> None:
-        self._path = platformdirs.user_cache_path("plugwire", appauthor=False) / "scans-1.json"
-        self._entries = self._read()
+    def __init__(self, file_name: str) -> None:
+        self._path = platformdirs.user_cache_path("plugwire", appauthor=False) / file_name
+
+    @functools.cached_property
+    def _entries(self) -> dict[str, Any]:
+        return self._read()
 
     def get(self, location: str) -> Scan | None:
         try:
@@ -30,11 +40,11 @@ class ScanCache:
             return None
 
     def update(self, scans: Mapping[str, Scan]) -> None:
-        """Keeps successes, crashes and hangs, but no error: a missing library may turn up."""
+        """Keeps successes, crashes and hangs. Of errors it keeps only LV2's, which are many."""
         # Another process may have written since.
-        self._entries |= self._read()
+        self._entries.update(self._read())
         for location, scan in scans.items():
-            if scan.plugins or scan.fatal:
+            if (scan.plugins or scan.fatal or is_manifest(location)) and not scan.changeable:
                 self._entries[location] = {"stamp": _stamp(location, scan), "scan": asdict(scan)}
             else:
                 self._entries.pop(location, None)
@@ -55,6 +65,8 @@ class ScanCache:
 
 def _stamp(location: str, scan: Scan) -> list[str]:
     """Size and time of the files that a scan read; nothing if they cannot be told."""
+    if is_manifest(location):
+        return _lv2_stamp(Path(location).parent, scan)
     if not is_bundle(location) and not scan.source:
         return []
     path = Path(scan.source or location)
@@ -65,3 +77,20 @@ def _stamp(location: str, scan: Scan) -> list[str]:
     except OSError:
         return []
     return sorted(f"{file} {stat.st_size} {stat.st_mtime_ns}" for file, stat in stats.items())
+
+
+def _lv2_stamp(bundle: Path, scan: Scan) -> list[str]:
+    """A digest, as there are thousands of files. A fault holds only until libraries change."""
+    facts = [*sorted(features.SUPPORTED), libraries_stamp() if scan.faulty else ""]
+    folders = [str(bundle)]
+    try:
+        while folders:
+            for entry in sorted(os.scandir(folders.pop()), key=lambda entry: entry.name):
+                if entry.is_dir(follow_symlinks=False):
+                    folders.append(entry.path)
+                elif entry.name.endswith(_LV2_ENDINGS) and entry.is_file():
+                    stat = entry.stat()
+                    facts.append(f"{entry.path} {stat.st_size} {stat.st_mtime_ns}")
+    except OSError:
+        return []
+    return [hashlib.sha256(os.fsencode("\n".join(facts))).hexdigest()]

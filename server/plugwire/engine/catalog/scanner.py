@@ -15,11 +15,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO, Any, Self
 
 from plugwire.errors import PlugwireError
+from plugwire.formats.lv2 import discovery as lv2_discovery
 from plugwire.hosting import PluginInfo
 from plugwire.system import processes
 
@@ -42,12 +43,20 @@ class Scan:
     """Whether it took the child down."""
     source: str = ""
     """The file that defines a Python processor."""
+    refusals: dict[str, str] = field(default_factory=dict)
+    """By class ID, why one of the plug-ins cannot be used."""
+    changeable: bool = False
+    """Whether its plug-ins may be others next time, although its files are the same."""
+
+    @property
+    def faulty(self) -> bool:
+        return bool(self.error or self.refusals)
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
         plugins = tuple(
             PluginInfo(
-                kind="vst3" if info["kind"] == "vst3" else "python",
+                kind=info["kind"] if info["kind"] in ("vst3", "lv2") else "python",
                 class_id=str(info["class_id"]),
                 name=str(info["name"]),
                 location=str(info["location"]),
@@ -58,15 +67,27 @@ class Scan:
             )
             for info in fields["plugins"]
         )
-        return cls(plugins, str(fields["error"]), bool(fields["fatal"]), str(fields["source"]))
+        return cls(
+            plugins,
+            error=str(fields["error"]),
+            fatal=bool(fields["fatal"]),
+            source=str(fields["source"]),
+            refusals={str(key): str(reason) for key, reason in dict(fields["refusals"]).items()},
+            changeable=bool(fields["changeable"]),
+        )
 
 
 def is_bundle(location: str) -> bool:
     return location.lower().endswith(".vst3")
 
 
+def is_manifest(location: str) -> bool:
+    """An LV2 bundle may have any name, so its manifest stands for it."""
+    return location.endswith(f"/{lv2_discovery.MANIFEST}")
+
+
 def scan(locations: Sequence[str], time_limit: float = TIME_LIMIT) -> dict[str, Scan]:
-    """Takes bundles' paths, `module:Class` and `/path/file.py:Class`. Blocks until all are done."""
+    """Takes VST3 bundles, LV2 manifests, `module:Class` and `/path/file.py:Class`. It blocks."""
     results: dict[str, Scan] = {}
     while pending := [location for location in locations if location not in results]:
         with _child(pending) as (process, lines):
@@ -149,9 +170,16 @@ def _describe(location: str) -> Scan:
     try:
         if is_bundle(location):
             from plugwire.formats.vst3 import discovery
+            from plugwire.formats.vst3.module import open_module
 
-            plugins = tuple(discovery.describe(Path(location)))
-            return Scan(plugins, "" if plugins else "it holds no audio plug-in")
+            with contextlib.ExitStack() as cleanup:
+                changeable = open_module(Path(location), None, cleanup).classes_may_change()
+                plugins = discovery.describe(Path(location))
+            lack = "" if plugins else "it holds no audio plug-in"
+            return Scan(tuple(plugins), lack, changeable=changeable)
+        if is_manifest(location):
+            plugins, refusals = lv2_discovery.describe(Path(location).parent)
+            return Scan(tuple(plugins), refusals=refusals)
         from plugwire.formats.python import loader as python_loader
 
         info, source = python_loader.describe(location)

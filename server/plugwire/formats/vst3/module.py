@@ -18,6 +18,8 @@ from plugwire.system.vst3_loading import LoadError, open_factory
 AUDIO_CLASS = "Audio Module Class"
 COMPATIBILITY_CLASS = "Plugin Compatibility Class"
 
+_CLASSES_DISCARDABLE = 1
+
 
 @dataclass(frozen=True)
 class FactoryClass:
@@ -68,6 +70,12 @@ class Module:
     def _running_plugin_code(self) -> AbstractContextManager[None]:
         host = next((host for host in self.users if host is not None), None)
         return nullcontext() if host is None else host.running_plugin_code()
+
+    def classes_may_change(self) -> bool:
+        """Whether the factory asks hosts not to remember its classes."""
+        factory = structs.FactoryRecord()
+        self._factory.get_factory_info(byref(factory))
+        return bool(factory.flags & _CLASSES_DISCARDABLE)
 
     def classes(self) -> list[FactoryClass]:
         """Read afresh, since a factory may change its list."""

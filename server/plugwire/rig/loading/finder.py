@@ -48,6 +48,8 @@ class Finder:
         return await self._ask(lambda: self._stored(plugin))
 
     def _stored(self, plugin: PluginInfo) -> PluginInfo:
+        if plugin.kind == "lv2":
+            return self._stored_lv2(plugin)
         location, path = self._trust.vouch(plugin.location), code_path(plugin.location)
         # The catalog would open any path, but takes a module only if it is an entry point.
         harmless = "" if "/" in plugin.location else plugin.location
@@ -59,12 +61,29 @@ class Finder:
             raise PlugwireError(f"{plugin.name} is not installed")
         bundle = is_bundle(plugin.location)
         if bundle and not (os.access(path, os.F_OK) and plugin.class_id.isalnum()):
-            raise PlugwireError(
-                f"{plugin.name} is not installed; install it, or name its folder with --plugin-path"
-            )
+            raise _not_installed(plugin)
         if location is None:
-            raise PlugwireError(
-                f"{path} was not run, since you have not allowed it; if you trust it, "
-                "name it once with --plugin, or its folder with --plugin-path"
-            )
+            raise _not_allowed(path)
         return self._catalog.resolve(f"{location}:{plugin.class_id}" if bundle else location)
+
+    def _stored_lv2(self, plugin: PluginInfo) -> PluginInfo:
+        bundle = self._trust.vouch_lv2(plugin.location)
+        if found := self._catalog.lv2.find(plugin.class_id, bundle):
+            return found
+        path = Path(plugin.location)
+        if bundle is None and "\0" not in plugin.location and os.access(path, os.F_OK):
+            raise _not_allowed(path)
+        raise _not_installed(plugin)
+
+
+def _not_installed(plugin: PluginInfo) -> PlugwireError:
+    return PlugwireError(
+        f"{plugin.name} is not installed; install it, or name its folder with --plugin-path"
+    )
+
+
+def _not_allowed(path: Path) -> PlugwireError:
+    return PlugwireError(
+        f"{path} was not run, since you have not allowed it; if you trust it, "
+        "name it once with --plugin, or its folder with --plugin-path"
+    )

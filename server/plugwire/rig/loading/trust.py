@@ -8,6 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from plugwire.engine.catalog.scanner import is_bundle
+from plugwire.formats.lv2 import discovery as lv2_discovery
 from plugwire.formats.vst3.discovery import default_folders
 
 _log = logging.getLogger(__name__)
@@ -60,11 +61,20 @@ class Trust:
         if (path := code_path(location)) is None:
             return None
         bundle = is_bundle(location)
-        allowed = self._named | _remembered() | set(default_folders() if bundle else ())
-        for spelling in _spellings(path):
-            if not allowed.isdisjoint([spelling, *spelling.parents]):
-                return str(spelling) if bundle else f"{spelling}:{location.rpartition(':')[2]}"
-        return None
+        if (spelling := self._allowed(path, default_folders() if bundle else [])) is None:
+            return None
+        return str(spelling) if bundle else f"{spelling}:{location.rpartition(':')[2]}"
+
+    def vouch_lv2(self, location: str) -> Path | None:
+        """The same for an LV2 bundle, which may have any name."""
+        if not location.startswith("/") or "\0" in location:
+            return None
+        return self._allowed(Path(location), lv2_discovery.default_folders())
+
+    def _allowed(self, path: Path, usual: list[Path]) -> Path | None:
+        allowed = self._named | _remembered() | set(usual)
+        inside = (s for s in _spellings(path) if not allowed.isdisjoint([s, *s.parents]))
+        return next((spelling for spelling in inside if spelling.name != ".."), None)
 
 
 def _is_same(spelling: Path, path: Path) -> bool:

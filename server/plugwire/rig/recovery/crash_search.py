@@ -1,10 +1,12 @@
 """Finds the slot behind crashes that happen outside any call to a plug-in."""
 
+import contextlib
 import math
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from plugwire.hosting import PluginInfo
 from plugwire.rig.model import Slot
 
 # Crashes further apart than this are not taken for one fault.
@@ -14,12 +16,21 @@ _DRIVERS = ("libportaudio", "libjack", "libasound")
 
 def owners(modules: Sequence[str], slots: Iterable[Slot]) -> list[Slot]:
     """The slots that run the innermost plug-in library of a stack."""
-    bundles = {s: os.path.realpath(s.source.location) + os.sep for s in slots if s.source}
+    bundles = {slot: _places(slot.source) for slot in slots if slot.source}
     for module in modules:
         path = os.path.realpath(module) + os.sep
-        if found := [slot for slot, bundle in bundles.items() if path.startswith(bundle)]:
+        if found := [slot for slot, places in bundles.items() if path.startswith(places)]:
             return found
     return []
+
+
+def _places(plugin: PluginInfo) -> tuple[str, ...]:
+    """Where its code really is. An LV2 bundle's binary may be a link to a library elsewhere."""
+    paths = [bundle := Path(plugin.location)]
+    if plugin.kind == "lv2":
+        with contextlib.suppress(OSError):
+            paths += filter(Path.is_symlink, bundle.iterdir())
+    return tuple(os.path.realpath(path) + os.sep for path in paths)
 
 
 def in_driver(modules: Sequence[str]) -> bool:
