@@ -5,7 +5,8 @@ import { PLUS, SEARCH } from "../core/icons.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Card } from "./card.js";
-import { pickPlugin } from "./picker.js";
+import { loadingLines } from "./loading.js";
+import { pickAndLoad } from "./picker.js";
 import { Rail } from "./rail.js";
 import { enableReordering } from "./reorder.js";
 import { describeRoute, openRouting, trackMenu } from "./tracks.js";
@@ -45,7 +46,7 @@ class Rack extends HTMLElement {
     this.#menu.classList.add("edits");
     bar.append(this.#menu);
     const pane = { id: "track-pane", role: "tabpanel", "aria-label": "Chain" };
-    this.append(this.#rail.element, h("div", pane, bar, this.#scroller));
+    this.append(this.#rail.element, h("div", pane, bar, this.#scroller, loadingLines));
     enableReordering(this.#scroller);
     rig.on("structure", () => this.#draw());
     rig.on("selection", () => this.#reveal());
@@ -77,8 +78,7 @@ class Rack extends HTMLElement {
 
   async #addPlugin() {
     const track = this.#track?.name;
-    const plugin = await pickPlugin(`Add a plug-in to ${track}`);
-    const added = plugin && (await server.ask("slot.add", { plugin, track }));
+    const added = await pickAndLoad(`Add a plug-in to ${track}`, "slot.add", { track });
     if (!added) return;
     this.#choose(track ?? "");
     const stop = rig.on("structure", () => arrive());
