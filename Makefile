@@ -5,6 +5,7 @@
 # make fuzz [ARGS="--seconds 600 csv"] fuzzes the parsers
 # make soak [ARGS="--minutes 2"]       plays a server at random, by default for 20 minutes
 # make bench [ARGS="block render"]     measures it beside its peers, on a quiet machine
+# make survey [ARGS="--format lv2"]    takes every installed plug-in through Plugwire
 
 PYTHON ?= python3
 # Tests spend half their time waiting on real-time audio, so two workers share each core.
@@ -17,7 +18,7 @@ DONE := .venv/done
 C_FILES := $(shell find server -name '*.[ch]')
 NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -name build.py)
 
-.PHONY: run test lint docs fuzz soak bench packages-run packages-test
+.PHONY: run test lint docs fuzz soak bench survey packages-run packages-test
 .NOTPARALLEL:
 
 run: packages-run $(DONE)/build
@@ -47,6 +48,9 @@ soak: packages-test $(DONE)/build
 
 bench: packages-test $(DONE)/bench-tools $(DONE)/build
 	$(BIN)/python -m benchmarks $(ARGS)
+
+survey: packages-test $(DONE)/bench-tools $(DONE)/build
+	$(BIN)/python -m survey $(ARGS)
 
 packages-run packages-test: packages-%:
 	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh $*

@@ -1,0 +1,118 @@
+"""Takes every installed plug-in through the installed product, and prints the counts as Markdown.
+
+A plug-in that the results file has already is passed over, so a survey that was stopped resumes.
+"""
+
+import argparse
+import json
+import os
+import re
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from survey.batch import Batch, BatchError
+from survey.product import COMMAND, Product
+from survey.results import FORMATS, PASSES, Result, Results, markdown
+
+_SCAN_SECONDS = 1800
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m survey", description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", type=re.compile, metavar="PATTERN", help="only these names or SPECs")
+    add("--format", choices=FORMATS, help="only this format")
+    add("--failed", nargs="?", const="any", choices=["any", *PASSES], help="only earlier failures")
+    add("--again", action="store_true", help="do not pass over those that have a result")
+    add("--report", action="store_true", help="only print the results that there are")
+    add("--results", type=Path, default=Path("build/survey.json"), metavar="FILE")
+    add("--jobs", type=int, choices=range(1, 65), default=min(os.cpu_count() or 1, 64), metavar="N")
+    add("--batch", type=int, choices=range(1, 33), default=16, metavar="N", help="plug-ins a rig")
+    add("--time-limit", type=float, default=120, metavar="SECONDS", help="for each process")
+    return parser.parse_args()
+
+
+def _installed(folder: Path) -> list[Result]:
+    """Each with the outcome of its scan."""
+    product = Product(folder, folder / "cache", _SCAN_SECONDS)
+    listing = json.loads(product.run(COMMAND, "plugins", "--json")[0])
+    found = [
+        Result(
+            spec=("lv2:" if info["kind"] == "lv2" else "") + info["class_id"],
+            name=info["name"],
+            kind=info["kind"],
+            location=info["location"],
+            instrument="Instrument" in info["categories"],
+            faults={"scan": ""},
+        )
+        for info in listing["plugins"]
+        if info["kind"] in FORMATS
+    ]
+    for failure in listing["failed"]:
+        place = failure["location"]
+        name, refused, reason = failure["reason"].rpartition(" cannot be used: ")
+        kind = "vst3" if place.lower().endswith(".vst3") else "lv2"
+        found.append(Result(place, name if refused else place, kind, faults={"scan": reason}))
+    return found
+
+
+def _is_wanted(plugin: Result, earlier: Result | None, options: argparse.Namespace) -> bool:
+    named = any(
+        pattern.search(plugin.name) or pattern.search(plugin.spec) for pattern in options.names
+    )
+    if options.format not in (None, plugin.kind) or (options.names and not named):
+        return False
+    if options.failed and earlier:
+        return (
+            earlier.failed if options.failed == "any" else bool(earlier.faults.get(options.failed))
+        )
+    return not options.failed and (options.again or earlier is None)
+
+
+def _survey(plugins: list[Result], folder: Path, time_limit: float, results: Results) -> None:
+    """A batch that fails is divided, until the plug-in that fails stands alone."""
+    tried = [replace(plugin, faults=dict(plugin.faults), remarks=[]) for plugin in plugins]
+    try:
+        with tempfile.TemporaryDirectory(dir=folder) as own:
+            Batch(Product(Path(own), folder / "cache", time_limit), tried).run()
+    except BatchError as error:
+        if len(plugins) > 1:
+            print(f"Dividing {len(plugins)} at {error.stage}: {error}", file=sys.stderr)
+            named = {result.spec for result in error.named}
+            parts = [[plugin] for plugin in plugins if plugin.spec in named]
+            rest = [plugin for plugin in plugins if plugin.spec not in named]
+            for part in filter(None, [*parts, rest] if parts else [rest[::2], rest[1::2]]):
+                _survey(part, folder, time_limit, results)
+            return
+        tried[0].judge(error.stage, str(error))
+    results.keep(tried)
+    failed = ", ".join(result.name for result in tried if result.failed) or "none"
+    print(
+        f"{len(results.by_spec)} done. Of the last {len(tried)}, failed: {failed}", file=sys.stderr
+    )
+
+
+def main() -> None:
+    options = _arguments()
+    results = Results(options.results)
+    if not options.report:
+        with tempfile.TemporaryDirectory(prefix="plugwire-survey-") as name:
+            folder = Path(name)
+            found = _installed(folder)
+            wanted = [p for p in found if _is_wanted(p, results.by_spec.get(p.spec), options)]
+            results.keep([plugin for plugin in wanted if plugin.failed])
+            usable = [plugin for plugin in wanted if not plugin.failed]
+            print(f"Surveying {len(usable)} plug-ins", file=sys.stderr)
+            # Dealt out like cards, so that a maker's heavy plug-ins do not all run at once.
+            count = -(-len(usable) // options.batch)
+            batches = [usable[first::count] for first in range(count)]
+            with ThreadPoolExecutor(options.jobs) as pool:
+                list(pool.map(lambda b: _survey(b, folder, options.time_limit, results), batches))
+    print(markdown(list(results.by_spec.values())))
+
+
+if __name__ == "__main__":
+    main()

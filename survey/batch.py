@@ -1,0 +1,260 @@
+"""Takes several plug-ins through the passes at once, each on a track with outputs of its own."""
+
+import contextlib
+import json
+import re
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from survey import peers, sound
+from survey.product import COMMAND, Product, RunError
+from survey.results import Result
+
+from plugwire_client import Client, ClientError
+from plugwire_schemas.state import Parameter, Slot
+
+NULL_DB = -60
+"""A difference below this is none."""
+GROSS_DB = -20
+LEVEL_DB = 1.5
+"""How far a band's level may be off, where two sounds cannot be expected to null."""
+
+_RIG, _FRESH_RIG = "saved.plugwire", "fresh.plugwire"
+_MOVED = 4
+_MOVE = 0.15
+_CREEP = 1e-5
+"""A lane that moves this much is cut by `--split`, and sounds flat."""
+_SAME_VALUE = 1e-4
+_FIXED = {"is_read_only", "is_bypass", "is_program_change", "is_hidden"}
+_PITCHES = (36, 38, 60, 69)
+"""Two are for drum kits."""
+_NOTE_SECONDS = 0.6
+_REST_SECONDS = 0.1
+
+
+class BatchError(Exception):
+    """A whole run failed, so that any of its plug-ins may be the cause."""
+
+    def __init__(self, stage: str, cause: str, named: list[Result]) -> None:
+        super().__init__(re.sub(r"\bslot-\d+\b", "its slot", cause))
+        self.stage, self.named = stage, named
+
+
+@dataclass(eq=False)
+class _Member:
+    result: Result
+    index: int
+    slot: Slot = field(init=False)
+    moved: list[Parameter] = field(default_factory=list)
+    """As they were shown once moved."""
+
+    @property
+    def name(self) -> str:
+        return f"slot-{self.index}"
+
+    def part(self, frames: np.ndarray) -> np.ndarray:
+        return frames[:, 2 * self.index : 2 * self.index + 2]
+
+
+class Batch:
+    """Fills in the results of up to 32 plug-ins, or raises BatchError."""
+
+    def __init__(self, product: Product, results: list[Result]) -> None:
+        self._product, self._folder = product, product.folder
+        self._members = [_Member(result, index) for index, result in enumerate(results)]
+        self._audio = ("--rate", sound.RATE, "--channels", 2 * len(results))
+
+    def run(self) -> None:
+        sound.write(self._folder / "signal.wav", sound.signal())
+        with self._stage("load"):
+            self._build()
+        if not self._members:
+            return
+        with self._stage("render"):
+            swept = self._render(_FRESH_RIG, lambda param: (param.default, param.value))
+            before = self._render(_FRESH_RIG, lambda param: (param.value, param.value))
+            for member in self._members:
+                finite = all(np.isfinite(member.part(each)).all() for each in (swept, before))
+                member.result.judge("render", "" if finite else "it gives NaN or infinity")
+        with self._stage("reopen"):
+            reopened, again = self._render(_RIG), self._render(_RIG)
+            for member in self._members:
+                sounds = map(member.part, (before, reopened, again))
+                member.result.judge("reopen", _difference(*sounds, must_null=False))
+        with self._stage("reload"):
+            self._reload()
+            reloaded = self._render(_RIG)
+            for member in self._members:
+                sounds = map(member.part, (reloaded, reopened, again))
+                member.result.judge("reload", _difference(*sounds, must_null=True))
+        steady = [m for m in self._members if _is_null(m.part(reopened), m.part(again))]
+        for member in self._members:
+            if member in steady:
+                self._compare_with_peer(member, member.part(reopened))
+            else:
+                member.result.remarks.append("it does not repeat itself, so levels were compared")
+        with self._stage("cut"):
+            whole = self._render(_FRESH_RIG, _creeping)
+            cut = self._render(_FRESH_RIG, _creeping, "--split", 37)
+            for member in filter(lambda member: member.moved, steady):
+                residue = sound.residue(member.part(whole), member.part(cut))
+                gross = residue > GROSS_DB and not member.slot.needs_whole_blocks
+                member.result.judge("cut", f"it differs by {residue:.0f} dB" if gross else "")
+
+    @contextlib.contextmanager
+    def _stage(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except RunError as error:
+            named = [m.result for m in self._members if re.search(rf"\b{m.name}\b", str(error))]
+            raise BatchError(name, str(error), named) from None
+
+    def _build(self) -> None:
+        """Saves one rig with the plug-ins as they load, and another with moved parameters."""
+        plays = any(member.result.instrument for member in self._members)
+        capture = ("--capture", "live.wav") if plays else ()
+        # A new rig with no plug-in would be the demo.
+        with self._product.serving(
+            _RIG, "--plugin", "builtin:gain", *self._audio, *capture
+        ) as host:
+            host.call("track.remove", track="main")
+            self._members = [member for member in self._members if self._add(host, member)]
+            self._look(host)
+            self._copy_rig()
+            players = [m for m in self._members if m.result.instrument and m.slot.takes_notes]
+            _play(host, players)
+            for member in self._members:
+                for param in _movable(member.slot):
+                    host.set(member.name, param.id, _moved_value(param))
+            time.sleep(_REST_SECONDS)
+            self._look(host)
+        for member in self._members:
+            member.moved = _movable(member.slot)
+            member.result.judge("load")
+        live = sound.read(self._folder / "live.wav") if plays else np.zeros(0)
+        for member in filter(lambda member: member.result.instrument, self._members):
+            sounds = np.abs(member.part(live)).max() > sound.SILENCE
+            fault = "" if sounds else "it stays silent"
+            member.result.judge("note", fault if member in players else "it takes no notes")
+
+    def _add(self, host: Client, member: _Member) -> bool:
+        outputs = [2 * member.index, 2 * member.index + 1]
+        track = host.call("track.add", inputs=[0, 1], outputs=outputs)["name"]
+        try:
+            host.call("slot.add", plugin=member.result.spec, track=track, name=member.name)
+        except ClientError as error:
+            if len(self._members) > 1 or error.code is None:
+                raise RunError(f"{member.name}: {error}") from None
+            member.result.judge("load", str(error).replace(member.name, "its slot"))
+            return False
+        return True
+
+    def _look(self, host: Client) -> None:
+        slots = {slot.name: slot for track in host.rig().tracks for slot in track.slots}
+        for member in self._members:
+            member.slot = slots[member.name]
+        if down := [slot for slot in slots.values() if slot.status != "running"]:
+            raise RunError("; ".join(f"{slot.name}: {slot.message}" for slot in down))
+
+    def _copy_rig(self) -> None:
+        with (
+            contextlib.closing(sqlite3.connect(self._folder / _RIG)) as rig,
+            contextlib.closing(sqlite3.connect(self._folder / _FRESH_RIG)) as copy,
+        ):
+            rig.backup(copy)
+
+    def _reload(self) -> None:
+        with self._product.serving(_RIG, *self._audio) as host:
+            self._check_values(host, "reopen")
+            for member in self._members:
+                try:
+                    host.call("slot.reload", slot=member.name)
+                except ClientError as error:
+                    raise RunError(f"{member.name}: {error}") from None
+            time.sleep(_REST_SECONDS)
+            self._check_values(host, "reload")
+
+    def _check_values(self, host: Client, name: str) -> None:
+        self._look(host)
+        for member in self._members:
+            shown = {param.id: param for param in member.slot.parameters}
+            for was in member.moved:
+                if (now := shown.get(was.id)) is None or abs(now.value - was.value) > _SAME_VALUE:
+                    fault = f"{was.title} was {was.text}, and is {now.text if now else 'gone'}"
+                    member.result.judge(name, fault)
+
+    def _render(
+        self,
+        rig: str,
+        lane: Callable[[Parameter], tuple[float, float]] | None = None,
+        *flags: object,
+    ) -> np.ndarray:
+        """`lane` gives the values at the start and at the end, for each moved parameter."""
+        rows = [
+            {"time": at, "slot": member.name, "param": param.key, "value": min(max(value, 0), 1)}
+            for member in self._members
+            for param in member.moved
+            for at, value in zip((0, sound.SECONDS), lane(param) if lane else (), strict=False)
+        ]
+        if rows:
+            (self._folder / "lanes.json").write_text(json.dumps(rows))
+            flags += ("--automation", "lanes.json")
+        files = ("--input", "signal.wav", "--output", "out.wav", "--seconds", sound.SECONDS)
+        _, errors = self._product.run(COMMAND, "render", rig, *files, *flags)
+        if lost := re.findall(r"^.*(?:crashed|refused its saved state).*$", errors, re.MULTILINE):
+            raise RunError("; ".join(lost))
+        return sound.read(self._folder / "out.wav")
+
+    def _compare_with_peer(self, member: _Member, ours: np.ndarray) -> None:
+        peer = peers.NAMES[member.result.kind]
+        try:
+            theirs = peers.render(self._product, member.result, member.slot, member.moved)
+        except RunError as error:
+            member.result.remarks.append(f"not compared with {peer}: {error}")
+            return
+        # pedalboard takes off only a latency that it is told of early, and lv2file none.
+        residue = min(sound.residue(ours, theirs[late:]) for late in (0, member.slot.latency))
+        gap = sound.level_gap(ours[: len(theirs)], theirs)
+        fault = f"it differs from {peer} by {residue:.0f} dB, and by {gap:.1f} dB in level"
+        member.result.judge("peer", fault if residue > NULL_DB else "")
+
+
+def _play(host: Client, players: list[_Member]) -> None:
+    for method, seconds in (("note.on", _NOTE_SECONDS), ("note.off", 0)):
+        for member in players:
+            for pitch in _PITCHES:
+                host.call(method, slot=member.name, pitch=pitch)
+        time.sleep(seconds if players else 0)
+
+
+def _movable(slot: Slot) -> list[Parameter]:
+    """A few parameters from all over the list, and switches only if there is nothing else."""
+    free = [p for p in slot.parameters if "can_automate" in p.flags and _FIXED.isdisjoint(p.flags)]
+    choice = [param for param in free if not param.step_count] or free
+    return choice[:: max(1, len(choice) // _MOVED)][:_MOVED]
+
+
+def _moved_value(param: Parameter) -> float:
+    move = max(_MOVE, 1 / param.step_count if param.step_count else 0)
+    return min(max(param.value + (move if param.value < 0.5 else -move), 0), 1)
+
+
+def _creeping(param: Parameter) -> tuple[float, float]:
+    return param.value, param.value + (_CREEP if param.value < 0.5 else -_CREEP)
+
+
+def _is_null(one: np.ndarray, other: np.ndarray) -> bool:
+    return sound.residue(one, other) <= NULL_DB
+
+
+def _difference(one: np.ndarray, other: np.ndarray, again: np.ndarray, *, must_null: bool) -> str:
+    """How `one` differs from `other`, beyond what a second render of `other` does."""
+    if _is_null(one, other):
+        return ""
+    if must_null and _is_null(other, again):
+        return f"the sound differs by {sound.residue(one, other):.0f} dB"
+    gap, allowed = sound.level_gap(one, other), LEVEL_DB + 2 * sound.level_gap(other, again)
+    return "" if gap <= allowed < np.inf else f"the level differs by {gap:.1f} dB"

@@ -1,0 +1,78 @@
+"""Renders a plug-in in another host: pedalboard for VST3, and lv2file for LV2."""
+
+import json
+import shutil
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+import numpy as np
+from survey import sound
+from survey.product import Product, RunError
+from survey.results import Result
+
+from plugwire_schemas.state import Parameter, Slot
+
+NAMES = {"vst3": "pedalboard", "lv2": "lv2file"}
+_LILV_LOCK = threading.Lock()
+
+
+def render(product: Product, result: Result, slot: Slot, moved: list[Parameter]) -> np.ndarray:
+    """The test signal as a stereo track would give it back. Raises RunError if the peer cannot."""
+    width, width_out = (
+        sum(bus.channels for bus in buses if bus.main) for buses in (slot.inputs, slot.outputs)
+    )
+    if not (width and width_out):
+        raise RunError("it is no audio effect")
+    signal = sound.signal()
+    heard = signal.mean(axis=1, keepdims=True) if width == 1 else signal
+    source, target = product.folder / "peer-in.wav", product.folder / "peer-out.wav"
+    target.unlink(missing_ok=True)
+    if result.kind == "vst3":
+        sound.write(source, heard)
+        values = json.dumps({param.title: param.value for param in moved})
+        script = Path(__file__).with_name("peer_pedalboard.py")
+        product.run(sys.executable, script, result.location, result.name, values, source, target)
+    else:
+        unfed = sum(bus.channels for bus in slot.inputs) - heard.shape[1]
+        sound.write(source, np.pad(heard, ((0, 0), (0, unfed))))
+        _lv2file(product, result, moved, source, target)
+    if not target.exists() or len(frames := sound.read(target)) <= sound.LEAD_IN + slot.latency:
+        raise RunError("it gave no sound")
+    return frames[:, [0, min(1, width_out - 1, frames.shape[1] - 1)]]
+
+
+def _lv2file(
+    product: Product, result: Result, moved: list[Parameter], source: Path, target: Path
+) -> None:
+    if not shutil.which("lv2file"):
+        raise RunError("it is not installed")
+    uri = result.spec.removeprefix("lv2:")
+    symbols = _symbols(Path(result.location), uri)
+    if unknown := [param.title for param in moved if len(symbols.get(param.title, ())) != 1]:
+        raise RunError(f"it cannot set {unknown[0]}")
+    values = [f"--parameters={symbols[param.title][0]}:{param.plain!r}" for param in moved]
+    files = ("-i", source, "-o", target, "-b", sound.BLOCK, "--ignore-clipping")
+    # It would read every installed bundle.
+    with tempfile.TemporaryDirectory(dir=product.folder) as folder:
+        Path(folder, "plugin.lv2").symlink_to(result.location)
+        product.run("lv2file", *files, *values, uri, LV2_PATH=folder)
+
+
+def _symbols(bundle: Path, uri: str) -> dict[str, list[str]]:
+    """Of the control inputs, by name."""
+    from plugwire.formats.lv2 import lilv
+
+    symbols: dict[str, list[str]] = {}
+    with _LILV_LOCK, lilv.World(bundle) as world:
+        lib, plugin = world.lib, world.plugin(uri)
+        kinds = [world.uri(f"http://lv2plug.in/ns/lv2core#{k}Port") for k in ("Control", "Input")]
+        for index in range(lib.lilv_plugin_get_num_ports(plugin)):
+            port = lib.lilv_plugin_get_port_by_index(plugin, index)
+            if all(lib.lilv_port_is_a(plugin, port, kind) for kind in kinds):
+                name = lilv.text(world.own(lib.lilv_port_get_name(plugin, port))).strip()
+                symbols.setdefault(name, []).append(
+                    lilv.text(lib.lilv_port_get_symbol(plugin, port))
+                )
+    return symbols
