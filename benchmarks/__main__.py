@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks.report import Options, Row, stolen_seconds, table
 
-GROUPS = "live block render latency remotes start recovery scaling console".split()  # noqa: SIM905
+GROUPS = "live block render latency remotes start catalog recovery scaling console".split()  # noqa: SIM905
 _MOST_STOLEN = 0.005
 _TRIES = 4
 

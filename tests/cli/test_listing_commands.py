@@ -8,6 +8,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+from plugwire.cli import output
 from support import probe
 from support.server import PATIENCE
 
@@ -94,3 +95,17 @@ def test_help_loads_none_of_the_host(plugwire):
 def test_the_module_runs_and_knows_its_version():
     printed = subprocess.check_output([sys.executable, "-m", "plugwire", "--version"], text=True)
     assert printed == f"plugwire {metadata.version('plugwire')}\n"
+
+
+def test_plugins_shows_an_lv2_plugin_by_its_uri(in_process):
+    table = in_process("plugins", "--plugin-path", "/usr/lib/lv2/ZamComp.lv2").stdout
+    rows = re.findall(r"^ZamComp +(\w+) .* (\S+)$", table, re.MULTILINE)
+    assert rows == [("VST3", "/usr/lib/vst3/ZamComp.vst3"), ("LV2", "lv2:urn:zamaudio:ZamComp")]
+
+
+def test_a_table_wraps_to_fit_a_terminal(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "16")
+    output.table(("Name", "Text"), [("音", "some words here"), ("b", "0123456789abc")])
+    lines = ["Name  Text", "音    some words", "      here", "b     0123456789", "      abc"]
+    assert capsys.readouterr().out.splitlines() == lines

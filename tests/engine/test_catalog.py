@@ -1,4 +1,5 @@
 import os
+import platform
 import select
 import shutil
 import subprocess
@@ -21,6 +22,24 @@ with open(__file__ + ".runs", "a") as runs:
 class P(Processor):
     name, class_id, replaces = "Counted", "test:new", ("test:old",)
     def process(self, block): pass
+"""
+SHELL = """
+#include <stdlib.h>
+#include <string.h>
+typedef struct { char vendor[64], url[256], email[128]; int flags; } FactoryInfo;
+typedef struct { char id[16]; int cardinality; char category[32], name[64]; } ClassInfo;
+static int one(void) { return 1; }
+static int none(void) { return -1; }
+static int factory_info(void *self, FactoryInfo *info) { info->flags = 1; return 0; }
+static int class_info(void *self, int index, ClassInfo *info) {
+    strcpy(info->category, "Audio Module Class");
+    strcpy(info->name, getenv("SHELL_HOLDS"));
+    return 0;
+}
+static void *methods[] = {none, one, one, factory_info, one, class_info, none}, *factory = methods;
+void *GetPluginFactory(void) { return &factory; }
+int ModuleEntry(void *library) { return 1; }
+int ModuleExit(void) { return 1; }
 """
 
 
@@ -131,3 +150,13 @@ def test_the_scanner_dies_with_its_parent(tmp_path):
         parent.kill()
         parent.wait()
         assert select.select([alive], [], [], 30)[0]
+
+
+def test_a_factory_with_discardable_classes_is_asked_every_time(tmp_path, monkeypatch):
+    binary = tmp_path / "Shell.vst3" / "Contents" / f"{platform.machine()}-linux" / "Shell.so"
+    binary.parent.mkdir(parents=True)
+    command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", binary]
+    subprocess.run(command, input=SHELL, text=True, check=True)
+    for name in ("First", "Second"):
+        monkeypatch.setenv("SHELL_HOLDS", name)
+        assert Catalog().resolve(str(tmp_path / "Shell.vst3")).name == name

@@ -88,3 +88,9 @@ def test_imports_stay_light(module, unwanted):
     code = f"import sys, plugwire.formats.vst3.{module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not set(loaded) & set(unwanted.split())
+
+
+def test_a_distributions_own_folders_are_searched_last():
+    folders = system.search_folders("linux", Path("/me"), {}, Path("/app"))
+    assert folders.index(Path("/usr/lib64/vst3")) > folders.index(Path("/app/vst3"))
+    assert Path("/usr/local/lib64/vst3") in folders

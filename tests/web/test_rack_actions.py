@@ -20,6 +20,17 @@ class Odd(Processor):
         if block.curve(self.kept)[-1] > 0.9:
             raise ValueError({name!r})
 """
+# Gives the page a listing, and keeps `slot.add` waiting until `refuse` is called.
+STAND_IN = """async (listing) => {
+  const { server } = await import("./core/server.js");
+  const call = server.call.bind(server);
+  server.call = async (method, params) => {
+    if (method === "plugins.list") return listing;
+    if (method !== "slot.add") return call(method, params);
+    window.asked = params;
+    return new Promise((_, reject) => (window.refuse = reject));
+  };
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -213,3 +224,39 @@ def test_hostile_names_tracebacks_and_orphans_are_text(console, serve, tmp_path)
     expect(card(page, "fx")).to_have_attribute("data-status", "running")
     press(page, "Delete lane gone")
     wait_until(lambda: not slot(host, "fx").orphans)
+
+
+def test_the_picker_groups_explains_and_shows_a_load(console, shared, host):
+    def plugin(name, kind, vendor, *categories):
+        fields = {"name": name, "kind": kind, "vendor": vendor, "categories": categories}
+        return {**fields, "class_id": f"urn:{name}"}
+
+    listing = {
+        "plugins": [
+            plugin("Squash", "vst3", "Zed VST3", "Fx", "Dynamics"),
+            plugin("Squash more", "lv2", HOSTILE, "Fx", "Compressor"),
+            plugin("Hall", "lv2", "Zed LV2", "Fx", "Reverb"),
+        ],
+        "failures": {"lv2:urn:old": "Old organ cannot be used: it needs urn:magic"},
+    }
+    page = console(shared[0])
+    page.evaluate(STAND_IN, listing)
+    press(page, "Add plug-in")
+    options = page.get_by_role("listbox").get_by_role("option")
+    zed = page.get_by_role("group", name="Zed", exact=True).get_by_role("option")
+    expect(zed).to_have_text(["HallReverbLV2", "SquashDynamicsVST3"])
+    page.keyboard.type("organ\n")
+    expect(options).to_contain_text("it needs urn:magic")
+    expect(options).to_be_disabled()
+    page.get_by_label("Search plug-ins").fill("squash")
+    expect(page.get_by_role("listbox").get_by_role("option", selected=True)).to_contain_text("VST3")
+    page.get_by_label("Search plug-ins").fill("")
+    page.get_by_role("button", name="Dynamics").click()
+    expect(options.locator("b")).to_have_text(["Squash more", "Squash"])
+    expect(page.get_by_text(HOSTILE)).to_be_visible()
+    options.first.click()
+    expect(page.get_by_text("Loading Squash more…")).to_be_visible()
+    assert page.evaluate("asked") == {"track": "main", "plugin": "lv2:urn:Squash more"}
+    page.evaluate("refuse(new Error('it would not start'))")
+    expect(page.get_by_text("it would not start")).to_be_visible()
+    expect(page.get_by_text("Loading Squash more…")).to_have_count(0)
