@@ -9,6 +9,7 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,8 @@ from survey.product import COMMAND, Product
 from survey.results import FORMATS, PASSES, Result, Results, markdown
 
 _SCAN_SECONDS = 1800
+
+_interrupted = threading.Event()
 
 
 def _arguments() -> argparse.Namespace:
@@ -31,7 +34,7 @@ def _arguments() -> argparse.Namespace:
     add("--results", type=Path, default=Path("build/survey.json"), metavar="FILE")
     add("--jobs", type=int, choices=range(1, 65), default=min(os.cpu_count() or 1, 64), metavar="N")
     add("--batch", type=int, choices=range(1, 33), default=16, metavar="N", help="plug-ins a rig")
-    add("--time-limit", type=float, default=120, metavar="SECONDS", help="for each process")
+    add("--time-limit", type=float, default=30, metavar="SECONDS", help="for a process")
     return parser.parse_args()
 
 
@@ -74,10 +77,13 @@ def _is_wanted(plugin: Result, earlier: Result | None, options: argparse.Namespa
 
 def _survey(plugins: list[Result], folder: Path, time_limit: float, results: Results) -> None:
     """A batch that fails is divided, until the plug-in that fails stands alone."""
+    if _interrupted.is_set():
+        return
     tried = [replace(plugin, faults=dict(plugin.faults), remarks=[]) for plugin in plugins]
+    seconds = time_limit * (1 + len(plugins) / 10)
     try:
         with tempfile.TemporaryDirectory(dir=folder) as own:
-            Batch(Product(Path(own), folder / "cache", time_limit), tried).run()
+            Batch(Product(Path(own), folder / "cache", seconds), tried).run()
     except BatchError as error:
         if len(plugins) > 1:
             print(f"Dividing {len(plugins)} at {error.stage}: {error}", file=sys.stderr)
@@ -88,6 +94,8 @@ def _survey(plugins: list[Result], folder: Path, time_limit: float, results: Res
                 _survey(part, folder, time_limit, results)
             return
         tried[0].judge(error.stage, str(error))
+    if _interrupted.is_set():
+        return  # Ctrl-C reaches the product too, so these results may be false.
     results.keep(tried)
     failed = ", ".join(result.name for result in tried if result.failed) or "none"
     print(
@@ -110,9 +118,19 @@ def main() -> None:
             count = -(-len(usable) // options.batch)
             batches = [usable[first::count] for first in range(count)]
             with ThreadPoolExecutor(options.jobs) as pool:
-                list(pool.map(lambda b: _survey(b, folder, options.time_limit, results), batches))
+                jobs = [
+                    pool.submit(_survey, b, folder, options.time_limit, results) for b in batches
+                ]
+                try:
+                    for job in jobs:
+                        job.result()
+                finally:
+                    _interrupted.set()
     print(markdown(list(results.by_spec.values())))
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The same command goes on from here.")

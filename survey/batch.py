@@ -55,6 +55,9 @@ class _Member:
     def name(self) -> str:
         return f"slot-{self.index}"
 
+    def is_named_in(self, message: str) -> bool:
+        return bool(re.search(rf"\b{self.name}\b|: {re.escape(self.result.name)} ", message))
+
     def part(self, frames: np.ndarray) -> np.ndarray:
         return frames[:, 2 * self.index : 2 * self.index + 2]
 
@@ -109,7 +112,7 @@ class Batch:
         try:
             yield
         except RunError as error:
-            named = [m.result for m in self._members if re.search(rf"\b{m.name}\b", str(error))]
+            named = [member.result for member in self._members if member.is_named_in(str(error))]
             raise BatchError(name, str(error), named) from None
 
     def _build(self) -> None:
@@ -125,6 +128,8 @@ class Batch:
             self._look(host)
             self._copy_rig()
             players = [m for m in self._members if m.result.instrument and m.slot.takes_notes]
+            time.sleep(_REST_SECONDS)
+            onset = host.call("engine.stats")["blocks"] * sound.BLOCK
             _play(host, players)
             for member in self._members:
                 for param in _movable(member.slot):
@@ -136,8 +141,10 @@ class Batch:
             member.result.judge("load")
         live = sound.read(self._folder / "live.wav") if plays else np.zeros(0)
         for member in filter(lambda member: member.result.instrument, self._members):
-            sounds = np.abs(member.part(live)).max() > sound.SILENCE
-            fault = "" if sounds else "it stays silent"
+            heard = np.abs(member.part(live))
+            idle = heard[max(onset - round(_REST_SECONDS * sound.RATE), 0) : onset].max(initial=0)
+            answers = heard[onset:].max(initial=0) > max(2 * idle, sound.SILENCE)
+            fault = "" if answers else "notes add no sound"
             member.result.judge("note", fault if member in players else "it takes no notes")
 
     def _add(self, host: Client, member: _Member) -> bool:

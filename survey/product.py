@@ -67,21 +67,16 @@ class Product:
                 stderr=errors,
                 text=True,
                 errors="replace",
-                start_new_session=True,
             )
 
-        def kill() -> None:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-        timer = threading.Timer(self._time_limit, lambda: (overdue.set(), kill()))
+        timer = threading.Timer(self._time_limit, lambda: (overdue.set(), process.kill()))
         timer.start()
         try:
             yield process
         finally:
             timer.cancel()
             if process.poll() is None:
-                kill()
+                process.kill()
                 process.communicate()
             if overdue.is_set():
                 raise RunError(f"hung for {self._time_limit:g} s")

@@ -5,8 +5,12 @@ import subprocess
 import sys
 
 import numpy as np
-from survey import sound
-from survey.results import Result, markdown
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def checkout_on_path(pytestconfig, monkeypatch):
+    monkeypatch.syspath_prepend(pytestconfig.rootpath)
 
 
 def test_two_plugins_go_through_every_pass_and_are_not_tried_again(pytestconfig, tmp_path):
@@ -23,6 +27,8 @@ def test_two_plugins_go_through_every_pass_and_are_not_tried_again(pytestconfig,
 
 
 def test_the_measures_tell_a_change_of_level_from_one_of_phase():
+    from survey import sound
+
     signal = sound.signal()
     assert sound.residue(signal, signal) == -np.inf
     assert round(sound.residue(signal, 0.9 * signal)) == -20
@@ -32,6 +38,8 @@ def test_the_measures_tell_a_change_of_level_from_one_of_phase():
 
 
 def test_an_exception_is_counted_and_stays_text():
+    from survey.results import Result, markdown
+
     results = [Result("a", "A|<b>", "lv2", faults={"load": "it *broke*"})]
     results.append(Result("b", "B", "lv2", faults={"load": ""}))
     assert "1 of 2 (50.0%)" in markdown(results)

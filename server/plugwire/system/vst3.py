@@ -60,10 +60,10 @@ def search_folders(
     if system == "darwin":
         roots = (home, Path("/"), Path("/Network"))
         return [*(root / "Library/Audio/Plug-Ins/VST3" for root in roots), application / "VST3"]
-    roots, multiarch = ("/usr", "/usr/local"), sysconfig.get_config_var("MULTIARCH") or ""
-    standard = [home / ".vst3", *(Path(root, "lib/vst3") for root in roots), application / "vst3"]
+    prefixes, multiarch = ("/usr", "/usr/local"), sysconfig.get_config_var("MULTIARCH") or ""
+    standard = [home / ".vst3", *(Path(p, "lib/vst3") for p in prefixes), application / "vst3"]
     # Distributions add these. They come last, so that a name means the standard place's copy.
-    others = [Path(root, name, "vst3") for name in ("lib64", f"lib/{multiarch}") for root in roots]
+    others = [Path(p, name, "vst3") for name in ("lib64", f"lib/{multiarch}") for p in prefixes]
     return list(dict.fromkeys(standard + others))
 
 
