@@ -22,7 +22,7 @@ def _listing(env: Environment) -> float:
 
 def _start(env: Environment) -> float:
     start = time.monotonic()
-    with server.Server("--plugin", "ZamEQ2", env=env):
+    with server.Server("--plugin", "ZamCompX2", env=env):
         return time.monotonic() - start
 
 
@@ -32,7 +32,7 @@ def run(options: Options) -> Iterator[Row]:
     count = sum(plugin["kind"] == "lv2" for plugin in listed)
     jobs: dict[str, Callable[[Environment], float]] = {
         "`plugwire plugins`": _listing,
-        "Start a server with ZamEQ2": _start,
+        "Start a server with ZamCompX2": _start,
     }
     for work, job in jobs.items():
         runs = [(job(every), job(none)) for _ in range(_RUNS)]
