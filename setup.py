@@ -47,6 +47,7 @@ setup(
     cffi_modules=[
         "server/plugwire/engine/core/build.py:ffi",
         "server/plugwire/builtin/kernels/build.py:ffi",
+        "server/plugwire/formats/lv2/adapter/build.py:ffi",
     ],
     cmdclass={"build_ext": BuildExtensions},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},

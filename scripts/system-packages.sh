@@ -26,8 +26,8 @@ install_missing() {
     apt_get update || true
     apt_get install -y --no-install-recommends $missing && return 0
     echo "That failed. As root, run: apt-get install$missing" >&2
-    # Without PortAudio the server still runs, on its virtual clock.
-    [ "$goal$missing" = 'run libportaudio2' ]
+    # The server still runs without PortAudio, on its virtual clock, and without lilv.
+    [ "$goal" = run ] && [ -z "$(echo "$missing" | sed 's/ libportaudio2//; s/ liblilv-0-0//')" ]
 }
 
 # These may come from elsewhere than apt, so they are judged by whether they work.
@@ -35,9 +35,11 @@ echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1 || want 'gcc libc6-dev'
 "$python" -c 'import ensurepip' 2>/dev/null || want python3-venv
 headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null || true)
 [ -f "$headers/Python.h" ] || want python3-dev
-packages libportaudio2
+packages libportaudio2 liblilv-0-0
 if [ "$goal" = test ]; then
     packages zam-plugins jackd2 liblo-tools chromium puredata-core iproute2
+    # LV2 plug-ins, and the headers that the LV2 probe is built against.
+    packages x42-plugins lv2-examples mda-lv2 swh-lv2 fomp lv2-dev
     # GCC brings nm and the sanitizers' runtimes. util-linux has setpriv, prlimit, setarch, unshare
     # and nsenter, and bsdutils has script.
     packages gcc util-linux bsdutils

@@ -10,6 +10,10 @@ URID_UNMAP = f"{_EXT}urid#unmap"
 OPTIONS = f"{_EXT}options#options"
 WORKER_SCHEDULE = f"{_EXT}worker#schedule"
 BOUNDED_BLOCK_LENGTH = f"{_EXT}buf-size#boundedBlockLength"
+FIXED_BLOCK_LENGTH = f"{_EXT}buf-size#fixedBlockLength"
+POWER_OF_2_BLOCK_LENGTH = f"{_EXT}buf-size#powerOf2BlockLength"
+COARSE_BLOCK_LENGTH = f"{_EXT}buf-size#coarseBlockLength"
+STRICT_BOUNDS = f"{_EXT}port-props#supportsStrictBounds"
 LOG = f"{_EXT}log#log"
 IS_LIVE = f"{_CORE}isLive"
 IN_PLACE_BROKEN = f"{_CORE}inPlaceBroken"
@@ -17,11 +21,15 @@ HARD_RT_CAPABLE = f"{_CORE}hardRTCapable"
 LOAD_DEFAULT_STATE = f"{_EXT}state#loadDefaultState"
 THREAD_SAFE_RESTORE = f"{_EXT}state#threadSafeRestore"
 MAP_PATH = f"{_EXT}state#mapPath"
-MAKE_PATH = f"{_EXT}state#makePath"
 FREE_PATH = f"{_EXT}state#freePath"
+
+WHOLE_BLOCKS = frozenset({FIXED_BLOCK_LENGTH, POWER_OF_2_BLOCK_LENGTH, COARSE_BLOCK_LENGTH})
+"""Promised only to a plug-in that asks, whose slot then runs in whole blocks."""
 
 SUPPORTED = frozenset(
     {
+        *WHOLE_BLOCKS,
+        STRICT_BOUNDS,
         URID_MAP,
         URID_UNMAP,
         OPTIONS,
@@ -34,7 +42,6 @@ SUPPORTED = frozenset(
         LOAD_DEFAULT_STATE,
         THREAD_SAFE_RESTORE,
         MAP_PATH,
-        MAKE_PATH,
         FREE_PATH,
     }
 )
