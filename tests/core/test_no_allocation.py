@@ -4,12 +4,16 @@ import struct
 import subprocess
 from pathlib import Path
 
+from support.lv2 import URI, Lv2Probe
 from support.server import wait_until
 
 
 def perform(host, turn):
     host.set_lane("comp", "ratio", [(step / 100, (step + turn) % 7 / 7) for step in range(100)])
     host.record()
+    host.set("lv2", "amount", turn / 4)
+    host.call("note.on", slot="lv2", pitch=60 + turn)
+    host.call("note.control", slot="lv2", controller=7, value=turn / 4)
     with host.gesture("comp", "makeup") as knob:
         start = host.now()
         for step in range(20):
@@ -42,8 +46,11 @@ def test_the_audio_thread_never_allocates_until_python_runs_on_it(serve, tmp_pat
         return struct.unpack("QQ", counts.read_bytes())[1]
 
     env = {"LD_PRELOAD": hook, "ALLOCATION_COUNTS": counts, "PYTHONMALLOC": "malloc"}
-    server = serve("--plugin", "comp=ZamComp", "--capture", tmp_path / "live.wav", env=env)
-    host = server.client()
+    env["LV2_PATH"] = Lv2Probe(tmp_path).folder
+    plugins = ("--plugin", "comp=ZamComp", "--plugin", f"lv2=lv2:{URI}")
+    host = serve(*plugins, "--capture", tmp_path / "live.wav", env=env).client()
+    # In each block it maps URIs, logs, and asks for work.
+    host.set("lv2", "signal", text="Work")
     before = wait_until(sleeps)
     host.call("transport.set_loop", start=0, end=0.15)
     for turn in range(3):

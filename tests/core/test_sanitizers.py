@@ -9,6 +9,7 @@ import pytest
 HERE = Path(__file__).parent
 PACKAGE = HERE.parents[1] / "server" / "plugwire"
 CORE, KERNELS = PACKAGE / "engine" / "core", PACKAGE / "builtin" / "kernels"
+LV2 = PACKAGE / "formats" / "lv2" / "adapter"
 DRIVER = [HERE / f"{name}.c" for name in ("driver", "main_thread", "plugin", "producer")]
 MEMORY = "address,undefined,float-cast-overflow,float-divide-by-zero"
 
@@ -46,7 +47,12 @@ def test_the_built_ins_stay_in_their_memory_and_finite(tmp_path):
         assert_passes(driver, seed)
 
 
-@pytest.mark.parametrize("folder", [CORE, KERNELS], ids=["core", "kernels"])
+@pytest.mark.parametrize("sanitizers", [MEMORY, "thread"], ids=["memory", "thread"])
+def test_the_lv2_adapter_bears_a_babbling_plugin_and_does_not_race(tmp_path, sanitizers):
+    assert_passes(build(tmp_path / "driver", LV2, [HERE / "lv2_adapter.c"], sanitizers))
+
+
+@pytest.mark.parametrize("folder", [CORE, KERNELS, LV2], ids=["core", "kernels", "lv2"])
 def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
     # The linker keeps every other file whole, and of system.c whatever those can reach.
     flags = ["-fPIC", "-fno-stack-protector"]
@@ -62,5 +68,8 @@ def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
     memory = {"memcpy", "memset"}
     maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
     clock = {"clock_gettime", "nanosleep", "gettid", "pthread_self"}
+    if folder == LV2:
+        assert {"strcmp"} <= imported <= memory | {"strcmp", "asinh", "sinh", "exp", "log", "floor"}
+        return
     assert imported >= (clock if folder == CORE else {"sin"})
     assert imported <= memory | (clock | {"exp"} if folder == CORE else maths | {"tan"})

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from plugwire.errors import PlugwireError
-from plugwire.formats.lv2 import buses, features, lilv
+from plugwire.formats.lv2 import buses, features, lilv, quirks
 from plugwire.formats.lv2._adapter import lib
 from plugwire.formats.lv2.control import Control, Declaration
 from plugwire.formats.lv2.uris import (
@@ -27,6 +27,8 @@ from plugwire.hosting import FileProperty
 
 _LARGEST_BUFFER = 1 << 28
 _FILE_TYPES = "http://moddevices.com/ns/mod#fileTypes"
+# LSP 1.2.5's bundles have this where its binary has the plug-in's URI.
+_LSP_MISPRINT = "http://lsp-plug.in//ports#"
 _HOST_INPUTS = {"beatsPerMinute": "tempo", "freeWheeling": "offline"}
 _NUMBER_TRAITS = {
     f"{ATOM}Float": set(),
@@ -75,6 +77,7 @@ class Description:
             raise PlugwireError(refusal)
         if not count:
             raise PlugwireError("its bundle describes no ports; install it again")
+        self.quirks = quirks.of(lilv.text(self._subject))
         self.atom_ports: list[AtomPort] = []
         self.files: list[FileProperty] = []
         self.cv_outputs: list[int] = []
@@ -210,14 +213,15 @@ class Description:
         writable = self._texts(self._subject, f"{PATCH}writable")
         if not any(port.takes_patches for port in self.atom_ports):
             writable = set()
-        for uri in sorted(writable | self._texts(self._subject, f"{PATCH}readable"), key=_natural):
-            node = self._world.uri(uri)
+        for name in sorted(writable | self._texts(self._subject, f"{PATCH}readable"), key=_natural):
+            node = self._world.uri(name)
+            uri = name.replace(_LSP_MISPRINT, f"{lilv.text(self._subject)}/ports#")
             kind = lilv.text(self._first(node, f"{RDFS}range"))
-            if kind == f"{ATOM}Path" and uri in writable:
+            if kind == f"{ATOM}Path" and name in writable:
                 self.files.append(FileProperty(uri, self._name(node), None, self._endings(node)))
             elif kind in _NUMBER_TRAITS:
                 traits = self._traits(node) | _NUMBER_TRAITS[kind]
-                declared = self._control(node, uri, uri not in writable, traits)
+                declared = self._control(node, uri, name not in writable, traits)
                 self._declared.append(replace(declared, atom_type=kind))
             elif uri == _GAIN.key:
                 self._declared.append(replace(_GAIN, atom_type=f"{ATOM}Float"))

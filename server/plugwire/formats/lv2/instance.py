@@ -27,11 +27,13 @@ from plugwire.hosting import Setup
 from plugwire.system import c_library
 
 _POD_AND_PORTABLE = 3
-_SUCCESS, _UNKNOWN_ERROR, _NO_PROPERTY = 0, 1, 5
+SUCCESS, _UNKNOWN_ERROR, NO_PROPERTY = 0, 1, 5
 # Some plug-ins take a message in one block, ask for work in the next, and finish in a third.
 _BLOCKS_FOR_A_MESSAGE = 4
 _strdup = ffi.cast("char *(*)(const char *)", c_library.address_of("strdup"))
 _free = ffi.cast("void (*)(void *)", c_library.address_of("free"))
+_abandoned: list["Instance"] = []
+"""Those that were never freed, which may still use their features."""
 
 
 class Instance:
@@ -51,6 +53,7 @@ class Instance:
         self.setup, self.active = setup, False
         self._memory, self._c, self._paths = memory, memory.c, paths
         self._kept: list[Any] = []
+        self._may_be_freed = "never_freed" not in description.quirks
         self._features = self._offer(description)
         with self.errors() as logged:
             self._lilv = lilv.library().lilv_plugin_instantiate(plugin, setup.rate, self._features)
@@ -126,7 +129,7 @@ class Instance:
 
     @contextmanager
     def errors(self) -> Iterator[Callable[[], str]]:
-        """Gives a function that returns the last error which the plug-in logged meanwhile."""
+        """Gives a function that returns the first error which the plug-in logged meanwhile."""
         c = self._c
         c.error = b""
         c.format = ffi.cast(ffi.typeof(c.format), c_library.address_of("vsnprintf"))
@@ -180,7 +183,7 @@ class Instance:
             if saved.path is not None:
                 saved = path_property(self._paths.absolute(saved.path), flags)
             properties[uri_of(key)] = saved
-            return _SUCCESS
+            return SUCCESS
 
         if self.has_state:
             # Its result means little: many report an error when they have nothing to save.
@@ -188,10 +191,10 @@ class Instance:
             self._state.save(self._handle, callback, self._c, _POD_AND_PORTABLE, self._features)
         return properties
 
-    def restore(self, properties: Mapping[str, Property]) -> bool:
-        """Returns whether the plug-in took them."""
+    def restore(self, properties: Mapping[str, Property]) -> int:
+        """Returns LV2's status."""
         if not (properties and self.has_state):
-            return True
+            return SUCCESS
         by_number = {urid(key): each for key, each in properties.items()}
         bodies = {key: ffi.new("char[]", each.body) for key, each in by_number.items()}
 
@@ -209,7 +212,7 @@ class Instance:
         callback = ffi.callback("lv2_retrieve", retrieve)
         status = self._state.restore(self._handle, callback, self._c, 0, self._features)
         lib.pw_lv2_finish_work(self._c)
-        return status in (_SUCCESS, _NO_PROPERTY)
+        return int(status)
 
     def restore_preset(self, preset: Any) -> None:
         """Gives it the properties of a state that lilv has read."""
@@ -220,7 +223,10 @@ class Instance:
     def close(self) -> None:
         self.deactivate()
         lib.pw_lv2_finish_work(self._c)
-        lilv.library().lilv_instance_free(self._lilv)
+        if self._may_be_freed:
+            lilv.library().lilv_instance_free(self._lilv)
+        else:
+            _abandoned.append(self)
         self._c.worker = ffi.NULL
         for ring in (self._c.requests, self._c.responses, self._c.files):
             ring.read = ring.written

@@ -1,9 +1,6 @@
 """An LV2 plug-in behind the same interface as a VST3 plug-in."""
 
-import functools
-import tomllib
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from plugwire.errors import PlugwireError
@@ -119,6 +116,7 @@ class Lv2Plugin(Parameters):
     def activate(self, setup: Setup) -> Activation:
         self.deactivate()
         latency = self._processor.activate(setup)
+        quirks = self._description.quirks
         declares_whole_blocks = bool(self._description.features & features.WHOLE_BLOCKS)
         return Activation(
             *self.buses(),
@@ -128,13 +126,10 @@ class Lv2Plugin(Parameters):
             tail=0,
             process_address=int(ffi.cast("uintptr_t", ffi.addressof(lib, "pw_lv2_process"))),
             instance_address=int(ffi.cast("uintptr_t", self._processor.memory.c)),
-            needs_whole_blocks=declares_whole_blocks or self._has_quirk("whole_blocks"),
+            needs_whole_blocks=declares_whole_blocks or "whole_blocks" in quirks,
             loads_in_background=self._processor.has_paths
-            or (self._restored and self._has_quirk("loads_in_background")),
+            or (self._restored and "loads_in_background" in quirks),
         )
-
-    def _has_quirk(self, quirk: str) -> bool:
-        return any(fnmatchcase(self._info.class_id, pattern) for pattern in _quirks()[quirk])
 
     def buses(self) -> tuple[tuple[Bus, ...], tuple[Bus, ...]]:
         inputs, outputs = self._description.inputs, self._description.outputs
@@ -147,8 +142,3 @@ class Lv2Plugin(Parameters):
         if self._world.pointer:
             self._processor.close()
             self._world.close()
-
-
-@functools.cache
-def _quirks() -> dict[str, list[str]]:
-    return tomllib.loads(Path(__file__).with_name("quirks.toml").read_text())

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from plugwire.errors import PlugwireError
@@ -9,10 +11,10 @@ from plugwire.formats.lv2 import lilv
 from plugwire.formats.lv2._adapter import lib
 from plugwire.formats.lv2.adapter_memory import AdapterMemory
 from plugwire.formats.lv2.description import Description
-from plugwire.formats.lv2.instance import Instance
+from plugwire.formats.lv2.instance import NO_PROPERTY, SUCCESS, Instance
 from plugwire.formats.lv2.paths import Paths
 from plugwire.formats.lv2.presets import Presets, port_values
-from plugwire.formats.lv2.state import Property, Snapshot, text_in
+from plugwire.formats.lv2.state import Property, Snapshot, path_property, text_in
 from plugwire.formats.lv2.watcher import Watcher
 from plugwire.hosting import Host, RestartFlags, Setup
 
@@ -103,6 +105,9 @@ class Processor:
         with self._presets.opened(index) as preset, self.memory.held():
             values = dict(defaults) if index == 0 else port_values(preset)
             before = self.values()
+            if index == 0 and self.instance.has_state:
+                self._renew(self.instance.setup)
+                preset = None
             self._set_values(values)
             self._take_preset(preset)
             self.has_paths = bool(_paths_in(self.instance.save()))
@@ -129,7 +134,7 @@ class Processor:
         withheld = {key: snapshot.properties[key] for key in paths if _is_missing(paths[key])}
         present = {key: each for key, each in snapshot.properties.items() if key not in withheld}
         with self.instance.errors() as logged:
-            if not self.instance.restore(present) and not paths:
+            if self.instance.restore(present) not in (SUCCESS, NO_PROPERTY) and not paths:
                 raise PlugwireError(f"the plug-in refused the state. {logged()}".strip(" ."))
         self._withheld = withheld
         self._read_back()
@@ -137,7 +142,8 @@ class Processor:
         for key, path in snapshot.files.items():
             if key in self._file_ids:
                 if self.files.get(key) != path and not _is_missing(path):
-                    self.instance.send_path(key, path)
+                    with suppress(PlugwireError):
+                        self._load(key, path)
                 self.files[key] = path
         self._watcher.take_files()
         self.has_paths = len(paths) > len(withheld) or not all(
@@ -157,13 +163,28 @@ class Processor:
             snapshot.files |= {key: path} if path else {}
             self.restore(snapshot)
             return
-        with self.memory.held(), self.instance.errors() as logged:
-            self.instance.send_path(key, path)
-            self._watcher.take_files()
-            if logged() and path not in _paths_in(self.instance.save()).values():
-                raise PlugwireError(f"the plug-in cannot load the file: {logged()}")
+        with self.memory.held():
+            self._load(key, path)
             self.files[key], self.has_paths = path, True
             self._withheld.pop(key, None)
+
+    def _load(self, key: str, path: str) -> None:
+        """Raises PlugwireError if the plug-in shows that it did not take the file."""
+
+        def is_in(saved: Mapping[str, Property]) -> bool:
+            return any(text_in(each.body) == path for each in saved.values())
+
+        with self.instance.errors() as logged:
+            self.instance.send_path(key, path)
+            failed = not is_in(saved := self.instance.save())
+            if failed and not logged():
+                # Some versions of x42's convolver ignore the message, and take only a state.
+                status = self.instance.restore(saved | {key: path_property(path)})
+                failed = status != SUCCESS and not is_in(self.instance.save())
+            self._watcher.take_files()
+            if failed:
+                cause = logged() or "is it of a kind that the plug-in reads?"
+                raise PlugwireError(f"the plug-in cannot load {Path(path).name}: {cause}")
 
     def _take_reported_file(self, key: str, path: str) -> None:
         known, path = self.files.get(key, ""), self._paths.absolute(path)

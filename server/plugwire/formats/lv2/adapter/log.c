@@ -1,4 +1,4 @@
-/* The log feature. It keeps the error that explains a failed start, and drops everything else. */
+/* The log feature. It keeps the first error of a start or a load, and drops everything else. */
 #include "internal.h"
 
 typedef int (*formatter)(char *, size_t, const char *, __builtin_va_list);
@@ -6,7 +6,7 @@ typedef int (*formatter)(char *, size_t, const char *, __builtin_va_list);
 static int log_list(pw_lv2_instance *self, uint32_t type, const char *text,
                     __builtin_va_list arguments) {
     formatter format = (formatter)(void (*)(void))ACQUIRE(self->format);
-    if (!format || type != self->urids.log_Error) return 0;
+    if (!format || type != self->urids.log_Error || self->error[0]) return 0;
     return format(self->error, sizeof self->error, text, arguments);
 }
 
