@@ -1,10 +1,8 @@
 /* Drives the LV2 adapter at random from its three threads, with a plug-in that writes nonsense. */
-#include <assert.h>
 #include <pthread.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
+#include "chance.h"
 #include "internal.h"
 
 enum { BLOCK = 64, BLOCKS = 3000, CONTROLS = 6, ROOM = 512, RING = 256, URIS = 512, NOTES = 40 };
@@ -16,10 +14,7 @@ static uint32_t urids[2][2 * URIS];
 static int runs, works, responses;
 static bool done;
 
-static uint32_t below(uint32_t limit) {
-    static _Thread_local uint32_t seed = 1;
-    return ((seed = seed * 1664525 + 1013904223) >> 8) % limit;
-}
+_Thread_local uint64_t seed;
 
 /* A message that is well formed, and then has a few of its words replaced. */
 static void babble(uint32_t *words) {
@@ -28,7 +23,7 @@ static void babble(uint32_t *words) {
     uint32_t message[] = {80, u->atom_Sequence, 0, 0, 0, 0, 56, u->atom_Object, 0, kinds[below(3)],
                           u->patch_property, 0, 4, u->atom_URID, 1 + below(CONTROLS), 0,
                           below(2) ? u->patch_value : u->patch_body, 0, 8, 1 + below(11),
-                          below(~0u) << 8, below(~0u) << 8};
+                          (uint32_t)below(1 << 24) << 8, (uint32_t)below(1 << 24) << 8};
     memcpy(words, message, sizeof message);
     for (int n = below(3); n; n--) words[below(22)] = below(2) ? below(2 * ROOM) : -below(16);
 }
@@ -37,7 +32,7 @@ static void run(void *handle, uint32_t frames) {
     (void)handle;
     runs++;
     const lv2_atom *events = self.atom_ports[0].buffer;
-    assert(events->size + sizeof *events <= ROOM && events->size % 8 == 0);
+    CHECK(events->size + sizeof *events <= ROOM && events->size % 8 == 0);
     memcpy(self.outputs[0], self.inputs[0], frames * sizeof(float));
     babble((uint32_t *)self.atom_ports[1].buffer);
     float odd[] = {NAN, INFINITY, -1e30f, 0, 300};
@@ -50,7 +45,7 @@ static void run(void *handle, uint32_t frames) {
 }
 
 static void check(uint32_t size, const uint8_t *data) {
-    for (uint32_t i = 0; i < size; i++) assert(data[i] == (uint8_t)size);
+    for (uint32_t i = 0; i < size; i++) CHECK(data[i] == (uint8_t)size);
 }
 
 static int work(void *handle, lv2_respond respond, void *host, uint32_t size, const void *data) {
@@ -73,7 +68,7 @@ static void map_all(uint32_t *numbers) {
         char uri[16];
         snprintf(uri, sizeof uri, "urn:%d", i);
         numbers[i] = pw_lv2_map(&uris, uri);
-        assert(!numbers[i] || !strcmp(pw_lv2_unmap(&uris, numbers[i]), uri));
+        CHECK(!numbers[i] || !strcmp(pw_lv2_unmap(&uris, numbers[i]), uri));
     }
 }
 
@@ -99,7 +94,7 @@ static void process(void) {
     pw_process_data data = {0, 0, frames, 1, 1, buses, buses + 1, &changes, &output, &events,
                             NULL, &context};
     pw_lv2_process(&self, &data);
-    for (int q = 0; q < output.count; q++) assert(reported[q].value >= 0 && reported[q].value <= 1);
+    for (int q = 0; q < output.count; q++) CHECK(reported[q].value >= 0 && reported[q].value <= 1);
 }
 
 static void *audio_thread(void *unused) {
@@ -144,7 +139,9 @@ static void set_up(void) {
                              .inputs = inputs, .input_count = 1, .outputs = outputs};
     for (uint32_t i = 0; i < sizeof self.urids / 4; i++) ((uint32_t *)&self.urids)[i] = i + 1;
     pw_lv2_ring *rings[] = {&self.requests, &self.responses, &self.files};
-    for (int i = 0; i < 3; i++) *rings[i] = (pw_lv2_ring){RING, -99, -99, 0, malloc(RING), malloc(RING)};
+    /* Their counts are about to wrap. */
+    for (int i = 0; i < 3; i++)
+        *rings[i] = (pw_lv2_ring){RING, -99, -99, 0, malloc(RING), malloc(RING)};
 }
 
 int main(void) {
@@ -164,7 +161,7 @@ int main(void) {
     pw_lv2_notify(&self, PW_LV2_STOP);
     pthread_join(worker, NULL);
     for (int i = 0; i < 2 * URIS; i++)
-        assert(urids[0][i] == urids[1][i] || (i >= URIS / 2 && !(urids[0][i] && urids[1][i])));
-    assert(runs && works && responses);
+        CHECK(urids[0][i] == urids[1][i] || (i >= URIS / 2 && !(urids[0][i] && urids[1][i])));
+    CHECK(runs && works && responses);
     puts("passed");
 }

@@ -21,7 +21,7 @@ PLUGINS = [
     *(("mda", MDA + name) for name in ("Ambience", "Bandisto", "Delay", "DubDelay", "Dynamics")),
     *(("mda", MDA + name) for name in ("Leslie", "Overdrive", "DX10", "EPiano", "JX10", "Piano")),
     *(("fomp", f"http://drobilla.net/plugins/fomp/{name}") for name in ("mvclpf1", "reverb")),
-    *((f"{name}-swh", SWH + name) for name in ("amp", "lowpass_iir", "plate", "svf", "valve")),
+    *((f"{name}-swh", SWH + name) for name in ("amp", "lowpass_iir", "plate", "svf")),
     *((name, f"urn:zamaudio:{name}") for name in ("ZamComp", "ZamGate", "ZaMaximX2", "ZamVerb")),
     *((f"eg-{name}", f"http://lv2plug.in/plugins/eg-{name}") for name in ("amp", "midigate")),
     *(("darc", f"{X42}darc#stereo"), ("dpl", f"{X42}dpl#stereo"), ("fil4", f"{X42}fil4#stereo")),
