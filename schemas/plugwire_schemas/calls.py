@@ -267,6 +267,29 @@ class SetPreset(OfSlot):
     """A .vstpreset file, in Base64."""
 
 
+class SetFile(OfSlot):
+    key: Name
+    """One of the slot's `files`."""
+    file: Name | None
+    """A name in the library, never a path. Null drops the file."""
+
+
+class OfFile(Call):
+    name: Name
+    """A name in the library, never a path."""
+
+
+class UploadFile(OfFile):
+    """A whole file, or its parts in order over one connection."""
+
+    data: str
+    """Its bytes, or this part's, in Base64."""
+    offset: Annotated[int, Field(ge=0)] = 0
+    """How many bytes came before this part."""
+    size: Annotated[int, Field(ge=0)] | None = None
+    """Of the whole file, in bytes. The default makes this part the last."""
+
+
 class ConfigureEngine(Call):
     """What is left out stays as it is."""
 

@@ -70,6 +70,21 @@ class SideChain(Data):
     inputs: list[int]
 
 
+class SlotFile(Data):
+    """A file that a plug-in takes, such as a sample, an impulse response or a model."""
+
+    key: str
+    title: str
+    file: str | None
+    """Its name in the library."""
+    missing: bool
+    """The library lacks `file`, or the plug-in would not load it. A problem says which."""
+    external: str | None
+    """The bare name of a file from outside the library, such as the plug-in's own default."""
+    endings: list[str]
+    """Those that the plug-in reads, such as `.wav`. Empty if it does not say."""
+
+
 class Slot(Data):
     name: str
     plugin: str
@@ -96,6 +111,7 @@ class Slot(Data):
     program: int | None
     units: list[Unit]
     parameters: list[Parameter]
+    files: list[SlotFile] = Field(default=[])
     orphans: list[str]
     """The keys of lanes that are kept although the plug-in no longer has their parameter."""
 
@@ -237,6 +253,25 @@ class File(Data):
     name: str
     data: str
     """Base64."""
+
+
+class LibraryFile(Data):
+    name: str
+    size: int
+    """In bytes."""
+
+
+class Library(Data):
+    files: list[LibraryFile]
+
+
+class Uploaded(Data):
+    name: str
+    """As the library spells it."""
+    received: int
+    """Bytes so far, which is the next part's `offset`."""
+    done: bool
+    """The file is in the library."""
 
 
 class Imported(Data):

@@ -13,6 +13,7 @@ import plugwire_client
 from plugwire.remote.osc.input.commands import CommandRoutes
 from support.osc import Surface
 from support.server import wait_until
+from support.sounds import LOOPER, steady
 
 ROOT = Path(__file__).parents[2]
 
@@ -96,6 +97,17 @@ def test_the_rig_file_page_reads_a_lane(run, host):
 def test_the_processor_page_declares_a_successor(run):
     names = run("docs/processors.md")
     assert names["Fader"].remap["example:fader"] == {0: names["Fader"].level}
+
+
+def test_the_processor_page_declares_a_file(run):
+    assert run("docs/processors.md")["Shaper"].curve.title == "Curve"
+
+
+def test_the_files_page_uploads_and_loads_a_sample(run, serve, show):
+    show.with_name("drums.wav").write_bytes(steady(0.5, 600_000))
+    looping = serve("--plugin", LOOPER).client()
+    run("docs/files.md", host=looping)
+    assert looping.rig().tracks[0].slots[0].files[0].file == "drums.wav"
 
 
 def test_the_websocket_page_gets_its_replies(server):

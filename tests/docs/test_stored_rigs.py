@@ -8,19 +8,28 @@ import pytest
 import soundfile
 from pytest import approx
 
+from plugwire import library
+from plugwire.rig import store
+from plugwire.rig.store.schema import MIGRATIONS
 from support.server import Server
+from support.sounds import LOOPER, steady
 
 
-def restore(folder):
+def restore(folder, version=1):
     path = folder / "old.plugwire"
     with closing(sqlite3.connect(path)) as db:
-        db.executescript(Path(__file__).with_name("format-1.sql").read_text())
+        db.executescript(Path(__file__).with_name(f"format-{version}.sql").read_text())
     return path
 
 
 @pytest.fixture(scope="module")
-def host(tmp_path_factory):
-    with Server(restore(tmp_path_factory.mktemp("stored"))) as server:
+def served(tmp_path_factory):
+    return restore(tmp_path_factory.mktemp("stored"))
+
+
+@pytest.fixture(scope="module")
+def host(served):
+    with Server(served) as server:
         yield server.client()
 
 
@@ -61,7 +70,41 @@ def test_lanes_and_the_unfinished_take_are_there(host):
     assert (1, 0.25) in host.lane("gain", "pan").points
 
 
-def test_it_plays(plugwire, tmp_path):
-    done = plugwire("render", restore(tmp_path), "--seconds", 0.5, "--output", tmp_path / "a.wav")
+def facts(path):
+    model = store.read(path)
+    places = [(t.name, p.slot.name, p.split, p.side_track) for t in model.tracks for p in t.places]
+    slots = [(s.plugin.kind, s.plugin.class_id, s.host_bypass) for s in model.slots.values()]
+    params = {
+        str(p): (p.chosen_mode, p.bindings, p.lane.points() if p.lane else round(p.value, 6))
+        for p in model.params()
+        if p.lane or p.bindings
+    }
+    return model.settings, places, slots, params, [bool(s.state) for s in model.slots.values()]
+
+
+def test_serving_migrates_the_file_whole(host, served, tmp_path):
+    with closing(sqlite3.connect(f"{served.as_uri()}?mode=ro", uri=True)) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (len(MIGRATIONS),)
+        assert db.execute("SELECT * FROM files").fetchall() == []
+    assert facts(served) == facts(restore(tmp_path))
+
+
+def test_it_plays_and_is_only_read(plugwire, tmp_path):
+    before = (rig := restore(tmp_path)).read_bytes()
+    done = plugwire("render", rig, "--seconds", 0.5, "--output", tmp_path / "a.wav")
     assert done.returncode == 0, done.stderr
     assert soundfile.read(tmp_path / "a.wav")[0].max() > 0.001
+    assert rig.read_bytes() == before
+
+
+def test_format_2_plays_its_file_and_keeps_a_missing_plugins(plugwire, tmp_path):
+    rig, out = restore(tmp_path, 2), tmp_path / "a.wav"
+    looper, gain, cabinet = store.read(rig).tracks[0].places
+    assert (looper.whole_blocks, gain.whole_blocks) == (None, True)
+    assert (cabinet.slot.plugin.kind, cabinet.slot.dual_mono) == ("lv2", True)
+    assert cabinet.slot.file("impulse").file == "Café 4x12.wav"
+    library.folder().mkdir(parents=True)
+    (library.folder() / "half.wav").write_bytes(steady(0.5))
+    done = plugwire("render", rig, "--plugin", LOOPER, "--seconds", 0.1, "--output", out)
+    assert done.returncode == 0, done.stderr
+    assert soundfile.read(out)[0] == approx(0.05, abs=1e-6)

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from plugwire.hosting import Bus, flag_names
-from plugwire.rig.model import Param, Place, Track
+from plugwire.rig.model import Param, Place, SlotFile, Track
 from plugwire.rig.model.events import Notice
 from plugwire.rig.rig import Rig
 
@@ -69,6 +69,17 @@ def _buses(buses: tuple[Bus, ...]) -> list[Json]:
     return [{"name": bus.name, "channels": bus.channels, "main": bus.main} for bus in buses]
 
 
+def _file(entry: SlotFile) -> Json:
+    return {
+        "key": entry.key,
+        "title": entry.title,
+        "file": entry.file,
+        "missing": entry.fault is not None,
+        "external": entry.external,
+        "endings": entry.endings,
+    }
+
+
 def slot(rig: Rig, place: Place) -> Json:
     slot, wiring = place.slot, place.slot.wiring
     fed = place.side_track or place.side_inputs
@@ -100,6 +111,7 @@ def slot(rig: Rig, place: Place) -> Json:
             for group in slot.groups
         ],
         "parameters": [parameter(rig, param) for param in slot.listed],
+        "files": [_file(entry) for entry in slot.listed_files],
         "orphans": [param.key for param in slot.params.values() if param.orphan and param.lane],
     }
 

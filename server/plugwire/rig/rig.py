@@ -16,7 +16,8 @@ from plugwire.names import check_slot_name, unique
 from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import Finder, Loading
 from plugwire.rig.loading.rack import default_name
-from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Model, Remote, Slot
+from plugwire.rig.loading.uploads import Uploads
+from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Model, Param, Remote, Slot
 from plugwire.rig.playing import Playing
 from plugwire.rig.recording import Recording
 from plugwire.rig.recovery import Supervisor
@@ -55,8 +56,10 @@ class Rig:
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
 
         self.remotes: dict[str, Remote] = {}
+        self.files, self.uploads = loading.files, Uploads(self.remotes)
         self.tickers: list[Callable[[], None]] = [
-            part.tick for part in (playing, self._takes, link.tap, self.states, self.supervisor)
+            part.tick
+            for part in (playing, self._takes, link.tap, self.states, self.supervisor, self.uploads)
         ]
         """Called about 30 times a second while the rig runs."""
         self._tasks = Tasks()
@@ -116,6 +119,10 @@ class Rig:
                 async with self._outlasting_losses():
                     await self.rack.reload(slot)
 
+    async def set_at_start(self, param: Param, value: float) -> None:
+        """Sets a value before `start` or `render`, so that it is there from the first sample."""
+        await self._loading.set_at_start(param, value)
+
     def capture(self, path: Path, subtype: str | None) -> "Capture":
         """Writes the output to a file from here on. Call it between `open` and `start`."""
         self.audio.rate_is_fixed = True
@@ -127,6 +134,7 @@ class Rig:
             self.transport.play_input(seconds)
         await self._place_and_start()
         self._tasks.start(self._tick())
+        self.uploads.sweep()
 
     async def render(self, job: RenderJob, on_progress: Callable[[float, float], None]) -> None:
         """`on_progress` gets the seconds done and due."""
@@ -196,6 +204,7 @@ class Rig:
         await self._tasks.cancel()
         await self._loading.engine_events.tasks.cancel()
         await self.link.close()
+        await self.uploads.close()
         try:
             # First, since the rig's file may keep the exit waiting.
             await self._recording.close()

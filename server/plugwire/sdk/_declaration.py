@@ -7,6 +7,7 @@ from numbers import Real
 
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import ParameterFlags, step_of
+from plugwire.sdk._file import File
 from plugwire.sdk._parameter import Parameter, is_count, require
 
 MAX_CHANNELS = 64
@@ -23,6 +24,7 @@ class Declaration:
     by_id: dict[int, Parameter]
     programs: dict[Parameter, list[Values]]
     """For each program selector, the normalized values of each of its programs."""
+    files: dict[str, File[object]]
 
     def initial_values(self) -> Values:
         values = {parameter: parameter._default_value for parameter in self.by_id.values()}
@@ -64,7 +66,20 @@ def declare(owner: type, reserved: Collection[str]) -> Declaration:
     _check_identity(attributes)
     _check_remap(attributes["remap"], by_name.values())
     check_channels_and_timing(owner)
-    return Declaration(by_name, by_id, {s: _programs(s, by_name) for s in selectors})
+    programs = {selector: _programs(selector, by_name) for selector in selectors}
+    return Declaration(by_name, by_id, programs, _files(attributes, reserved))
+
+
+def _files(attributes: Mapping[str, object], reserved: Collection[str]) -> dict[str, File[object]]:
+    for name, value in attributes.items():
+        require(value is not File, f"{name} needs a method that loads it: {name} = File(...)")
+        wrapped = isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], File)
+        require(not wrapped, f"remove the comma after {name} = File(...)")
+    files = {name: value for name, value in attributes.items() if isinstance(value, File)}
+    for name, file in files.items():
+        require(name not in reserved, f"Processor uses the name {name}; rename the file")
+        require(file.name == name, f"{name} and {file.name} each need their own File")
+    return files
 
 
 def group_path(parameter: Parameter) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from plugwire.atomic_write import draft_path
-from plugwire.cli import destination, options, output, rigs
+from plugwire.cli import assignments, destination, options, output, rigs
 from plugwire.errors import PlugwireError
 
 
@@ -16,6 +16,8 @@ def render(
     ],
     rig_file: options.RigFile = None,
     plugins: options.Plugins = None,
+    set_flags: assignments.Values = None,
+    file_flags: assignments.Files = None,
     source: Annotated[
         Path | None, Option("--input", metavar="FILE", help="The sound to process.")
     ] = None,
@@ -40,6 +42,7 @@ def render(
 ) -> None:
     """Render plug-ins and their automation to a file."""
     specs = options.slot_specs(plugins)
+    values, files = assignments.parse_values(set_flags), assignments.parse_files(file_flags)
     if not (specs or rig_file):
         raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
     lanes = options.read(automation) if automation else b""
@@ -51,7 +54,9 @@ def render(
     from plugwire.rig.rig import Rig
 
     subtype = bits.name if bits else None
-    destination.check("--output", target, subtype, source, automation, rig_file)
+    destination.check(
+        "--output", target, subtype, source, automation, rig_file, *(given.path for given in files)
+    )
     model = store.read(rig_file) if rig_file else Model()
     for slot in model.slots.values():
         if slot.status == "crashed":
@@ -62,8 +67,10 @@ def render(
             engine, AudioRequest(rate=rate, block=block, input_file=source, offline=True)
         )
         await rigs.add_slots(rig, specs, split)
+        await assignments.lend_files(rig, files)
         if automation:
             rig.lanes.put(await importing.read_lanes(model, rig.converter, lanes, str(automation)))
+        await assignments.set_values(rig, values)
         ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
         if model.settings.loop and not source:
             ends.append(model.settings.loop[1])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from plugwire.cli import destination, options, output, rigs
+from plugwire.cli import assignments, destination, options, output, rigs
 from plugwire.cli.signals import StoppedError
 from plugwire.errors import PlugwireError
 
@@ -23,6 +23,8 @@ def _port(purpose: str) -> object:
 def serve(
     rig_file: options.RigFile = None,
     plugins: options.Plugins = None,
+    set_flags: assignments.Values = None,
+    file_flags: assignments.Files = None,
     source: Annotated[
         str | None,
         Option("--input", metavar="FILE|device", help="A file to loop, or the device's inputs."),
@@ -88,6 +90,7 @@ def serve(
 ) -> None:
     """Run plug-ins live, for browsers, OSC senders and scripts to play."""
     specs = options.slot_specs(plugins)
+    values, files = assignments.parse_values(set_flags), assignments.parse_files(file_flags)
     if osc_allow and not lan:
         raise PlugwireError("--osc-allow does nothing on loopback; add --lan")
     engine = rigs.start_engine()
@@ -104,7 +107,9 @@ def serve(
     request = AudioRequest(device, rate, block, channels, inputs, input_file)
     subtype = bits.name if bits else None
     if capture:
-        destination.check("--capture", capture, subtype, input_file, rig_file)
+        destination.check(
+            "--capture", capture, subtype, input_file, rig_file, *(given.path for given in files)
+        )
         if rig_file and capture.resolve() == rig_file.resolve():
             raise PlugwireError(f"{capture} is the rig; give --capture another name")
 
@@ -129,10 +134,12 @@ def serve(
             await remotes.bind()
             await rig.open(engine, request)
             await rigs.add_slots(rig, specs, split)
-            async with rig.capture(capture, subtype).starting() if capture else nullcontext():
-                await rig.start()
-                await remotes.start()
-                await rig.save_to(file)
+            async with assignments.bringing_in(rig, files):
+                await assignments.set_values(rig, values)
+                async with rig.capture(capture, subtype).starting() if capture else nullcontext():
+                    await rig.start()
+                    await remotes.start()
+                    await rig.save_to(file)
             _announce({**remotes.addresses, "Rig": str(file.path)}, model)
             with output.warning_in_background():
                 await asyncio.Event().wait()

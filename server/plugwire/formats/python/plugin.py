@@ -5,6 +5,7 @@ import math
 from plugwire import sdk
 from plugwire.errors import PlugwireError
 from plugwire.formats.python import state as python_state
+from plugwire.formats.python.files import ProcessorFiles
 from plugwire.formats.python.loader import explained, import_class
 from plugwire.formats.python.process import ProcessFunction
 from plugwire.hosting import (
@@ -58,8 +59,12 @@ class PythonPlugin:
             self._processor._controller = self._controller
             self._class.__init__(self._processor)
             for name, value in vars(self._processor).items():
-                if isinstance(value, sdk.Parameter) and value not in self._processor_values:
+                if isinstance(value, sdk.Parameter | sdk.File) and not self._is_declared(value):
                     raise PlugwireError(f"declare {name} in the class body, not in __init__")
+        self._files = ProcessorFiles(self._processor, info.location)
+
+    def _is_declared(self, member: object) -> bool:
+        return member in self._processor_values or member in self._declaration.files.values()
 
     def parameters(self) -> list[ParameterInfo]:
         defaults = self._declaration.initial_values()
@@ -140,18 +145,18 @@ class PythonPlugin:
         return same.id if related or old_class_id == self._info.class_id else None
 
     def files(self) -> list[FileProperty]:
-        return []
+        return self._files.properties()
 
     def set_file(self, file_id: str, path: str | None) -> None:
-        raise PlugwireError(f"{self._info.name} takes no files")
+        self._files.load(file_id, path)
 
     def get_state(self) -> State:
         with explained(self._info.location):
             extra = self._processor.save_state()
             if not isinstance(extra, bytes | bytearray):
                 raise PlugwireError(f"save_state must return bytes, not {type(extra).__name__}")
-        values = self._processor_values.copy()
-        return State(python_state.encode(self._info.class_id, self._class.version, values, extra))
+        identity, values = (self._info.class_id, self._class.version), self._processor_values.copy()
+        return State(python_state.encode(*identity, values, extra, self._files.names()))
 
     def set_state(self, state: State) -> None:
         saved = python_state.decode(state.component)
@@ -178,6 +183,16 @@ class PythonPlugin:
         if any(new is None or new.id != old for old, new in mapping.items()):
             self._host.restart(RestartFlags.PARAM_ID_MAPPING_CHANGED)
         self._announce(changed)
+        self._restore_files(saved.files)
+
+    def _restore_files(self, names: dict[str, str]) -> None:
+        before = self.files()
+        failures = self._files.restore(names)
+        if self.files() != before:
+            self._host.restart(RestartFlags.PARAM_TITLES_CHANGED)
+        # A slot that is being loaded is given its files next, and reports any failure then.
+        if failures and self._function:
+            raise failures[0]
 
     def activate(self, setup: Setup) -> Activation:
         self.deactivate()

@@ -41,22 +41,28 @@ class SavedState:
     version: str
     values: list[SavedValue]
     extra: bytes
+    files: dict[str, str]
+    """For each declared file that it has, the name in the library."""
 
 
-def encode(class_id: str, version: str, values: Values, extra: bytes) -> bytes:
+def encode(
+    class_id: str, version: str, values: Values, extra: bytes, files: dict[str, str] | None = None
+) -> bytes:
     rows = []
     for parameter, value in values.items():
         # A meter is listed for its ID alone: its level would make every saved state differ.
         value = parameter._default_value if parameter._read_only else value
         label = parameter.labels[step_of(value, parameter.steps)] if parameter.labels else ""
         rows.append([parameter.name, parameter.id, value, parameter.to_plain(value), label])
-    document = {
+    document: dict[str, object] = {
         "format": _FORMAT,
         "class_id": class_id,
         "version": version,
         "values": rows,
         "extra": base64.b64encode(extra).decode(),
     }
+    if files:
+        document["files"] = files
     return json.dumps(document, separators=(",", ":")).encode()
 
 
@@ -70,7 +76,8 @@ def decode(data: bytes) -> SavedState:
             for name, id_, value, plain, label in document["values"]
         ]
         extra = base64.b64decode(document["extra"], validate=True)
-        return SavedState(str(document["class_id"]), str(document["version"]), values, extra)
+        files = {key: str(name) for key, name in dict(document.get("files", {})).items()}
+        return SavedState(str(document["class_id"]), str(document["version"]), values, extra, files)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise PlugwireError(
             "the state is damaged or is not a Python processor's; load one that it saved"

@@ -67,6 +67,8 @@ class Session:
             elif _is_streamed_value(request):
                 self._act(iter([request]))
             else:
+                if request.handler and request.handler.slow:
+                    await self.turn.give_way()  # The earlier ones begin first, as parts must.
                 await self._answer(request)
         elif 0 < len(message) <= MOST_CALLS_IN_A_BATCH:
             await self._answer_batch(message, tables)

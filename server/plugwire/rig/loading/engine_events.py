@@ -129,6 +129,8 @@ class EngineEvents:
             self._reloads[slot] = self._reloads.get(slot, RestartFlags(0)) | event.flags
             return
         if event.report:
+            for entry in self._loader.files.follow(slot, event.report.files):
+                self.tasks.start(self._loader.files.verify(slot, entry))
             before = {p: (p.info, p.labels, p.minimum, p.maximum) for p in slot.by_id.values()}
             modes = {param: param.mode for param in before}
             shown = {param: (param.value, param.text) for param in before}

@@ -6,13 +6,14 @@ from weakref import WeakValueDictionary
 
 from plugwire._core import lib
 from plugwire.automation.lane import Lane
-from plugwire.engine.ipc.messages import SlotSettings
+from plugwire.engine.ipc.messages import Reading, SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RestartFlags, State
 from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import id_remap, parameters
 from plugwire.rig.loading.finder import Finder
+from plugwire.rig.loading.slot_files import SlotFiles
 from plugwire.rig.loading.value_restore import values_to_restore
 from plugwire.rig.model import MODES, Document, Mode, Param, Slot, new_number
 from plugwire.rig.model.events import LaneChanged, Restarted, SlotChanged
@@ -49,6 +50,7 @@ class Loader:
         self.loads: WeakValueDictionary[int, Slot] = WeakValueDictionary()
         """Whose each number is, from before the plug-in's first call."""
         self._arrivals: dict[Slot, _Arrival] = {}
+        self.files = SlotFiles(document, link)
 
     async def load(self, slot: Slot, *, state_only: bool = False) -> None:
         """Values that are newer than the state go on top of it.
@@ -74,6 +76,7 @@ class Loader:
         except PlugwireError:
             await self._link.call(Service.discard, number)
             raise
+        files = await self.files.restored(slot, number, loaded.report.files)
         known = id_remap.match_parameters(slot, source, loaded)
         moved = any(p.info.id != new for new, p in known.items())
         updated = id_remap.is_update(slot, source)
@@ -103,7 +106,7 @@ class Loader:
             self._outbox.readdress(slot.number, number)
         values = {param: reading.value for param, reading in restored.items()}
         self._arrivals[slot] = _Arrival(since, values, readdressed, unheard)
-        slot.plugin = source
+        slot.plugin, slot.files = source, files
         if changed and not state:
             slot.plugin = replace(source, version=id_remap.UNKNOWN_VERSION)
         slot.state, slot.state_refused = state or slot.state, refused
@@ -134,6 +137,15 @@ class Loader:
         if orphans := [param.key for param in affected if param.orphan]:
             message = f"it no longer has {', '.join(orphans)}; the automation is kept and is silent"
             self._events.notice("warning", message, slot)
+
+    def start_at(self, param: Param, reading: Reading) -> None:
+        """Gives a slot that is loaded, and not yet placed, a value to begin with."""
+        values = self._arrivals[param.slot].values
+        values.pop(param, None)  # They are set in order, and a program may have come between.
+        values[param] = reading.value
+        parameters.take_reading(param, reading)
+        param.slot.state_refused = False
+        self._events.emit(SlotChanged(param.slot))
 
     async def settle(self, slot: Slot) -> None:
         arrival, params = self._arrivals[slot], slot.by_id.values()

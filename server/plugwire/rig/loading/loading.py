@@ -2,14 +2,20 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from plugwire.engine.ipc.messages import Reading
+from plugwire.errors import PlugwireError
+from plugwire.hosting import snap
 from plugwire.rig.link import Link
 from plugwire.rig.loading.audio_control import AudioControl
 from plugwire.rig.loading.engine_events import EngineEvents
+from plugwire.rig.loading.files import Files
 from plugwire.rig.loading.finder import Finder
 from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.rack import Rack
 from plugwire.rig.loading.rack_sync import RackSync
-from plugwire.rig.model import Document, Slot
+from plugwire.rig.model import Document, Param, Slot
 from plugwire.rig.model.events import RigChanged, SlotChanged
 from plugwire.rig.playing import Playing
 from plugwire.rig.recording import Recording
@@ -21,13 +27,14 @@ class Loading:
     def __init__(
         self, document: Document, link: Link, playing: Playing, recording: Recording, finder: Finder
     ) -> None:
-        self._document = document
+        self._document, self._playing = document, playing
         edits, lanes = playing.edits, recording.lanes
         self._loader = Loader(document, link, playing, lanes, finder)
         self._sync = sync = RackSync(document, link, self._loader)
         self.lock, self.states = sync.lock, sync.states
         self.audio = AudioControl(document, link, playing.transport, sync)
         self.rack = Rack(document, link, edits, recording.takes, sync)
+        self.files = Files(document, sync)
         self.engine_events = EngineEvents(document, link, edits, lanes, sync)
         link.on_event = self.engine_events.handle
 
@@ -43,6 +50,20 @@ class Loading:
     async def load_all(self) -> None:
         """Loads every slot into an engine that has none. Hold `lock`."""
         await self._sync.load_all()
+
+    async def set_at_start(self, param: Param, value: float) -> None:
+        """Sets a value that is there from the first sample, with no glide."""
+        if param.read_only:
+            raise PlugwireError(f"{param} is read-only")
+        converter, value = self._playing.converter, snap(value, param.info.step_count)
+        text = await converter.to_text(param, value)
+        (plain,) = await converter.convert(param, np.array([value]), to_plain=True)
+        async with self.lock:
+            param.require_running()
+            if param.slot.placed:  # A rebuild has started the rig already.
+                self._playing.edits.nudge(param, value)
+            else:
+                self._loader.start_at(param, Reading(param.info.id, value, text, float(plain)))
 
     async def start(self) -> None:
         """Makes the loaded slots sound. Hold `lock`."""

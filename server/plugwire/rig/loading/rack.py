@@ -110,6 +110,7 @@ class Rack:
                 slot.plugin, slot.state = place.slot.plugin, place.slot.state
                 slot.dual_mono = place.slot.dual_mono
                 slot.params = {key: replace(p, slot=slot) for key, p in place.slot.params.items()}
+                slot.files = place.slot.copy_of_files()
                 slot.reindex()
                 return replace(place, slot=slot)
             return replace(place, slot=slot, whole_blocks=None)

@@ -5,7 +5,7 @@ It holds all that is needed to build the engine anew.
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -175,6 +175,29 @@ def _names_of(param: Param) -> tuple[str, int, str]:
     return param.key, param.info.id, param.info.title
 
 
+@dataclass
+class SlotFile:
+    """A file that a slot's plug-in takes, and which one it has."""
+
+    key: str
+    id: str
+    """What the plug-in knows it by."""
+    title: str = ""
+    file: str | None = None
+    """Its name in the library, even while it is missing."""
+    external: str | None = None
+    """The last part of the path of one that is not in the library, such as the plug-in's own."""
+    listed: bool = True
+    """False if the plug-in no longer takes it."""
+    endings: tuple[str, ...] = ()
+    path: str | None = None
+    """What the present load of the plug-in has. Remotes never see it."""
+    lent: str | None = None
+    """The path that a render was given."""
+    fault: str | None = None
+    """Why the plug-in does not have `file`."""
+
+
 @dataclass(eq=False)
 class Slot:
     """One plug-in in the rack, with its parameters and saved state."""
@@ -188,6 +211,8 @@ class Slot:
     state_refused: bool = False
     """The plug-in would not load `state`, which is kept until the user changes the slot."""
     params: dict[str, Param] = field(default_factory=dict)
+    """By key, in the plug-in's order."""
+    files: dict[str, SlotFile] = field(default_factory=dict)
     """By key, in the plug-in's order."""
     host_bypass: bool = False
     dual_mono: bool = False
@@ -247,6 +272,25 @@ class Slot:
             return found
         keys = [param.key for param in self.listed]
         raise UnknownNameError(f"parameter of {self.name}", name, keys)
+
+    @property
+    def listed_files(self) -> list[SlotFile]:
+        return [entry for entry in self.files.values() if entry.listed]
+
+    def copy_of_files(self) -> dict[str, SlotFile]:
+        return {key: replace(entry) for key, entry in self.files.items()}
+
+    def file(self, name: str) -> SlotFile:
+        """The listed file with this key or title."""
+        listed = self.listed_files
+        found = [entry for entry in listed if entry.key == name]
+        found += [entry for entry in listed if slug(name) in (entry.key, slug(entry.title) or None)]
+        if found:
+            return found[0]
+        if not listed:
+            self.require_running()
+            raise PlugwireError(f"{self.name} takes no files")
+        raise UnknownNameError(f"file of {self.name}", name, [entry.key for entry in listed])
 
     def mark_crashed(self, message: str) -> None:
         """Edits that were never confirmed are dropped, since one of them may be the cause."""

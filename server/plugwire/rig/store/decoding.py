@@ -13,7 +13,17 @@ from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
-from plugwire.rig.model import Binding, Model, Param, Place, Settings, Slot, Track, arrangement
+from plugwire.rig.model import (
+    Binding,
+    Model,
+    Param,
+    Place,
+    Settings,
+    Slot,
+    SlotFile,
+    Track,
+    arrangement,
+)
 from plugwire.rig.store.schema import POINT
 
 T = TypeVar("T")
@@ -30,6 +40,10 @@ def model(db: sqlite3.Connection) -> Model:
             row["id"], row["parent_id"], row["name"], _list(row["programs"], str)
         )
         slots[row["slot"]].groups.append(group)
+    for row in db.execute("SELECT * FROM files ORDER BY position"):
+        slots[row["slot"]].files[row["key"]] = SlotFile(
+            row["key"], row["id"], row["title"], row["file"], row["external"], bool(row["listed"])
+        )
     for row in db.execute("SELECT * FROM parameters ORDER BY position"):
         slot = slots[row["slot"]]
         slot.params[row["key"]] = _param(slot, row)

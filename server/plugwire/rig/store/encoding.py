@@ -18,6 +18,7 @@ class SlotRows:
     whole: bool
     states: list[Row] = field(default_factory=list)
     units: list[Row] = field(default_factory=list)
+    files: list[Row] = field(default_factory=list)
     parameters: list[Row] = field(default_factory=list)
     bindings: list[Row] = field(default_factory=list)
     moving: set[str] = field(default_factory=set)
@@ -75,6 +76,19 @@ def contents(slot: Slot, keys: Collection[str] | None = None) -> SlotRows:
         rows.units = [
             (slot.name, at, group.id, group.parent_id, group.name, group.programs)
             for at, group in enumerate(slot.groups)
+        ]
+        rows.files = [
+            (
+                slot.name,
+                entry.key,
+                at,
+                entry.id,
+                entry.title,
+                entry.file,
+                entry.external,
+                entry.listed,
+            )
+            for at, entry in enumerate(slot.files.values())
         ]
     for position, (key, param) in enumerate(slot.params.items()):
         if keys is None or key in keys:

@@ -140,7 +140,18 @@ ALTER TABLE slots ADD COLUMN
 UPDATE slots SET kind = old_kind;
 ALTER TABLE slots DROP COLUMN old_kind;
 ALTER TABLE slots ADD COLUMN whole_blocks INTEGER;
-ALTER TABLE slots ADD COLUMN dual_mono INTEGER NOT NULL DEFAULT 0
+ALTER TABLE slots ADD COLUMN dual_mono INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE files (
+    slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
+    key TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    id TEXT NOT NULL,
+    title TEXT NOT NULL,
+    file TEXT,
+    external TEXT,
+    listed INTEGER NOT NULL,
+    PRIMARY KEY (slot, key)
+) STRICT
 """
 
 

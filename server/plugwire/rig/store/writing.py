@@ -78,6 +78,7 @@ def _write_contents(db: sqlite3.Connection, slot: str, rows: SlotRows) -> None:
     if rows.whole:
         _match(db, "states", rows.states, slot=slot)
         _match(db, "units", rows.units, slot=slot)
+        _match(db, "files", rows.files, slot=slot)
         _match(db, "parameters", parameters, slot=slot)
         _match(db, "bindings", rows.bindings, slot=slot)
         return
