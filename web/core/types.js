@@ -9,12 +9,15 @@
  *   has_lane: boolean, holder: string | null, bindings: Binding[], origin?: string}} Parameter
  * @typedef {{id: number, parent: number, name: string, programs: string[]}} Unit
  * @typedef {{name: string, channels: number, main: boolean}} Bus
+ * @typedef {{key: string, title: string, file: string | null, missing: boolean,
+ *   external: string | null, endings: string[]}} SlotFile
  * @typedef {{name: string, plugin: string, class_id: string,
  *   status: "running" | "missing" | "crashed", message: string | null, latency: number,
  *   bypassed: boolean, split: number, whole_blocks: boolean | null, needs_whole_blocks: boolean,
  *   dual_mono: boolean, side_chain: {track: string | null, inputs: number[]} | null,
  *   inputs: Bus[], outputs: Bus[], takes_notes: boolean, programs: string[],
- *   program: number | null, units: Unit[], parameters: Parameter[], orphans: string[]}} Slot
+ *   program: number | null, units: Unit[], parameters: Parameter[], orphans: string[],
+ *   files: SlotFile[]}} Slot
  * @typedef {{name: string, channels: number, inputs: number[], outputs: number[] | null,
  *   slots: Slot[]}} Track
  * @typedef {{start: number, end: number}} Range

@@ -6,6 +6,7 @@ import { GRIP, POWER } from "../core/icons.js";
 import { menuButton } from "../core/menu.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
+import { FileRows } from "../library/rows.js";
 import { channelText } from "./channels.js";
 import { slotActions } from "./slot-actions.js";
 import { Status } from "./status.js";
@@ -21,6 +22,7 @@ export class Card {
   #program;
   #menu;
   #status = new Status();
+  #files = new FileRows();
   #panel = new Panel();
   #drawn = false;
   /** @type {(() => void)[]} */
@@ -57,7 +59,7 @@ export class Card {
       this.#menu,
     );
     this.element.dataset.slot = this.element.ariaLabel = name;
-    this.element.append(head, this.#status.element, this.#panel, this.#tags);
+    this.element.append(head, this.#status.element, this.#files.element, this.#panel, this.#tags);
   }
 
   get trackName() {
@@ -84,6 +86,7 @@ export class Card {
     this.#power.disabled = this.#program.disabled = server.viewOnly;
     this.#menu.hidden = server.viewOnly && slot.status !== "running";
     this.#status.update(slot);
+    this.#files.update(slot);
     this.#listPrograms(slot.programs);
     this.#program.selectedIndex = slot.program ?? -1;
     this.#showBypass(slot.bypassed);
