@@ -100,6 +100,18 @@ def test_it_outlasts_a_reload_and_the_engine(server, host):
     plays(host, "quarter.wav", 0.25)
 
 
+def test_it_outlasts_a_replacement_by_the_same_plugin(serve, tmp_path):
+    (installed := tmp_path / "looping-1.dist-info").mkdir()
+    (installed / "METADATA").write_text("Name: looping\nVersion: 1\n")
+    (installed / "entry_points.txt").write_text("[plugwire.processors]\nloop = metered:Metered\n")
+    metered(tmp_path)
+    host = serve("--plugin", "loop=Metered", env={"PYTHONPATH": str(tmp_path)}).client()
+    upload(host, "half.wav", steady(0.5))
+    choose(host, "half.wav")
+    host.call("slot.replace", slot="loop", plugin="Metered")
+    plays(host, "half.wav", 0.5)
+
+
 def test_a_preset_names_its_file_even_a_missing_one(host):
     preset = host.call("slot.get_preset", slot="loop")["data"]
     assert b"plugwire/files" not in base64.b64decode(preset)

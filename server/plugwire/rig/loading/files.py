@@ -31,8 +31,10 @@ class Files:
                 await self._slot_files.give(slot.number, entry, str(path) if path else None)
             entry.file = library.check_name(path.name) if path else None
             entry.external = entry.lent = entry.fault = None
+            if slot.number and not path:
+                self._slot_files.take(entry, entry.path)  # It may fall back on a file of its own.
             slot.state_refused = False
-            if undoable and (before.file, before.external) != (entry.file, None):
+            if undoable and (before.file, before.external) != (entry.file, entry.external):
                 undo, redo = (partial(self._go_back, slot, to) for to in (before, replace(entry)))
                 self._history.add(Step(f"{entry.title} of {slot.name}", undo, redo))
             await self._changed(slot)

@@ -43,7 +43,7 @@ class SlotFiles:
         for found in reported:
             entry = next(entry for entry in files.values() if entry.id == found.id)
             if entry.key not in slot.files or (entry.external and not entry.lent):
-                self._take(entry, found.path)
+                self.take(entry, found.path)
             entry.path = found.path
             await self.deliver(number, entry)
         return files
@@ -68,7 +68,7 @@ class SlotFiles:
         except PlugwireError as error:
             entry.fault = entry.fault or (str(error) if path or entry.file else None)
         if not (entry.file or entry.lent):
-            self._take(entry, entry.path)
+            self.take(entry, entry.path)
 
     async def give(self, number: int, entry: SlotFile, path: str | None) -> None:
         """Has a plug-in load a file, or drop it. Its refusal is passed on without our paths."""
@@ -95,7 +95,7 @@ class SlotFiles:
             entry.path = path
             # A plug-in that falls back on a file of its own must not cost the missing one's name.
             if self._name_of(path) or not entry.fault:
-                self._take(entry, path)
+                self.take(entry, path)
                 renamed += [entry] if entry.file else []
         if slot.files != before:
             self.announce(slot)
@@ -134,7 +134,8 @@ class SlotFiles:
         inside = folder in self._folders and library.is_safe(name)
         return library.check_name(name) if inside else None
 
-    def _take(self, entry: SlotFile, path: str | None) -> None:
+    def take(self, entry: SlotFile, path: str | None) -> None:
+        """Makes the entry show the file at that path."""
         entry.file, entry.fault, entry.lent = self._name_of(path), None, None
         entry.external = None
         if path and not entry.file:
