@@ -44,6 +44,7 @@ export class FileRow {
     this.file = file;
     const parts = [icon(FILE), this.#title, this.#name, this.#tag, this.#progress];
     this.button = h("button", { type: "button", onclick: () => new FilePicker(this) }, ...parts);
+    this.button.ariaHasPopup = "dialog";
     this.drop = iconButton("", CLOSE, () => this.choose(null).catch(complain));
     this.element = h("div", { class: "slot-file" }, this.button, this.drop);
     acceptDrops(this.element, (files) => this.upload(files).catch(complain));
