@@ -1,14 +1,17 @@
 """What the engine does for plug-ins that behave as mda's, LSP's, JUCE's and Zam's do."""
 
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 from plugwire._core import lib
 
+from plugwire.formats.vst3.discovery import describe
 from support import probe
-from support.engine import RATE, ideal, probe_info, track
+from support.engine import RATE, Engine, ideal, probe_info, track
 from support.probe import LEVEL, OTHER, SIGNAL
 
 
@@ -82,3 +85,31 @@ async def test_a_render_ends_and_stops_in_whole_blocks(engine, habit, tmp_path):
     exact = await engine.render_file(tmp_path / "a.wav", seconds=1001 / RATE)
     assert_array_equal(exact[:, 0], [0.5] * 1001)
     assert (await engine.render_file(tmp_path / "b.wav", least_seconds=1001 / RATE)).min() == 0
+
+
+async def test_a_split_leaves_zamverb_as_it_sounds():
+    noise = np.random.default_rng(1).normal(scale=0.1, size=(8192, 2))
+    (info,) = describe(Path("/usr/lib/vst3/ZamVerb.vst3"))
+
+    async def play(**options):
+        async with Engine.opened(block=128) as engine:
+            slot = await engine.load(info, lanes={"Master level": [(0, 0.5), (8192, 0.501)]})
+            await engine.arrange(track(slot.placed(**options)))
+            engine.send(lib.PW_PLAY)
+            return engine.render(noise)
+
+    whole = await play()
+    assert_array_equal(await play(split=32), whole)
+    assert np.abs(await play(split=32, whole_blocks=False) - whole).max() > np.abs(whole).max() / 10
+
+
+async def test_a_background_load_is_over_before_a_render_and_leaves_no_trace(habit, tmp_path):
+    habit("background")
+    soundfile.write(tmp_path / "in.wav", np.full((1000, 2), 0.5), RATE, "FLOAT")
+    ramp = [(0, 0.0), (1000, 0.25)]
+    async with Engine.opened(block=128, input_file=tmp_path / "in.wav") as engine:
+        state = await engine.service.get_state((await engine.load(probe_info())).id)
+        await engine.add(probe_info(), state=state, lanes={LEVEL: ramp})
+        level, age = (await engine.render_file(tmp_path / "out.wav", seconds=1000 / RATE)).T
+    assert_allclose(level, ideal(ramp, np.arange(1000)), atol=1e-6)
+    assert_array_equal(age * 2**20, np.arange(1000))

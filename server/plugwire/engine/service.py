@@ -41,6 +41,8 @@ if TYPE_CHECKING:
 _FIRST_BLOCK_SECONDS = 5
 
 _PROGRESS_SECONDS = 0.05
+# A value that is searched for in the plug-in's text takes about 0.7 ms.
+_CONVERSIONS_AT_ONCE = 100
 
 
 class Service:
@@ -210,12 +212,13 @@ class Service:
     ) -> NDArray[np.float64]:
         """Between normalized and plain values, in pieces that let the regular round go on."""
         converted: list[float] = []
-        for start in range(0, len(values), 2000):
+        for start in range(0, len(values), _CONVERSIONS_AT_ONCE):
             if start:
                 await asyncio.sleep(0)
             with (slot := self._slot(slot_id)).calling():
                 convert = slot.plugin.to_plain if to_plain else slot.plugin.from_plain
-                converted += [convert(param, v) for v in values[start : start + 2000].tolist()]
+                piece = values[start : start + _CONVERSIONS_AT_ONCE].tolist()
+                converted += [convert(param, value) for value in piece]
         return np.array(converted, np.float64)
 
     async def render(self, job: RenderJob) -> None:

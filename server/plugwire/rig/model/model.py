@@ -8,9 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from plugwire.automation.lane import Lane
 from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
@@ -149,16 +146,6 @@ class Param:
         self.slot.require_running()
         if self.orphan:
             raise PlugwireError(f"{self.slot.plugin.name} no longer has {self.key}")
-
-    def covers(self, plains: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """Which are in its range, give or take the rounding of a plug-in's 32-bit floats."""
-        low, high = sorted((self.minimum, self.maximum))
-        slack = 1e-6 * (high - low)
-        return (plains >= low - slack) & (plains <= high + slack)
-
-    def refusal(self, plain: float) -> str:
-        limits = f"{self.minimum:g} to {self.maximum:g} {self.info.units}".rstrip()
-        return f"{plain:g} is out of range for {self}, which runs from {limits}"
 
     def fitted(self, lane: Lane | None, old_steps: int, old_labels: tuple[str, ...]) -> Lane | None:
         """A lane from when it had other steps, made to pick the same choices."""
