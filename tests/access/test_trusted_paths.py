@@ -69,5 +69,7 @@ def test_no_spelling_gets_round_the_allowed_paths(guest, tmp_path, monkeypatch, 
 
 
 def test_no_method_takes_a_path():
-    fields = {name for method in METHODS.values() for name in method.params.model_fields}
-    assert not fields & {"path", "file", "folder", "location", "url"}
+    places = {"path", "file", "folder", "location", "url"}
+    taken = [(name, f) for name, m in METHODS.items() for f in m.params.model_fields if f in places]
+    # That is a name in the library, and tests/library shows that a path is refused there.
+    assert taken == [("slot.set_file", "file")]

@@ -82,6 +82,7 @@ def test_refusals_keep_the_earlier_file(host):
         ("text.wav", r"cannot load text\.wav.*RIFF"),
         ("halt.wav", r"nearest: half\.wav"),
         ("../half.wav", "no path"),
+        (str(library.folder() / "half.wav"), "no path"),
     ]:
         with pytest.raises(ClientError, match=words):
             choose(host, file)

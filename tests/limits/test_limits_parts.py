@@ -10,6 +10,7 @@ import pytest
 from plugwire.automation.lane import Lane
 from plugwire.cli.log import MOST_WAITING
 from plugwire.errors import PlugwireError, UnknownNameError
+from plugwire.library import file_names, incoming
 from plugwire.remote import connection_limits
 from plugwire.remote.access.devices import MOST_DEVICES
 from plugwire.remote.osc import tcp
@@ -21,6 +22,7 @@ from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
 from plugwire.remote.rpc.replies import MOST_HELD
 from plugwire.rig.link import Link, Outbox
+from plugwire.rig.loading import uploads
 from plugwire.rig.model import Document, Model, Param, Slot, history
 from plugwire.rig.model.events import Events
 from plugwire.rig.playing import schedule
@@ -39,6 +41,12 @@ STATED = {
     "Reply": [MAX_MESSAGE >> 20],
     "Rate": [turn.TURN_SECONDS * 1000],
     "Upload or download": [files.LARGEST_FILE >> 20],
+    "Slow calls under way, such as loads and parts of uploads": [session._MOST_SLOW_CALLS],
+    "A file; its name": [
+        *(incoming.LARGEST_FILE >> 30, incoming._SPARE_BYTES >> 20, file_names.LONGEST_NAME)
+    ],
+    "Unfinished uploads": [uploads.MOST_UNFINISHED],
+    "Time between the parts of an upload": [uploads.IDLE_SECONDS],
     "Points": [MAX_POINTS, lanes.MOST_POINTS_IN_A_SLOT],
     "History": [history.MOST_STEPS, history.MOST_POINTS],
     "Time ahead": [schedule.FURTHEST_SECONDS],
