@@ -140,6 +140,34 @@ class ShiftSpan(OfSpan):
     """In the parameter's real units."""
 
 
+class NewNote(Call):
+    start: Seconds
+    duration: Seconds
+    pitch: Annotated[int, Field(ge=0, le=127)]
+    velocity: Annotated[float, Field(gt=0, le=1)] = 0.8
+    channel: _MidiChannel = 0
+
+
+class SetNotes(OfSlot):
+    notes: Annotated[list[NewNote], Field(fail_fast=True)]
+    """With none, the pedals, bends and pressure go too."""
+    start: Seconds = 0.0
+    """Notes that begin before this stay as they are."""
+    end: Seconds | None = None
+    """So do those that begin here or later."""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end is not None and self.end < self.start:
+            raise ValueError("end must not be before start")
+        return self
+
+
+class SetNotesMode(OfSlot):
+    mode: Mode
+    """In a take, `touch` adds notes, `latch` replaces from the first, and `write` replaces all."""
+
+
 class Import(Call):
     data: str
     """A CSV or JSON automation file, in Base64."""

@@ -54,6 +54,9 @@ METHODS: dict[str, Method] = {
     "automation.shift": Method(calls.ShiftSpan, None, "Raises or lowers a span, in real units."),
     "automation.import": Method(calls.Import, state.Imported, "Replaces the lanes in a file."),
     "automation.export": Method(calls.Export, state.File, "All lanes as a file."),
+    "notes.get": Method(calls.OfSlot, state.Notes, "A slot's recorded notes, and their mode."),
+    "notes.set": Method(calls.SetNotes, None, "Replaces a slot's notes, or a span of them."),
+    "notes.set_mode": Method(calls.SetNotesMode, None, "Sets how a slot's notes play and record."),
     "history.undo": Method(calls.Nothing, None, "Takes back a take, or a lane or rig change."),
     "history.redo": Method(calls.Nothing, None, "Does it again."),
     "learn.start": Method(calls.OfParam, None, "Binds the next OSC or MIDI control that moves."),
@@ -106,6 +109,9 @@ NOTIFICATIONS: dict[str, Notification] = {
     ),
     "automation.writing": Notification(
         notifications.AutomationWriting, "Each span that a take is writing, 30 times a second."
+    ),
+    "notes.changed": Notification(
+        notifications.NotesChanged, "A slot's notes or their mode; in a take, a few times a second."
     ),
     "learn.changed": Notification(notifications.LearnChanged, "Which parameter waits to be bound."),
     "bindings.changed": Notification(notifications.BindingsChanged, "A parameter's bindings."),

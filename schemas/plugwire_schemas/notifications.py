@@ -52,6 +52,12 @@ class AutomationWriting(Data):
     value: float
 
 
+class NotesChanged(Data):
+    slot: str
+    mode: Mode
+    has_notes: bool
+
+
 class LearnChanged(Data):
     slot: str | None
     param: int | None

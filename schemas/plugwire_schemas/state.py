@@ -107,6 +107,9 @@ class Slot(Data):
     inputs: list[Bus]
     outputs: list[Bus]
     takes_notes: bool
+    has_notes: bool = False
+    """Whether it has recorded notes or controllers."""
+    notes_mode: Mode = "touch"
     programs: list[str]
     program: int | None
     units: list[Unit]
@@ -181,6 +184,34 @@ class Rig(Data):
 class Lane(Data):
     mode: Mode
     points: list[tuple[float, float]]
+
+
+class Note(Data):
+    start: float
+    duration: float
+    pitch: int
+    velocity: float
+    channel: int
+
+
+class Control(Data):
+    """A recorded move of a pedal, a wheel or another MIDI controller."""
+
+    time: float
+    controller: int
+    """0 to 127 as in MIDI, 128 for pressure, 129 for pitch bend."""
+    value: float
+    channel: int
+    pitch: int | None
+    """For pressure on one key."""
+
+
+class Notes(Data):
+    mode: Mode
+    notes: list[Note]
+    """In the order of their starts."""
+    controls: list[Control]
+    """A controller that moves one of the slot's `parameters` is in that one's lane instead."""
 
 
 class Stats(Data):

@@ -35,6 +35,16 @@ CREATE TABLE lanes (
     PRIMARY KEY (slot, key, start),
     FOREIGN KEY (slot, key) REFERENCES parameters ON DELETE CASCADE
 ) STRICT;
+CREATE TABLE note_modes (
+    slot TEXT PRIMARY KEY REFERENCES slots ON DELETE CASCADE,
+    mode TEXT NOT NULL CHECK (mode IN ('off', 'read', 'touch', 'latch', 'write'))
+) STRICT;
+CREATE TABLE notes (
+    slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
+    minute INTEGER NOT NULL,
+    events BLOB NOT NULL,
+    PRIMARY KEY (slot, minute)
+) STRICT;
 CREATE TABLE parameters (
     slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
     key TEXT NOT NULL,

@@ -99,6 +99,8 @@ def slot(rig: Rig, place: Place) -> Json:
         "inputs": _buses(wiring.inputs),
         "outputs": _buses(wiring.outputs),
         "takes_notes": wiring.takes_notes,
+        "has_notes": slot.notes is not None,
+        "notes_mode": slot.notes_mode,
         "programs": program.labels if (program := slot.program_param) else (),
         "program": slot.program,
         "units": [

@@ -53,6 +53,7 @@ class Rig:
         self.edits, self.notes, self.transport = playing.edits, playing.notes, playing.transport
         self.bindings, self.converter = playing.bindings, playing.converter
         self.lanes, self._takes = recording.lanes, recording.takes
+        self.sequences = recording.sequences
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
 
         self.remotes: dict[str, Remote] = {}

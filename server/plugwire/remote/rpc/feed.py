@@ -150,6 +150,9 @@ class Feeds:
             case events.HolderChanged(param) if param.listed:
                 holder = views.holder(self._rig, param)
                 return "gesture.changed", {**_naming(param), "holder": holder}
+            case events.NotesChanged(slot) | events.NotesModeChanged(slot):
+                notes = {"mode": slot.notes_mode, "has_notes": slot.notes is not None}
+                return "notes.changed", {"slot": slot.name} | notes
             case events.SpanGrew(param=param, span=span):
                 times = {"start": span.start / span.rate, "position": span.end / span.rate}
                 return "automation.writing", _naming(param) | times | {"value": span.value}

@@ -38,7 +38,7 @@ _THROUGH_PLUGIN = ("slot.set_bypass", "slot.set_program", "slot.set_preset")
 _VIEWING = (
     *("remote.identify", "clock.get", "rig.get", "transport.get", "engine.stats", "plugins.list"),
     *("automation.get", "automation.export", "slot.get_preset", "layout.export"),
-    *("surfaces.list", "surfaces.monitor", "files.list"),
+    *("surfaces.list", "surfaces.monitor", "files.list", "notes.get"),
 )
 
 

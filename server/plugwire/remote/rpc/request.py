@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.remote.rpc import automation, bindings, layout, library, playing, rack, surfaces  # noqa: F401 - they fill HANDLERS
 from plugwire.remote.rpc.bulk import LaneResult, Tables, write_lane
+from plugwire.remote.rpc.notes import NotesResult
 from plugwire.remote.rpc.registry import HANDLERS, MethodHandler
 from plugwire.remote.rpc.turn import Turn
 from plugwire.remote.views import Json
@@ -101,6 +102,8 @@ class Request:
         if not self._error:
             if isinstance(result, LaneResult):
                 text = await write_lane(result, room, turn)
+            elif isinstance(result, NotesResult):
+                text = await result.encode(turn)
             else:
                 text = to_json(result, inf_nan_mode="null")
             if result is None or len(text) <= room:

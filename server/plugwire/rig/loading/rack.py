@@ -109,6 +109,7 @@ class Rack:
                     raise PlugwireError("a take is running; stop it first, or reload the slot")
                 slot.plugin, slot.state = place.slot.plugin, place.slot.state
                 slot.dual_mono = place.slot.dual_mono
+                slot.notes, slot.notes_mode = place.slot.notes, place.slot.notes_mode
                 slot.params = {key: replace(p, slot=slot) for key, p in place.slot.params.items()}
                 slot.files = place.slot.copy_of_files()
                 slot.reindex()

@@ -35,6 +35,16 @@ class ModeChanged:
 
 
 @dataclass(frozen=True)
+class NotesChanged:
+    slot: Slot
+
+
+@dataclass(frozen=True)
+class NotesModeChanged:
+    slot: Slot
+
+
+@dataclass(frozen=True)
 class BindingsChanged:
     param: Param
 
@@ -113,6 +123,8 @@ Event = (
     | HolderChanged
     | LaneChanged
     | ModeChanged
+    | NotesChanged
+    | NotesModeChanged
     | BindingsChanged
     | LearnChanged
     | SpanGrew

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from plugwire.automation.lane import Lane
+from plugwire.automation.sequence import Sequence
 from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import (
@@ -201,6 +202,8 @@ class Slot:
     """By key, in the plug-in's order."""
     files: dict[str, SlotFile] = field(default_factory=dict)
     """By key, in the plug-in's order."""
+    notes: Sequence | None = None
+    notes_mode: Mode = "touch"
     host_bypass: bool = False
     dual_mono: bool = False
     """A mono plug-in runs as two linked copies on a stereo track."""

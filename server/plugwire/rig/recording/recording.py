@@ -7,6 +7,7 @@ from plugwire.rig.link import Link
 from plugwire.rig.model import Document
 from plugwire.rig.playing import Playing
 from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.sequences import Sequences
 from plugwire.rig.recording.takes import Takes
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ class Recording:
     def __init__(self, document: Document, link: Link, playing: Playing) -> None:
         self._document, self._tap = document, link.tap
         self.lanes = Lanes(document, link)
+        self.sequences = Sequences(document, link)
         self.takes = Takes(document, link, playing.transport, self.lanes)
         self._capture: Capture | None = None
 

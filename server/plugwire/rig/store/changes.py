@@ -26,11 +26,12 @@ class _Journal:
 
 @dataclass
 class _Marks:
-    """The slots, parameters and lanes that have changed."""
+    """The slots, parameters, lanes and notes that have changed."""
 
     slots: set[Slot] = field(default_factory=set)
     params: set[Param] = field(default_factory=set)
     lanes: set[Param] = field(default_factory=set)
+    notes: set[Slot] = field(default_factory=set)
 
 
 class Changes:
@@ -67,6 +68,8 @@ class Changes:
                 marks.lanes.add(event.param)
             case events.ModeChanged() | events.BindingsChanged():
                 marks.params.add(event.param)
+            case events.NotesChanged():
+                marks.notes.add(event.slot)
             case events.SlotChanged():
                 marks.slots.add(event.slot)
             case events.SpanGrew():
@@ -74,7 +77,7 @@ class Changes:
                 journal.strokes += event.strokes
             case events.SpanClosed():
                 self._journals.pop(event.serial, None)
-            case events.RigChanged() | events.TransportChanged():
+            case events.RigChanged() | events.TransportChanged() | events.NotesModeChanged():
                 pass
             case _:
                 return
@@ -95,6 +98,8 @@ class Changes:
                 batch.contents[slot.name] = encoding.contents(slot)
             elif slot in keys:
                 batch.contents[slot.name] = encoding.contents(slot, keys[slot])
+            if slot in new or slot in marks.notes:
+                batch.notes[slot.name] = slot.notes
             if slot in new:
                 # Those with no lane too, since the name may have been another slot's.
                 batch.lanes |= {(slot.name, key): p.lane for key, p in slot.params.items()}
@@ -126,4 +131,5 @@ class Changes:
         self._marks.slots |= self._taken.slots
         self._marks.params |= self._taken.params
         self._marks.lanes |= self._taken.lanes
+        self._marks.notes |= self._taken.notes
         self.pending = True

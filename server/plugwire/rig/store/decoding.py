@@ -24,6 +24,7 @@ from plugwire.rig.model import (
     Track,
     arrangement,
 )
+from plugwire.rig.store import notes
 from plugwire.rig.store.schema import POINT
 
 T = TypeVar("T")
@@ -55,6 +56,7 @@ def model(db: sqlite3.Connection) -> Model:
         slots[name].params[key].lane = _lane(b"".join(row["points"] for row in rows))
     for row in db.execute("SELECT * FROM spans ORDER BY id").fetchall():
         _replay(db, row, slots[row["slot"]].params[row["key"]])
+    notes.read(db, slots)
     for slot in slots.values():
         slot.reindex()
     return found

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from plugwire.automation.lane import Lane
+from plugwire.automation.sequence import Sequence
 from plugwire.rig.model import AUTOMATION, Model, Param, Place, Settings, Slot
 
 Row = tuple[Any, ...]
@@ -36,6 +37,8 @@ class Batch:
     """The file's own spans are left from a crash, and are in this batch's lanes."""
     contents: dict[str, SlotRows] = field(default_factory=dict)
     lanes: dict[tuple[str, str], Lane | None] = field(default_factory=dict)
+    notes: dict[str, Sequence | None] = field(default_factory=dict)
+    note_modes: list[Row] = field(default_factory=list)
     spans: list[Row] = field(default_factory=list)
     strokes: list[Row] = field(default_factory=list)
 
@@ -46,6 +49,9 @@ def outline(model: Model) -> Batch:
         _settings(model.settings),
         [(t.name, at, t.channels, t.inputs, t.outputs) for at, t in enumerate(tracks)],
         [_place(t.name, at, place) for t in tracks for at, place in enumerate(t.places)],
+        note_modes=[
+            (s.name, s.notes_mode) for s in model.slots.values() if s.notes_mode != "touch"
+        ],
     )
 
 

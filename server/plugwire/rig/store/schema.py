@@ -141,6 +141,16 @@ UPDATE slots SET kind = old_kind;
 ALTER TABLE slots DROP COLUMN old_kind;
 ALTER TABLE slots ADD COLUMN whole_blocks INTEGER;
 ALTER TABLE slots ADD COLUMN dual_mono INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE note_modes (
+    slot TEXT PRIMARY KEY REFERENCES slots ON DELETE CASCADE,
+    mode TEXT NOT NULL CHECK (mode IN ('off', 'read', 'touch', 'latch', 'write'))
+) STRICT;
+CREATE TABLE notes (
+    slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
+    minute INTEGER NOT NULL,
+    events BLOB NOT NULL,
+    PRIMARY KEY (slot, minute)
+) STRICT;
 CREATE TABLE files (
     slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
     key TEXT NOT NULL,

@@ -9,6 +9,8 @@ _USERS_DOING = (
     events.SpanGrew,
     events.BindingsChanged,
     events.ModeChanged,
+    events.NotesChanged,
+    events.NotesModeChanged,
     events.PresetLoaded,
 )
 

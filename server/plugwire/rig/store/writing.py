@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from plugwire.automation.lane import Lane
-from plugwire.rig.store import schema
+from plugwire.rig.store import notes, schema
 from plugwire.rig.store.encoding import Batch, Row, SlotRows
 
 PIECE_POINTS = 4096
@@ -36,6 +36,9 @@ def write(db: sqlite3.Connection, batch: Batch) -> None:
     for slot, rows in batch.contents.items():
         _write_contents(db, slot, rows)
     _write_lanes(db, batch.lanes)
+    _match(db, "note_modes", batch.note_modes)
+    for slot, sequence in batch.notes.items():
+        _match(db, "notes", notes.rows(slot, sequence), slot=slot)
     _match(db, "spans", batch.spans)
     db.executemany("INSERT OR REPLACE INTO strokes VALUES (?, ?, ?, ?, ?, ?)", batch.strokes)
 

@@ -1,0 +1,76 @@
+"""Changes instruments' recorded notes and their modes."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from plugwire.automation.sequence import Sequence
+from plugwire.errors import PlugwireError
+from plugwire.rig.link import Link
+from plugwire.rig.model import Document, Mode, Slot, Step
+from plugwire.rig.model.events import NotesChanged, NotesModeChanged
+from plugwire.tasks import Tasks
+from plugwire_schemas.limits import MAX_EVENTS
+
+Changes = Mapping[Slot, Sequence | None]
+
+
+def require_instrument(slot: Slot) -> None:
+    """Notes that a slot has already may be changed, even while its plug-in is missing."""
+    if not (slot.notes or slot.wiring.takes_notes):
+        slot.require_running()
+        raise PlugwireError(f"{slot.name} takes no notes; give them to an instrument")
+
+
+def _size(sequence: Sequence | None) -> int:
+    return len(sequence) if sequence else 0
+
+
+class Sequences:
+    """Changes each slot's notes in the model and the engine, with undo."""
+
+    def __init__(self, document: Document, link: Link) -> None:
+        self._link, self._history, self._events = link, document.history, document.events
+        self._sending = Tasks()
+
+    async def edit(self, label: str, changes: Changes) -> None:
+        """One step of the history. Returns once the audio thread has the notes."""
+        self.check(changes)
+        before = {slot: slot.notes for slot in changes}
+        self.put(changes)
+        self.remember(label, before)
+        await self.delivered()
+
+    def check(self, changes: Changes) -> None:
+        """Raises PlugwireError unless `edit` would take them."""
+        for slot, sequence in changes.items():
+            if sequence:
+                require_instrument(slot)
+            # What a take has made larger than this may still shrink.
+            if _size(sequence) > max(MAX_EVENTS, _size(slot.notes)):
+                raise PlugwireError(
+                    f"{slot.name} would have over {MAX_EVENTS} note and controller events"
+                )
+
+    def remember(self, label: str, before: Changes, removed: Slot | None = None) -> None:
+        """Makes a step of the history out of changes that have been made."""
+        after = {slot: slot.notes for slot in before}
+        if after != before:
+            size = max(sum(map(_size, each.values())) for each in (before, after))
+            undo, redo = partial(self._restore, before), partial(self._restore, after)
+            self._history.add(Step(label, undo, redo, size), removed)
+
+    async def _restore(self, changes: Changes) -> None:
+        self.put(changes)
+        await self.delivered()
+
+    def put(self, changes: Changes) -> None:
+        for slot, sequence in changes.items():
+            slot.notes = sequence
+            self._events.emit(NotesChanged(slot))
+
+    def set_mode(self, slot: Slot, mode: Mode) -> None:
+        slot.notes_mode = mode
+        self._events.emit(NotesModeChanged(slot))
+
+    async def delivered(self) -> None:
+        await self._sending.finished()
