@@ -9,6 +9,8 @@ INFINITE_TAIL = 0xFFFFFFFF
 MAX_PARAMETER_ID = 0x7FFFFFFF
 MIDI_CHANNELS = 16
 PITCH_BEND = 129
+RETURN_SECONDS = 0.05
+"""How long a parameter that is let go takes to glide back to its lane."""
 
 
 class ParameterFlags(enum.IntFlag):

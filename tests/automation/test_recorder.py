@@ -10,7 +10,7 @@ from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from support.engine import RATE, ideal
 
-LENGTH = 3000
+LENGTH, GLIDE = 6000, 2400
 
 
 def played(lane, steps):
@@ -35,9 +35,22 @@ def random_span(chance, steps, error):
     return span, curve
 
 
+def add_glides(lane, heard, span):
+    """Where the span's first or last value is away from the lane, a straight line joins them."""
+    for edge, far in [
+        (span.start - 1, span.start - 1 - GLIDE),
+        (span.end - 1, span.end - 1 + GLIDE),
+    ]:
+        has_room = edge > 0 or far > edge
+        if has_room and (np.abs(lane[edge : edge + 2] - heard[edge]) > 1 / 512).all():
+            far = max(far, 0)
+            way = np.linspace(edge, far, abs(far - edge) + 1).round().astype(int)
+            lane[way] = np.linspace(heard[edge], lane[far], len(way))
+
+
 @pytest.mark.parametrize("error", [0, 0.01])
 @pytest.mark.parametrize("steps", [0, 3])
-def test_inside_is_what_was_heard_and_outside_is_unchanged(steps, error):
+def test_inside_is_what_was_heard_and_outside_only_glides_to_it(steps, error):
     for seed in range(200):
         chance = random.Random(seed)
         span, expected = random_span(chance, steps, error)
@@ -52,6 +65,8 @@ def test_inside_is_what_was_heard_and_outside_is_unchanged(steps, error):
         assert (np.diff(new.times) >= 0).all()
         replay = played(new, steps)
         assert_allclose(replay[inside], expected[inside], rtol=0, atol=error + 1e-12, err_msg=seed)
+        if old and not steps:
+            add_glides(outside, expected, span)
         assert_allclose(
             np.delete(replay, inside), np.delete(outside, inside), 0, 1e-12, err_msg=seed
         )

@@ -39,7 +39,7 @@ static void add_step(pw_track *tracks, int place, int32_t *arrivals) {
     int t = place / STEPS, side = below(t + 1) - 1;
     pw_step *step = &tracks[t].steps[tracks[t].step_count++];
     *step = (pw_step){.slot = plugins[place]->slot, .plugin = plugins[place]->plug};
-    step->whole = plugins[place]->whole, step->split = below(2) * below(40);
+    step->whole = plugins[place]->whole, step->split = !step->whole * below(2) * below(40);
     step->side_track = side, step->side_inputs = any_route(0);
     int side_arrival = side < 0 ? 0 : arrivals[side];
     int side_width = side < 0 ? step->side_inputs.count : tracks[side].channels;

@@ -71,6 +71,12 @@ INSERT INTO "parameters" VALUES('gain','gain',0,0,'Gain','dB',0,8.33333333333333
 INSERT INTO "parameters" VALUES('gain','pan',1,1,'Pan','',0,0.5,1,0,-1.0,1.0,'[]',1,0,'touch',0.5,0.0,'0.000');
 INSERT INTO "parameters" VALUES('gain','bypass',2,2,'Bypass','',1,0.0,65537,0,0.0,1.0,'["Off", "On"]',1,0,'touch',0.0,0.0,'Off');
 INSERT INTO "parameters" VALUES('gain','meter',3,3,'Meter','dB',0,0.0,2,0,-60.0,12.0,'[]',1,0,'touch',0.0,-60.0,'-60.00');
+CREATE TABLE played (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    rate INTEGER NOT NULL CHECK (rate BETWEEN 1 AND 1000000),
+    block INTEGER NOT NULL CHECK (block BETWEEN 16 AND 8192)
+) STRICT;
+INSERT INTO "played" VALUES(1,48000,64);
 CREATE TABLE settings (
     id INTEGER PRIMARY KEY CHECK (id = 1),
     tempo REAL NOT NULL CHECK (tempo > 0),

@@ -11,7 +11,7 @@ from plugwire._core import lib
 from plugwire.builtin import BUILTINS
 from support import probe
 from support.engine import RATE, ideal, probe_info, track
-from support.live import LARGEST_STEP, TONE, LiveEngine, step
+from support.live import BLOCK, LARGEST_STEP, TONE, LiveEngine, step
 from support.probe import LEVEL, SIGNAL
 
 FADE = 480
@@ -22,6 +22,12 @@ THROUGH = {SIGNAL: probe.signal("through")}
 async def live(log, tmp_path):
     async with LiveEngine.playing(tmp_path) as engine:
         yield engine
+
+
+def after_locate(live, position, frames):
+    """A locate waits until the device is as far into a block as the position is."""
+    live.send(lib.PW_LOCATE, value=position)
+    return live.render(position % BLOCK + frames)[-frames:, 0]
 
 
 def smooth_lane(chance):
@@ -62,8 +68,7 @@ async def test_no_use_of_the_transport_lanes_or_modes_steps_a_tone(live, seed):
 async def test_a_file_is_exact_from_its_start_round_its_loop_and_after_each_fade(live):
     await live.arrange(track())
     assert_allclose(live.render(2 * RATE)[:, 0], np.tile(TONE, 2), atol=1e-7)
-    live.send(lib.PW_LOCATE, value=1234)
-    assert_allclose(live.render(1000)[FADE:, 0], TONE[1234 + FADE : 2234], atol=1e-7)
+    assert_allclose(after_locate(live, 1234, 1000)[FADE:], TONE[1234 + FADE : 2234], atol=1e-7)
     live.send(lib.PW_STOP)
     assert_array_equal(live.render(1000)[FADE:], 0)
 
@@ -73,8 +78,7 @@ async def test_a_written_jump_stays_exact_however_soon_after_a_locate(live, dist
     lane = [(0, 1.0), (5000, 0.25), (9000, 0.25), (9000, 0.75), (20000, 0.0)]
     await live.add(probe_info(), lanes={LEVEL: lane})
     live.render(100)
-    live.send(lib.PW_LOCATE, value=9000 - distance)
-    heard = live.render(3000)[:, 0]
+    heard = after_locate(live, 9000 - distance, 3000)
     exact = min(FADE, max(distance - 1, 0))
     assert_allclose(
         heard[exact:], ideal(lane, np.arange(3000) + 9000 - distance)[exact:], atol=1e-6

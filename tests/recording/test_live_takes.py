@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -80,7 +81,8 @@ def test_a_release_glides_back_and_every_remote_is_told(studio, host):
     host.stop()
     assert (second.slot, second.param, second.value) == ("p", probe.LEVEL, 0.75)
     assert first.start == second.start < first.position <= second.position
-    (left, high), (back, low) = host.lane("p", "level").points[-2:]
+    points = host.lane("p", "level").points
+    (left, high), (back, low) = [pair for pair in pairwise(points) if pair[0][1] == 0.75][-1]
     assert (back - left, high, low) == approx((0.05, 0.75, 0.25), abs=1e-3)
 
 
@@ -218,14 +220,9 @@ def test_a_take_over_a_loop_and_a_locate_is_one_step_of_undo(studio, host):
         host.locate(100)
         reach(host, host.now() + 0.05)
         host.stop()
-    assert curve(host, 0.01, 0.199, 0.201, 99.99, 100.01, 1000) == [
-        0.75,
-        0.75,
-        0.25,
-        0.25,
-        0.75,
-        0.25,
-    ]
+    times = (0.01, 0.199, 0.225, 0.251, 99.949, 99.975, 100.01, 1000)
+    expected = (0.75, 0.75, 0.5, 0.25, 0.25, 0.5, 0.75, 0.25)
+    assert curve(host, *times) == approx(expected, abs=0.001)
     take = host.lane("p", "level").points
     studio.call("history.undo")
     assert host.lane("p", "level").points == FLAT

@@ -36,7 +36,7 @@ def perform(host, seed):
 
 
 @pytest.mark.parametrize(
-    ("thinning", "lane", "latency"), [(None, LANE, 0), (0, [], 0), (0, LANE, 5000)]
+    ("thinning", "lane", "latency"), [(0.001, LANE, 0), (None, [], 0), (None, LANE, 5000)]
 )
 def test_a_render_nulls_against_the_capture(serve, plugwire, tmp_path, thinning, lane, latency):
     rig, capture, render = (tmp_path / name for name in ("a.plugwire", "live.wav", "again.wav"))
@@ -66,4 +66,4 @@ def test_a_render_nulls_against_the_capture(serve, plugwire, tmp_path, thinning,
     assert np.ptp(again[:, 0]) > 0.8
     error = np.abs(live[start : start + frames] - again).max()
     print(f"largest difference: {error:.3g}")
-    assert error <= 1e-6 + (0.001 if thinning is None else 0)
+    assert error <= 1e-6 + (thinning or 0)

@@ -1,6 +1,7 @@
 """Takes through the real core, gestures and recorder, in this process and on a stepped clock."""
 
 import random
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from plugwire.automation.lane import Lane
+from plugwire.automation.recorder import Span
 from plugwire.rig.link.outbox import Outbox
 from plugwire.rig.model import Document, Model, Param, Place, Remote, Slot, Track
 from plugwire.rig.playing.edits import Edits
@@ -32,7 +34,8 @@ class Bench:
         self.param = slot.params["x"] = Param(slot, "x", found.info, index=found.index)
         slot.reindex()
         document = Document(model := Model((Track("main", places=(Place(slot),)),)))
-        model.settings.thinning = 0
+        # An offline engine starts on any frame, as a live one with the least block would.
+        model.audio = replace(model.audio, block=1)
         link = SimpleNamespace(
             shared=engine.shared, call=lambda request, *args: request(engine.service, *args)
         )
@@ -95,7 +98,11 @@ async def engine(probe_log):
 @pytest.mark.parametrize("param_id", [probe.LEVEL, probe.STEPS])
 @pytest.mark.parametrize("mode", ["read", "touch", "latch", "write"])
 @pytest.mark.parametrize("seed", range(6))
-async def test_each_position_replays_as_it_was_last_recorded(engine, seed, mode, param_id):
+async def test_each_position_replays_as_it_was_last_recorded(
+    engine, monkeypatch, seed, mode, param_id
+):
+    # The glides beside a span have tests of their own, and would cover most of these passes.
+    monkeypatch.setattr(Span, "_with_glides", lambda span, lane: lane)
     chance, bench = random.Random(f"{seed}{mode}"), await Bench().open(engine, param_id)
     transport, param = bench.transport, bench.param
     old = Lane.of((chance.uniform(0, LENGTH / RATE), chance.random()) for _ in range(12))
@@ -129,6 +136,18 @@ async def test_each_position_replays_as_it_was_last_recorded(engine, seed, mode,
     while bench.history.done:
         await bench.history.undo()
     assert param.lane is old
+
+
+async def test_a_fader_held_through_a_punch_glides_from_its_lane_and_back(engine):
+    bench = await Bench().open(engine)
+    bench.lanes.put({bench.param: Lane.of([(0, 0.25)])})
+    bench.transport.set_punch((5000 / RATE, 10_000 / RATE))
+    bench.edits.begin(HAND, bench.param)
+    bench.edits.perform(HAND, bench.param, 0.75)
+    bench.transport.set_state("recording")
+    await bench.run(LENGTH)
+    expected = np.interp(np.arange(LENGTH), [2599, 4999, 9999, 12_399], [0.25, 0.75, 0.75, 0.25])
+    assert_allclose(await bench.replay(), expected, atol=1e-6)
 
 
 async def test_a_first_pass_plays_from_the_first_sample_of_the_second(engine):

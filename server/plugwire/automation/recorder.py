@@ -6,6 +6,9 @@ import numpy as np
 
 from plugwire.automation.lane import Lane
 from plugwire.automation.thinning import Thinner
+from plugwire.hosting import RETURN_SECONDS
+
+_INAUDIBLE_STEP = 1 / 512
 
 
 class Stroke(NamedTuple):
@@ -65,7 +68,47 @@ class Span:
             self._line.line_to(time, value)
 
     def finish(self, lane: Lane | None) -> Lane:
-        """The lane with this span in it. Every sample outside sounds as it did."""
+        """The lane with this span in it.
+
+        Every sample outside sounds as it did, except where a held value began or ended away from
+        the lane. Nobody heard a jump there, so a glide outside the span leads to it or back.
+        """
+        if lane and not self.stepped:
+            self._draw_to(self.end - 1)
+            lane = self._with_glides(lane)
+        return self._spliced(lane)
+
+    def _with_glides(self, lane: Lane) -> Lane:
+        length = round(RETURN_SECONDS * self.rate)
+        first, last = self.start - 1, self.end - 1
+        if first > 0 and self._is_away(lane, first, self._before):
+            start = max(first - length, 0)
+            glide = Stroke(start + 1, first - start, self._before, self._played(lane, start))
+            lane = self._with(lane, glide, self.start + 1)
+        if self._is_away(lane, last, value := self._line.last[1]):
+            glide = Stroke(self.end, length, self._played(lane, last + length), value)
+            lane = self._with(lane, glide, self.end + length)
+        return lane
+
+    def _played(self, lane: Lane, time: int) -> float:
+        return self._near(lane, time, time)[1].value_at(time, False)
+
+    def _is_away(self, lane: Lane, time: int, value: float) -> bool:
+        return all(abs(self._played(lane, t) - value) > _INAUDIBLE_STEP for t in (time, time + 1))
+
+    def _with(self, lane: Lane, glide: Stroke, end: int) -> Lane:
+        span = Span(glide, self.rate, False, 0)
+        span.end = end
+        return span._spliced(lane)
+
+    def _near(self, lane: Lane, start: int, end: int) -> tuple[int, Lane]:
+        """The lane around those samples as it plays, and the index at which that part begins."""
+        edges = np.array([start - 1, end + 1]) / self.rate
+        first, last = np.searchsorted(lane.times, edges).tolist()
+        near = slice(max(first - 1, 0), last + 1)
+        return near.start, Lane(np.rint(lane.times[near] * self.rate), lane.values[near])
+
+    def _spliced(self, lane: Lane | None) -> Lane:
         self._draw_to(self.end - 1)
         self._line_to(self.end, self._line.last[1])
         self._line.keep_last()
@@ -77,12 +120,9 @@ class Span:
             arriving, leaving = self._before, values[-1]
         else:
             # The guards are measured on the curve as it plays, with its times on samples.
-            edges = np.array([self.start - 1, self.end + 1]) / self.rate
-            first, last = np.searchsorted(lane.times, edges).tolist()
-            near = slice(max(first - 1, 0), last + 1)
-            played = Lane(np.rint(lane.times[near] * self.rate), lane.values[near])
-            head = near.start + int(np.searchsorted(played.times, self.start, "left"))
-            tail = near.start + int(np.searchsorted(played.times, self.end, "right"))
+            near, played = self._near(lane, self.start, self.end)
+            head = near + int(np.searchsorted(played.times, self.start, "left"))
+            tail = near + int(np.searchsorted(played.times, self.end, "right"))
             arriving = played.value_before(self.start, self.stepped)
             leaving = played.value_at(self.end, self.stepped)
         times = np.concatenate([[self.start], times, [self.end]])

@@ -13,7 +13,6 @@ from plugwire.errors import PlugwireError
 SPEC_HELP = (
     "builtin:NAME, an installed plug-in's name, lv2:URI, a path to a bundle, or FILE.py:Class."
 )
-DEFAULT_BLOCK = 128
 LONGEST_SECONDS = 1_000_000
 
 # A URI may hold an equals sign.
@@ -51,7 +50,10 @@ PluginPath = Annotated[
     ),
 ]
 Rate = Annotated[int | None, typer.Option(metavar="HZ", min=8000, max=384000, help="Sample rate.")]
-Block = Annotated[int, typer.Option(metavar="N", min=16, max=8192, help="Largest block size.")]
+Block = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=16, max=8192, help="Largest block size; the rig's, or 128."),
+]
 Split = Annotated[
     int | None,
     typer.Option(

@@ -11,6 +11,7 @@ from plugwire._core import ffi, lib
 from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena
+from plugwire.hosting import RETURN_SECONDS
 
 FADE_SECONDS = 0.01
 _POLL_SECONDS = 0.002
@@ -55,6 +56,7 @@ class AudioThread:
         self._buffers = Arena()
         self.c.rate, self.c.max_block = rate, block
         self.c.fade_frames = round(rate * FADE_SECONDS)
+        self.c.return_frames = round(rate * RETURN_SECONDS)
         self.c.declicks, self.c.muted, self.c.level = not self.offline, False, 1
         self.c.input_count, self.c.output_count = inputs, outputs
         for name in ("input", "output", "wet", "side"):

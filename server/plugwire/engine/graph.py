@@ -56,6 +56,7 @@ class Graph:
         self._unsettled: dict[int | None, int] = {}
         """Frames until each track that fades in has settled, apart from the latency."""
         self.widths: dict[int, int] = {}
+        self.slot_delays: dict[int, int] = {}
 
         topology = stage.topology
         self.c = self._arena.new("pw_graph")
@@ -125,10 +126,11 @@ class Graph:
     def _add_step(self, c: Any, place: SlotTopology, width: int, arrival: int, fresh: bool) -> int:
         """Takes the latency before the step, and returns the latency after it."""
         slot = self._slots[place.id]
-        c.slot, c.split = slot.c, place.split
+        c.slot = slot.c
         if slot.active and place.id not in (self._stage.unplugged or ()):
             c.plugin, known = slot.active.c, slot.active.activation.needs_whole_blocks
             c.whole = known if place.whole_blocks is None else place.whole_blocks
+            c.split = 0 if c.whole else place.split
 
         _set_route(c.side_inputs, place.side_inputs)
         c.side_track, side_arrival, side_width = -1, 0, len(place.side_inputs)
@@ -136,7 +138,7 @@ class Graph:
             c.side_track = self._index[place.side_track]
             side_arrival = self._arrival[place.side_track]
             side_width = self.widths[place.side_track]
-        c.delay = delay = max(arrival, side_arrival)
+        c.delay = self.slot_delays[place.id] = delay = max(arrival, side_arrival)
         c.align = self._delay(("align", place.id), delay - arrival, width, fresh)
         if side_width:
             c.side_align = self._delay(("side", place.id), delay - side_arrival, side_width, fresh)

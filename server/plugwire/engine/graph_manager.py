@@ -152,7 +152,7 @@ class GraphManager:
         self._emit(Faulted(slot.id, cause, stopped=True))
 
     def announce(self) -> None:
-        wirings = {slot.id: _wiring(slot) for slot in self.placed}
+        wirings = {slot.id: _wiring(slot, self.graph.slot_delays[slot.id]) for slot in self.placed}
         self._emit(Rewired(self.graph.latency, wirings))
 
     def close(self) -> None:
@@ -161,7 +161,7 @@ class GraphManager:
             self.slots.popitem()[1].close()
 
 
-def _wiring(slot: Slot) -> Wiring:
+def _wiring(slot: Slot, delay: int) -> Wiring:
     if slot.active is None:
         return Wiring()
     activation, width, notice = slot.active.activation, slot.active.setup.channels, None
@@ -177,4 +177,5 @@ def _wiring(slot: Slot) -> Wiring:
         activation.takes_notes,
         notice,
         activation.needs_whole_blocks,
+        delay,
     )

@@ -35,7 +35,7 @@ def render(
         Path | None, Option(metavar="FILE", help="Lanes to play, as CSV or JSON.")
     ] = None,
     rate: options.Rate = None,
-    block: options.Block = options.DEFAULT_BLOCK,
+    block: options.Block = None,
     split: options.Split = None,
     bits: options.Bits = None,
     plugin_path: options.PluginPath = None,
@@ -63,9 +63,19 @@ def render(
             output.warn(f"{slot.name}: it has crashed, so audio passes through; reload it in serve")
 
     async def work(rig: Rig) -> None:
-        await rig.open(
-            engine, AudioRequest(rate=rate, block=block, input_file=source, offline=True)
+        played = model.played_rate
+        request = AudioRequest(
+            rate=rate or (None if source else played),
+            block=block or model.played_block,
+            input_file=source,
+            offline=True,
         )
+        await rig.open(engine, request)
+        if not rate and played not in (None, model.audio.rate):
+            output.warn(
+                f"This renders at the input's {model.audio.rate} Hz; "
+                f"for the very samples that the rig played, add --rate {played}"
+            )
         await rigs.add_slots(rig, specs, split)
         await assignments.lend_files(rig, files)
         if automation:

@@ -33,7 +33,7 @@ def serve(
         str | None, Option(metavar="NAME|virtual", help="One that `plugwire devices` lists.")
     ] = None,
     rate: options.Rate = None,
-    block: options.Block = options.DEFAULT_BLOCK,
+    block: options.Block = None,
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Channels to open.")] = 2,
     port: Annotated[int, _port("the console and JSON-RPC")] = 8765,
     osc_port: Annotated[int, _port("OSC")] = 9000,
@@ -104,7 +104,6 @@ def serve(
     midi_port_specs = tuple(map(PortSpec.parse, midi or ()))
     inputs = channels if source == _FROM_DEVICE else 0
     input_file = Path(source) if source is not None and not inputs else None
-    request = AudioRequest(device, rate, block, channels, inputs, input_file)
     subtype = bits.name if bits else None
     if capture:
         destination.check(
@@ -132,7 +131,8 @@ def serve(
         try:
             # First, so that a second server neither takes the card nor moves the capture file.
             await remotes.bind()
-            await rig.open(engine, request)
+            size = block or model.played_block
+            await rig.open(engine, AudioRequest(device, rate, size, channels, inputs, input_file))
             await rigs.add_slots(rig, specs, split)
             async with assignments.bringing_in(rig, files):
                 await assignments.set_values(rig, values)

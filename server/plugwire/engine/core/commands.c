@@ -131,13 +131,17 @@ static void deal(pw_engine *engine, const pw_message *command, int32_t offset) {
 int32_t pw_deal_commands(pw_engine *engine, int32_t offset, int32_t frames) {
     const pw_message *next = &engine->pending[0].message;
     while (engine->pending_count && is_transport(next) && next->time <= engine->frame) {
+        /* Later commands wait too, so that they keep their order. */
+        int32_t wait = pw_transport_wait(engine, next, offset);
+        if (wait) return pw_transport_settle(engine, MIN(wait, frames));
         pw_message command = heap_pop(engine);
         pw_transport_command(engine, &command);
     }
     frames = pw_transport_settle(engine, frames);
     while (engine->pending_count && next->time < engine->frame + frames) {
-        if (is_transport(next)) return (int32_t)(next->time - engine->frame);
+        if (is_transport(next)) return (int32_t)MAX(next->time - engine->frame, 0);
         pw_message command = heap_pop(engine);
+        command.time = MAX(command.time, engine->frame);
         deal(engine, &command, offset + (int32_t)(command.time - engine->frame));
     }
     return frames;

@@ -176,7 +176,7 @@ typedef struct {
     pw_transport transport;
 
     double rate;
-    int32_t max_block, fade_frames, input_count, output_count;
+    int32_t max_block, fade_frames, return_frames, input_count, output_count;
     float *input, *output, *wet, *side;
     pw_file file;
     int64_t frame;

@@ -20,7 +20,7 @@ static int32_t prepare_block(pw_engine *engine, const float *input, int32_t fram
     int64_t last_stretch = engine->transport.latest + PW_HISTORY / 4;
     int32_t done = 0;
     engine->due_count = 0;
-    while (done < frames && engine->transport.latest < last_stretch) {
+    while (done < frames && (!done || engine->transport.latest < last_stretch)) {
         int32_t steady = pw_deal_commands(engine, done, frames - done);
         pw_read_input(engine, input, done, steady);
         engine->frame += steady;

@@ -25,7 +25,18 @@ typedef struct {
     const pw_stretch *stretch;
     int64_t frame, position;
     int32_t offset, frames;
+    int32_t delay;   /* the latency before the slot */
+    bool breaks;     /* the slot's time jumps, stops or changes its purpose here */
+    int64_t left_at; /* if so, the position that it had reached */
 } pw_piece;
+
+/* Pieces that a plug-in cannot tell apart, and so gets in one call. Some may have no frames. */
+enum { PW_MOST_PIECES = PW_HISTORY / 2 };
+typedef struct {
+    pw_piece pieces[PW_MOST_PIECES];
+    int32_t count;
+    pw_piece whole; /* all their frames, with the time of the first */
+} pw_run;
 
 /* system.c */
 double pw_seconds_now(void);
@@ -39,6 +50,7 @@ void pw_set_float_mode(uint64_t mode);
 const pw_stretch *pw_stretch_at(const pw_transport *transport, int64_t index);
 int64_t pw_position_at(const pw_stretch *stretch, int64_t frame);
 void pw_transport_command(pw_engine *engine, const pw_message *command);
+int32_t pw_transport_wait(const pw_engine *engine, const pw_message *command, int32_t offset);
 int32_t pw_transport_settle(pw_engine *engine, int32_t frames);
 void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context);
 
@@ -55,8 +67,10 @@ int32_t pw_lane_until_jump(pw_param *param, int64_t position, int32_t most, doub
 /* Draws a parameter's curve into a queue with as few points as describe it. */
 typedef struct {
     pw_queue *queue;
-    int32_t next, last_point; /* the next sample to draw, and the last point's offset */
+    int32_t origin;           /* of the piece, within the queue */
+    int32_t next, last_point; /* the next sample to draw, and the last point, within the piece */
     double value;             /* on the sample before `next` */
+    double start;             /* on the sample before the queue */
     bool point_at_zero;
 } pw_pen;
 
@@ -71,15 +85,11 @@ int32_t pw_add_point(pw_queue *queue, int32_t offset, double value);
 /* param.c */
 void pw_engage(pw_slot *slot, int32_t index);
 void pw_param_nudge(pw_param *param, double value, int32_t glide, const pw_stretch *now);
-void pw_params_cut(const pw_piece *before);
-void pw_params_enter(const pw_piece *after);
-void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero);
+void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_zero);
 
 /* process.c */
-void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+void pw_plugin_run(const pw_run *run, const pw_step *step, const pw_track *track,
                    int32_t side_channels);
-void pw_plugin_run_whole(const pw_piece *first, const pw_piece *last, const pw_step *step,
-                         const pw_track *track, int32_t side_channels);
 void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin, bool last);
 
 /* slot.c */

@@ -17,14 +17,14 @@ static bool may_write(const pw_param *param, const pw_piece *piece) {
 }
 
 static int64_t position_of(const pw_piece *piece, int32_t offset) {
-    return pw_position_at(piece->stretch, piece->frame + offset - piece->slot->delay);
+    return pw_position_at(piece->stretch, piece->frame + offset - piece->delay);
 }
 
-static bool report(const pw_piece *piece, const pw_param *param, uint32_t kind, int32_t offset) {
+static bool report(const pw_piece *piece, const pw_param *param, uint32_t kind, int64_t position) {
     pw_ring *ring = &piece->engine->shared->reports;
     if (kind != PW_CUT && pw_ring_space(ring) <= REPORT_RESERVE) return false;
     pw_message message = {
-        .time = position_of(piece, offset),
+        .time = position,
         .kind = kind,
         .slot = piece->slot->id,
         .index = (int32_t)(param - piece->slot->params),
@@ -35,11 +35,11 @@ static bool report(const pw_piece *piece, const pw_param *param, uint32_t kind, 
     return pw_ring_write(ring, &message, 1);
 }
 
-static void report_take(const pw_piece *piece, pw_param *param, int32_t offset) {
+static void report_take(const pw_piece *piece, pw_param *param, int64_t position) {
     if (!param->live || !may_write(param, piece)) {
-        if (param->writing) report(piece, param, PW_CUT, offset);
+        if (param->writing) report(piece, param, PW_CUT, position);
         param->writing = false;
-    } else if ((param->unreported || !param->writing) && report(piece, param, PW_WROTE, offset)) {
+    } else if ((param->unreported || !param->writing) && report(piece, param, PW_WROTE, position)) {
         param->writing = true;
         param->unreported = false;
     }
@@ -179,7 +179,7 @@ static void draw_until(const pw_piece *piece, pw_pen *pen, pw_param *param, int3
                 if (position >= param->hold_until) end_hold(piece, param, pen->next);
                 else frames = (int32_t)MIN(frames, param->hold_until - position);
             }
-            report_take(piece, param, pen->next);
+            report_take(piece, param, position);
         }
         if (param->glide_left || (!param->live && glide_to_lane(piece, param, pen->next))) {
             draw_glide(pen, param, frames);
@@ -193,7 +193,28 @@ static void draw_until(const pw_piece *piece, pw_pen *pen, pw_param *param, int3
     }
 }
 
+/* The slot's time has jumped, stopped or changed its purpose. */
+static void enter(const pw_piece *piece, pw_param *param) {
+    bool was_writing = param->writing;
+    if (was_writing) report(piece, param, PW_CUT, piece->left_at);
+    param->writing = param->sketched = false;
+    if (param->touched) return;
+    if (may_write(param, piece) &&
+        (param->mode == PW_WRITE ? param->live : param->mode == PW_LATCH && was_writing)) {
+        go_live(param);
+    } else if (piece->stretch->jumped || (piece->stretch->writing && !was_writing)) {
+        let_go(param);
+        if (has_lane(param) && !glide_to_lane(piece, param, 0))
+            param->value = pw_lane_value(param, piece->position);
+    } else if (was_writing && param->live && !param->returning) {
+        param->releasing = true;
+        param->release_length = piece->engine->return_frames;
+    }
+}
+
 static void draw(const pw_piece *piece, pw_pen *pen, pw_param *param) {
+    if (piece->breaks) enter(piece, param);
+    if (!piece->frames) return;
     if (param->mode == PW_WRITE && !param->live && piece->stretch->writing) go_live(param);
     while (param->first_due) {
         const pw_command *command = &piece->engine->due[param->first_due - 1];
@@ -204,6 +225,7 @@ static void draw(const pw_piece *piece, pw_pen *pen, pw_param *param) {
         param->first_due = (int32_t)command->order;
     }
     draw_until(piece, pen, param, piece->frames);
+    pen->origin += piece->frames, pen->last_point -= piece->frames, pen->next = 0;
 }
 
 void pw_engage(pw_slot *slot, int32_t index) {
@@ -218,7 +240,8 @@ static bool is_idle(const pw_param *param) {
 }
 
 /* With no store, as when no plug-in runs, the curves move on and the processor is told later. */
-void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_at_zero) {
+void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_zero) {
+    const pw_piece *piece = &run->pieces[run->count - 1];
     pw_slot *slot = piece->slot;
     int32_t used = 0, kept = 0;
     bool tell_progress = piece->stretch->writing && piece->frame >= slot->next_progress;
@@ -229,7 +252,7 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
         int32_t index = slot->engaged[i];
         pw_param *param = &slot->params[index];
         if (param->withheld && slot->level <= 0) RELEASE(param->withheld, false);
-        pw_pen pen = {NULL, 0, -1, param->sent, point_at_zero};
+        pw_pen pen = {NULL, 0, 0, -1, param->sent, param->sent, point_at_zero};
         if (store) {
             pen.queue = &store->changes.queues[store->changes.count];
             pen.queue->id = param->id;
@@ -238,47 +261,20 @@ void pw_params_render(const pw_piece *piece, pw_queue_store *store, bool point_a
             pen.queue->capacity =
                 store->pool_size - used - FEWEST_POINTS * (slot->engaged_count - 1 - i);
         }
-        draw(piece, &pen, param);
+        for (int32_t p = 0; p < run->count; p++) draw(&run->pieces[p], &pen, param);
         if (store && !param->withheld) {
             used += pen.queue->count;
             store->changes.count += pen.queue->count > 0;
             param->sent = param->value;
             if (pen.queue->count) param->sent_in = piece->engine->frame;
         }
-        if (tell_progress && param->writing) report(piece, param, PW_PROGRESS, piece->frames);
+        if (tell_progress && param->writing)
+            report(piece, param, PW_PROGRESS, position_of(piece, piece->frames));
         publish(&slot->values[index], param->value);
         if (is_idle(param)) param->engaged = false;
         else slot->engaged[kept++] = index;
     }
     slot->engaged_count = kept;
-}
-
-/* The slot's time is about to jump, stop or change its purpose. */
-void pw_params_cut(const pw_piece *before) {
-    for (int32_t i = 0; i < before->slot->engaged_count; i++) {
-        pw_param *param = &before->slot->params[before->slot->engaged[i]];
-        if (param->writing) report(before, param, PW_CUT, 0);
-    }
-}
-
-void pw_params_enter(const pw_piece *after) {
-    for (int32_t i = 0; i < after->slot->engaged_count; i++) {
-        pw_param *param = &after->slot->params[after->slot->engaged[i]];
-        bool was_writing = param->writing;
-        param->writing = param->sketched = false;
-        if (param->touched) continue;
-        if (may_write(param, after) &&
-            (param->mode == PW_WRITE ? param->live : param->mode == PW_LATCH && was_writing)) {
-            go_live(param);
-        } else if (after->stretch->jumped || (after->stretch->writing && !was_writing)) {
-            let_go(param);
-            if (has_lane(param) && !glide_to_lane(after, param, 0))
-                param->value = pw_lane_value(param, after->position);
-        } else if (was_writing && param->live && !param->returning) {
-            param->releasing = true;
-            param->release_length = MAX(param->release_length, after->engine->fade_frames);
-        }
-    }
 }
 
 void pw_slot_init(pw_slot *slot) {

@@ -141,10 +141,11 @@ static void run_part(const pw_piece *piece, pw_plugin *plugin, const pw_track *t
 }
 
 /* Leaves the plug-in's output, fitted to the track, in engine->wet. */
-void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *track,
+void pw_plugin_run(const pw_run *run, const pw_step *step, const pw_track *track,
                    int32_t side_channels) {
     pw_plugin *plugin = step->plugin;
-    pw_params_render(piece, &plugin->whole, step->split > 0);
+    const pw_piece *piece = &run->whole;
+    pw_params_render(run, &plugin->whole, step->split > 0);
     plugin->data.input_changes = step->split ? &plugin->part.changes : &plugin->whole.changes;
     for (int32_t start = 0, end; start < piece->frames && !plugin->failed; start = end) {
         end = piece->frames;
@@ -154,17 +155,6 @@ void pw_plugin_run(const pw_piece *piece, const pw_step *step, const pw_track *t
         }
         run_part(piece, plugin, track, side_channels, start, end - start);
     }
-}
-
-/* One call for the block, with the time of its first piece and the curves of its last. */
-void pw_plugin_run_whole(const pw_piece *first, const pw_piece *last, const pw_step *step,
-                         const pw_track *track, int32_t side_channels) {
-    pw_plugin *plugin = step->plugin;
-    pw_changes *changes = plugin->data.input_changes = &plugin->whole.changes;
-    pw_params_render(last, &plugin->whole, false);
-    for (pw_queue *queue = changes->queues; queue < changes->queues + changes->count; queue++)
-        for (int32_t i = 0; i < queue->count; i++) queue->points[i].offset += last->offset;
-    run_part(first, plugin, track, side_channels, 0, last->offset + last->frames);
 }
 
 /* Some plug-ins ignore a flush, so the values are sent again with the next block. Others store a

@@ -4,8 +4,24 @@
 /* Far below what a 32-bit sample can show, and far above a double's rounding. */
 static const double SAME = 1e-12;
 
+/* Whether the queue's last point lies on the line from the one before it to this one. */
+static bool is_on_the_way(const pw_pen *pen, pw_point next) {
+    const pw_queue *queue = pen->queue;
+    if (queue->count <= pen->point_at_zero) return false;
+    pw_point middle = queue->points[queue->count - 1];
+    pw_point from = queue->count > 1 ? queue->points[queue->count - 2] : (pw_point){-1, pen->start};
+    double along = (double)(middle.offset - from.offset) / (next.offset - from.offset);
+    return fabs(from.value + (next.value - from.value) * along - middle.value) < SAME;
+}
+
+/* One curve always makes the same points, whether a hand or a lane drew it. Many plug-ins read
+ * only some of them, and would otherwise not replay a take as it was heard. */
 static void point(pw_pen *pen, int32_t offset, double value) {
-    if (pen->queue) pw_add_point(pen->queue, offset, value);
+    pw_point next = {pen->origin + offset, value};
+    if (pen->queue) {
+        pen->queue->count -= is_on_the_way(pen, next);
+        pw_add_point(pen->queue, next.offset, value);
+    }
     pen->last_point = offset;
 }
 
@@ -13,7 +29,7 @@ static void point(pw_pen *pen, int32_t offset, double value) {
 void pw_draw(pw_pen *pen, int32_t frames, double first, double last) {
     int32_t start = pen->next;
     if (first != pen->value || last != first) {
-        bool joins = frames > 1 && !(start == 0 && pen->point_at_zero) &&
+        bool joins = frames > 1 && !(pen->origin + start == 0 && pen->point_at_zero) &&
                      fabs((first - pen->value) * (frames - 1) - (last - first)) < SAME * frames;
         if (pen->last_point < start - 1) point(pen, start - 1, pen->value);
         if (!joins) point(pen, start, first);

@@ -13,40 +13,42 @@ pw_piece pw_slot_piece(pw_engine *engine, pw_slot *slot, int32_t offset) {
     slot->stretch = MAX(slot->stretch, oldest);
     const pw_stretch *stretch = pw_stretch_at(transport, slot->stretch);
     int64_t frame = engine->frame + offset;
-    return (pw_piece){engine, slot, stretch, frame, pw_position_at(stretch, frame - slot->delay),
-                      offset, 0};
-}
-
-static void change_view(pw_piece *piece, int64_t stretch, int32_t delay) {
-    pw_piece before = *piece;
-    const pw_stretch *next = pw_stretch_at(&piece->engine->transport, stretch);
-    bool seamless = delay == piece->slot->delay && !next->jumped &&
-                    next->state == before.stretch->state &&
-                    next->writing == before.stretch->writing;
-    if (!seamless) pw_params_cut(&before);
-    piece->slot->stretch = stretch;
-    piece->slot->delay = delay;
-    *piece = pw_slot_piece(piece->engine, piece->slot, piece->offset);
-    if (!seamless) pw_params_enter(piece);
+    int64_t position = pw_position_at(stretch, frame - slot->delay);
+    return (pw_piece){engine, slot, stretch, frame, position, offset, 0, slot->delay, false, 0};
 }
 
 /* The slot hears the transport as late as it hears the audio, which keeps its lanes in time. */
 static pw_piece next_piece(pw_engine *engine, const pw_step *step, int32_t offset, int32_t end) {
+    const pw_transport *transport = &engine->transport;
     pw_slot *slot = step->slot;
-    pw_piece piece = pw_slot_piece(engine, slot, offset);
-    if (slot->delay != step->delay) change_view(&piece, slot->stretch, step->delay);
-    int64_t frames = end - offset;
-    while (slot->stretch < engine->transport.latest) {
-        const pw_stretch *next = pw_stretch_at(&engine->transport, slot->stretch + 1);
-        int64_t wait = next->frame + slot->delay - piece.frame;
-        if (wait > 0) {
-            frames = MIN(frames, wait);
-            break;
+    pw_piece before = pw_slot_piece(engine, slot, offset);
+    bool breaks = slot->delay != step->delay;
+    slot->delay = step->delay;
+    if (!breaks && slot->stretch < transport->latest) {
+        const pw_stretch *next = pw_stretch_at(transport, slot->stretch + 1);
+        if (next->frame + slot->delay <= before.frame) {
+            breaks = next->jumped || next->state != before.stretch->state ||
+                     next->writing != before.stretch->writing;
+            slot->stretch++;
         }
-        change_view(&piece, slot->stretch + 1, slot->delay);
     }
-    piece.frames = (int32_t)frames;
+    pw_piece piece = pw_slot_piece(engine, slot, offset);
+    int64_t frames = end - offset;
+    if (slot->stretch < transport->latest) {
+        int64_t wait =
+            pw_stretch_at(transport, slot->stretch + 1)->frame + slot->delay - piece.frame;
+        frames = MIN(frames, MAX(wait, 0));
+    }
+    piece.frames = (int32_t)frames, piece.breaks = breaks, piece.left_at = before.position;
     return piece;
+}
+
+/* A punch, or the start of a take, must not cut a block, since a render would not. */
+static bool carries_on(const pw_piece *run, const pw_piece *next) {
+    bool rolling = run->stretch->state != PW_STOPPED;
+    return rolling == (next->stretch->state != PW_STOPPED) &&
+           next->position == run->position + (rolling ? run->frames : 0) &&
+           next->stretch->tempo == run->stretch->tempo;
 }
 
 static bool runs(const pw_step *step) { return step->plugin && !step->plugin->failed; }
@@ -76,17 +78,30 @@ static void end_messages(const pw_engine *engine, pw_slot *slot, bool heard) {
     slot->notes.count = slot->control_count = 0;
 }
 
+static void play(const pw_run *run, const pw_step *step, const pw_track *track,
+                 int32_t side_channels) {
+    if (runs(step) && run->whole.frames) pw_plugin_run(run, step, track, side_channels);
+    else pw_params_render(run, NULL, false);
+}
+
 void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
                  int32_t side_channels, int32_t frames) {
-    pw_piece first = next_piece(engine, step, 0, frames), piece = first;
-    for (;;) {
-        int32_t end = piece.offset + piece.frames;
-        if (!runs(step) || (step->whole && end < frames)) pw_params_render(&piece, NULL, false);
-        else if (step->whole) pw_plugin_run_whole(&first, &piece, step, track, side_channels);
-        else pw_plugin_run(&piece, step, track, side_channels);
-        if (end == frames) break;
-        piece = next_piece(engine, step, end, frames);
+    pw_run run;
+    run.count = 0;
+    for (int32_t offset = 0; offset < frames;) {
+        pw_piece piece = next_piece(engine, step, offset, frames);
+        bool begun = run.count && run.whole.frames;
+        if (run.count == PW_MOST_PIECES ||
+            (begun && !step->whole && !carries_on(&run.whole, &piece))) {
+            play(&run, step, track, side_channels);
+            run.count = begun = 0;
+        }
+        run.pieces[run.count++] = piece;
+        if (begun) run.whole.frames += piece.frames;
+        else run.whole = piece;
+        offset += piece.frames;
     }
+    play(&run, step, track, side_channels);
     end_messages(engine, step->slot, runs(step));
     pw_delay_run(engine, step->dry, track->buffer, frames);
     if (runs(step)) mix(engine, step, (pw_audio){track->buffer, track->channels}, frames);

@@ -75,6 +75,17 @@ void pw_transport_command(pw_engine *engine, const pw_message *command) {
     begin_stretch(transport, next);
 }
 
+/* How long a command must wait, at that offset in a block. Live, playback starts only where its
+ * position is as far into a block as the device is. Blocks then fall as they do in a render. */
+int32_t pw_transport_wait(const pw_engine *engine, const pw_message *command, int32_t offset) {
+    pw_stretch now = present(engine);
+    bool starts = command->kind == PW_PLAY || command->kind == PW_RECORD;
+    if (!engine->declicks || !(now.state == PW_STOPPED ? starts : command->kind == PW_LOCATE))
+        return 0;
+    int64_t position = starts ? now.position : (int64_t)command->value;
+    return (int32_t)((position + engine->max_block - offset) % engine->max_block);
+}
+
 static int32_t until(int64_t mark, int64_t position, int32_t frames) {
     return mark > position && mark - position < frames ? (int32_t)(mark - position) : frames;
 }

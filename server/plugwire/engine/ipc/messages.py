@@ -141,6 +141,8 @@ class Wiring:
     takes_notes: bool = False
     notice: str | None = None
     needs_whole_blocks: bool = False
+    delay: int = 0
+    """The latency before it, by which it hears the transport late."""
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,7 @@ class AudioControl:
         self._link.tap.attach(self._link.shared, report.outputs, report.rate)
         refusal = await self._link.call(Service.start, fade_in=self._has_played)
         self._has_played = True
+        self._model.played_rate, self._model.played_block = report.rate, report.block
         self._outbox.attach(self._link.shared)
         self._transport.catch_up()
         self._events.emit(TransportChanged())
@@ -139,6 +140,8 @@ class AudioControl:
     async def rendered(self, more_frames: int = 0) -> None:
         """Waits until the commands so far have been carried out, unless the engine has stalled."""
         if self._outbox.attached:
+            # A start or a locate that came late waits up to a block for its place.
+            more_frames += self._model.audio.block * self._transport.rolling
             goal = self._outbox.live_frame + more_frames
             await self._reach(goal, more_frames / self._outbox.rate)
             await self._reach(self._link.shared.glide_end - 1, 0)

@@ -335,7 +335,7 @@ class Settings:
     loop: tuple[float, float] | None = None
     punch: tuple[float, float] | None = None
     glide: float = 0.005
-    thinning: float = 0.001
+    thinning: float = 0.0
 
 
 class Model:
@@ -344,6 +344,9 @@ class Model:
     def __init__(self, tracks: Tracks = (), settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
         self.audio = AudioReport("", 48000, 128, 0, 2)
+        self.played_rate: int | None = None
+        self.played_block = 128
+        """What it last ran with live. Many plug-ins sound the same only in the same blocks."""
         self.latency = 0
         self.set_tracks(tracks)
 

@@ -7,15 +7,13 @@ from functools import partial
 from plugwire._core import lib
 from plugwire.automation.gestures import Gestures
 from plugwire.errors import PlugwireError
-from plugwire.hosting import snap
+from plugwire.hosting import RETURN_SECONDS, snap
 from plugwire.rig.link import Outbox
 from plugwire.rig.model import PLUGIN, Document, Model, Override, Param, Remote, Slot
 from plugwire.rig.model.events import Events, HolderChanged
 from plugwire.rig.playing.overrides import Overrides
 from plugwire.rig.playing.schedule import Schedule
 
-RETURN_SECONDS = 0.05
-"""How long a released parameter takes to glide back to its lane."""
 # An edit as recent as this may not have come back from the engine yet.
 _UNCONFIRMED_SECONDS = 1.0
 
@@ -80,9 +78,8 @@ class Edits:
     ) -> None:
         """With a lease, it ends after that long with no value, or when the transport stops."""
         _require_editable(param)
-        self._schedule.run(
-            at, (remote, param), lambda at: self.gestures.begin(param, remote, at, lease)
-        )
+        action = partial(self.gestures.begin, param, remote, lease=lease)
+        self._schedule.run(at, (remote, param), action, param.slot.wiring.delay)
 
     def perform(
         self,
@@ -99,7 +96,7 @@ class Edits:
             self._move(remote, param, value, whole, self._outbox.now())
         else:
             action = partial(self._move, remote, param, value, whole)
-            self._schedule.run(at, (remote, param), action)
+            self._schedule.run(at, (remote, param), action, param.slot.wiring.delay)
 
     def _move(self, remote: Remote, param: Param, value: float, whole: bool, at: float) -> None:
         if holder := self.gestures.blocker(param, remote):
@@ -114,7 +111,7 @@ class Edits:
         if at is None:
             self._schedule.run_last((remote, param), action)
         else:
-            self._schedule.run(at, (remote, param), action)
+            self._schedule.run(at, (remote, param), action, param.slot.wiring.delay)
 
     def release(self, remote: Remote) -> None:
         """Ends its gestures, each after the edits that it has scheduled."""

@@ -45,7 +45,7 @@ class Notes:
         if kind == lib.PW_NOTE_ON and not velocity:
             kind = lib.PW_NOTE_OFF
         action = partial(self._note, remote, (slot, channel, pitch), kind, velocity)
-        self._schedule.run(at, remote, action)
+        self._schedule.run(at, remote, action, slot.wiring.delay)
 
     def _note(self, remote: Remote, key: _Key, kind: int, velocity: float, at: float) -> None:
         slot, channel, pitch = key
@@ -77,9 +77,11 @@ class Notes:
         if (param := slot.by_index.get(index)) and (param.listed or param.is_program):
             self._edits.perform(remote, param, value, at)
         else:
-            self._schedule.run(at, remote, partial(self._set, slot, index, value))
+            self._schedule.run(
+                at, remote, partial(self._set, slot, index, value), slot.wiring.delay
+            )
         if controller in _AT_REST:
-            moved = self._outbox.now() if at is None else at
+            moved = self._outbox.now() if at is None else at + slot.wiring.delay / self._outbox.rate
             self._pressed[slot, channel, controller] = (remote, moved)
 
     def _set(self, slot: Slot, index: int, value: float, at: float) -> None:

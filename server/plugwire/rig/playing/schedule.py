@@ -41,14 +41,20 @@ class Schedule:
         """By owner and by stretch of time, each as long as the horizon."""
         self._stretches: list[tuple[int, int, Hashable]] = []
 
-    def run(self, at: float | None, subject: Hashable, action: Callable[[float], None]) -> None:
-        """Calls `action` with its time, now or shortly before then."""
+    def run(
+        self, at: float | None, subject: Hashable, action: Callable[[float], None], delay: int = 0
+    ) -> None:
+        """Calls `action` with its time, now or shortly before then.
+
+        A time ahead stands for a position, which a slot hears `delay` frames late.
+        """
         now = self._outbox.now()
         if at is None or at <= now:
             at = now
         else:
             self._admit(_owner(subject), at, now)
             self._ended.discard(subject)
+            at += delay / self._outbox.rate
         self._place(at, subject, action)
 
     def _admit(self, owner: Hashable, at: float, now: float) -> None:

@@ -54,7 +54,8 @@ class Transport:
             start, end = map(outbox.frames, self.loop or (0, 0))
             wraps = start < end and position <= end
             # The audio thread may be past that time already, if this process was held up.
-            ahead = outbox.frame_at(outbox.now() if at is None else at) - frame
+            landing = max(outbox.frame_at(outbox.now() if at is None else at), self.changed_frame)
+            ahead = landing - frame
             position = max(position + ahead, 0)
             if wraps and position >= end:
                 position = start + (position - end) % (end - start)
@@ -75,6 +76,8 @@ class Transport:
         with self._outbox.moment():
             if state not in ("stopped", self.state):
                 self._end_edits()
+            if (self.state, state) == ("playing", "recording"):
+                self._slip_onto_grid()
             self._send(Message(0, _COMMANDS[state]))
             if state == "stopped" and self.rolling:
                 self._edits.overrides.halt(self.changed_frame)
@@ -85,6 +88,15 @@ class Transport:
             if state == "stopped":
                 self._edits.gestures.end_leases(self._outbox.now())
         self._events.emit(TransportChanged())
+
+    def _slip_onto_grid(self) -> None:
+        """A loop leaves blocks where a render has none. A locate to the very place mends that."""
+        outbox = self._outbox
+        if outbox.attached:
+            frame = max(outbox.frame_at(outbox.now()), self.changed_frame)
+            position = outbox.frames(self.position())
+            if self._on_grid(frame, position) != frame:
+                self._send(Message(0, lib.PW_LOCATE, value=position))
 
     def locate(self, position: float) -> None:
         self.before_locate(position)
@@ -130,8 +142,19 @@ class Transport:
             self._missed = True
             return
         now = self._outbox.now()
-        self._position, self.changed_frame = self.position(now), self._outbox.frame_at(now)
-        self._outbox.put(command.kind, now, *command[2:])
+        self._position = self.position(now)
+        frame = max(self._outbox.put(command.kind, now, *command[2:]), self.changed_frame)
+        starts = command.kind in (lib.PW_PLAY, lib.PW_RECORD) and not self.rolling
+        if starts or (command.kind == lib.PW_LOCATE and self.rolling):
+            position = self._outbox.frames(self._position) if starts else int(command.value)
+            frame = self._on_grid(frame, position)
+            self._outbox.live_frame = max(self._outbox.live_frame, frame)
+        self.changed_frame = frame
+
+    def _on_grid(self, frame: int, position: int) -> int:
+        """The core starts playback only where a position is as far into a block as the device."""
+        frames_in = int(frame - self._link.shared.frame)
+        return frame + (position - frames_in) % self._model.audio.block
 
     def _range(self, kind: int, seconds: Range | None) -> Message:
         start, end = map(self._outbox.frames, seconds or (0, 0))

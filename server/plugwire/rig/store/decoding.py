@@ -33,6 +33,8 @@ T = TypeVar("T")
 def model(db: sqlite3.Connection) -> Model:
     db.row_factory = sqlite3.Row
     found = Model(_tracks(db), _settings(db.execute("SELECT * FROM settings").fetchall()[0]))
+    for rate, block in db.execute("SELECT rate, block FROM played"):
+        found.played_rate, found.played_block = rate, block
     slots = found.slots
     for name, component, controller in db.execute("SELECT * FROM states"):
         slots[name].state = State(component, controller)

@@ -33,6 +33,7 @@ class Batch:
     settings: Row
     tracks: list[Row]
     slots: list[Row]
+    played: list[Row]
     first: bool = False
     """The file's own spans are left from a crash, and are in this batch's lanes."""
     contents: dict[str, SlotRows] = field(default_factory=dict)
@@ -49,6 +50,7 @@ def outline(model: Model) -> Batch:
         _settings(model.settings),
         [(t.name, at, t.channels, t.inputs, t.outputs) for at, t in enumerate(tracks)],
         [_place(t.name, at, place) for t in tracks for at, place in enumerate(t.places)],
+        [(1, model.played_rate, model.played_block)] if model.played_rate else [],
         note_modes=[
             (s.name, s.notes_mode) for s in model.slots.values() if s.notes_mode != "touch"
         ],
