@@ -32,6 +32,8 @@ class Nothing(Call):
 
 class Identify(Call):
     name: Annotated[str, Field(min_length=1, max_length=40)]
+    undo_edits: bool | None = None
+    """Whether its moves, programs, presets, tempo and ranges are undo steps. At first, no."""
 
 
 class OfSlot(Call):

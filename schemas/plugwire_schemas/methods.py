@@ -57,7 +57,7 @@ METHODS: dict[str, Method] = {
     "notes.get": Method(calls.OfSlot, state.Notes, "A slot's recorded notes, and their mode."),
     "notes.set": Method(calls.SetNotes, None, "Replaces a slot's notes, or a span of them."),
     "notes.set_mode": Method(calls.SetNotesMode, None, "Sets how a slot's notes play and record."),
-    "history.undo": Method(calls.Nothing, None, "Takes back a take, or a lane or rig change."),
+    "history.undo": Method(calls.Nothing, None, "Takes back a take, or the latest change."),
     "history.redo": Method(calls.Nothing, None, "Does it again."),
     "learn.start": Method(calls.OfParam, None, "Binds the next OSC or MIDI control that moves."),
     "learn.stop": Method(calls.Nothing, None, "Calls that off."),

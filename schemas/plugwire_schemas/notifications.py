@@ -13,7 +13,7 @@ class Change(Data):
     text: str
     plain: float
     origin: str
-    """A remote's name, `automation` or `plugin`."""
+    """A remote's name, `automation`, `plugin` or `undo`."""
 
 
 class ParamsChanged(Data):

@@ -46,7 +46,7 @@ class Bench:
         self.schedule, self.history = Schedule(self.outbox), document.history
         self.edits = Edits(document, self.outbox, self.schedule)
         self.transport = Transport(document, link, self.edits)
-        self.lanes = Lanes(document, link)
+        self.lanes = Lanes(document, link, self.edits)
         self.takes = Takes(document, link, self.transport, self.lanes)
         self.lanes.send_mode(self.param)
         return self

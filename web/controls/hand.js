@@ -11,7 +11,7 @@ const LONGEST_WAIT_MS = 600;
 /** @type {Set<Hand>} */
 const holding = new Set();
 
-function letGoOfAll() {
+export function letGoOfAll() {
   for (const hand of holding) hand.end();
 }
 

@@ -137,7 +137,7 @@ class Server extends Emitter {
 
   async #greet() {
     const name = matchMedia("(pointer: coarse)").matches ? "tablet" : "browser";
-    this.name = (await this.call("remote.identify", { name })).name;
+    this.name = (await this.call("remote.identify", { name, undo_edits: true })).name;
     this.refusal = null;
     this.viewOnly = Boolean(pairing.value.token) && (await fetchRole()) === "view";
     this.clock.reset();

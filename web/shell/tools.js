@@ -1,5 +1,6 @@
 // The buttons for undo, redo and settings.
 
+import { letGoOfAll } from "../controls/hand.js";
 import { iconButton, isTextField } from "../core/dom.js";
 import { REDO, SETTINGS, UNDO } from "../core/icons.js";
 import { rig } from "../core/rig.js";
@@ -27,6 +28,8 @@ class Tools extends HTMLElement {
    * @param {string} done
    */
   async #travel(way, done) {
+    // A run of keys or of the wheel is still a gesture for a moment.
+    letGoOfAll();
     const step = rig.state?.history[way];
     if ((await server.ask(`history.${way}`)) === undefined) return;
     server.emit("notice", { level: "info", message: `${done}: ${step}` });

@@ -70,6 +70,9 @@ class Controller:
     def is_program(self, index: int) -> bool:
         return ParameterFlags.IS_PROGRAM_CHANGE in self.infos[index].flags
 
+    def is_meter(self, index: int) -> bool:
+        return ParameterFlags.IS_READ_ONLY in self.infos[index].flags and not self.is_program(index)
+
     def is_setting(self, index: int) -> bool:
         """Whether a processor can be told its value again and nothing else comes of it."""
         return not (

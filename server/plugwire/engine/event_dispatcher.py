@@ -107,7 +107,9 @@ class EventDispatcher:
     def reread(self, slot: Slot, *, everything: bool = False) -> None:
         if readings := slot.reread(everything=everything):
             self._emit(ValuesChanged({slot.id: readings}, by_plugin=True))
-            slot.handler.dirty = True
+            # Meters move all the time, and are no part of a state.
+            index_of, is_meter = slot.controller.index_of, slot.controller.is_meter
+            slot.handler.dirty |= not all(is_meter(index_of[reading.id]) for reading in readings)
 
     def _pass_on(self, slot: Slot, rendering: bool) -> None:
         handler, record = slot.handler, self._records.setdefault(slot, _Record())

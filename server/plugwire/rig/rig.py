@@ -17,8 +17,9 @@ from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import Finder, Loading
 from plugwire.rig.loading.rack import default_name
 from plugwire.rig.loading.uploads import Uploads
-from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Model, Param, Remote, Slot
+from plugwire.rig.model import AUTOMATION, PLUGIN, UNDO, Document, Model, Param, Remote, Slot
 from plugwire.rig.playing import Playing
+from plugwire.rig.playing.edits import UNDO_GLIDE_SECONDS
 from plugwire.rig.recording import Recording
 from plugwire.rig.recovery import Supervisor
 from plugwire.rig.store import RigFile
@@ -55,12 +56,13 @@ class Rig:
         self.lanes, self._takes = recording.lanes, recording.takes
         self.sequences = recording.sequences
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
+        self.edit_steps, self.sound_steps = playing.steps, loading.sound_steps
 
         self.remotes: dict[str, Remote] = {}
         self.files, self.uploads = loading.files, Uploads(self.remotes)
         self.tickers: list[Callable[[], None]] = [
             part.tick
-            for part in (playing, self._takes, link.tap, self.states, self.supervisor, self.uploads)
+            for part in (playing, recording, link.tap, self.states, self.supervisor, self.uploads)
         ]
         """Called about 30 times a second while the rig runs."""
         self._tasks = Tasks()
@@ -189,6 +191,8 @@ class Rig:
             raise PlugwireError("a take is running; stop it first")
         await self.settled()
         await (self.history.redo() if redo else self.history.undo())
+        await self.audio.rendered(self.outbox.frames(UNDO_GLIDE_SECONDS))
+        await self.audio.mirrored()
 
     async def close(self) -> None:
         """Finishes any take first."""
@@ -229,7 +233,7 @@ class Rig:
     def rename(self, remote: Remote, name: str) -> None:
         """A name that is taken gets a number."""
         self.remotes.pop(remote.name, None)
-        remote.name = unique(name, {PLUGIN, AUTOMATION, *self.remotes})
+        remote.name = unique(name, {PLUGIN, AUTOMATION, UNDO, *self.remotes})
         self.remotes[remote.name] = remote
 
     def leave(self, remote: Remote) -> None:

@@ -139,6 +139,10 @@ static void obey(const pw_piece *piece, pw_param *param, const pw_message *comma
         param->releasing = param->live;
         param->release_length = command->length;
         break;
+    case PW_FOLLOW:
+        param->touched = false;
+        let_go(param);
+        break;
     case PW_MODE:
         param->mode = command->length;
         param->releasing = param->live && !param->touched;

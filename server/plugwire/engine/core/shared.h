@@ -20,6 +20,7 @@ enum {
     PW_NUDGE, /* glide to value in length frames, unless a hand, a take or a lane has it */
     PW_END,   /* glide back to the lane in length frames; 0 waits for the lane's next point */
     PW_MODE,  /* length: a mode */
+    PW_FOLLOW, /* end any gesture, and go back to the lane even while stopped */
     /* To a slot. */
     PW_NOTE,    /* index: pitch; length: channel; value: velocity; extra: event type */
     PW_CONTROL, /* value: a MIDI controller's, for parameter `index` */

@@ -1,6 +1,7 @@
 """The methods for edits, notes and the transport."""
 
 from collections.abc import Awaitable
+from functools import partial
 
 from plugwire._core import lib
 from plugwire.remote import views
@@ -14,6 +15,8 @@ from plugwire_schemas import calls
 @answers("remote.identify")
 def _identify(rig: Rig, remote: Remote, call: calls.Identify) -> Json:
     rig.rename(remote, call.name)
+    if call.undo_edits is not None:
+        remote.undo_edits = call.undo_edits
     return {"name": remote.name}
 
 
@@ -37,15 +40,21 @@ def _begin(rig: Rig, remote: Remote, call: calls.Touch) -> None:
 
 
 @answers("edit.perform")
-def _perform(rig: Rig, remote: Remote, call: calls.Edit, whole: bool = False) -> None:
+def _perform(
+    rig: Rig, remote: Remote, call: calls.Edit, whole: bool = False
+) -> Awaitable[None] | None:
     assert call.value is not None
     param = rig.model.param(call.slot, call.param)
+    if remote.undo_edits and param.is_program:
+        pick = partial(rig.edits.perform, remote, param, call.value, call.at, whole=whole)
+        return rig.sound_steps.change("Program change", param.slot, pick)
     rig.edits.perform(remote, param, call.value, call.at, whole=whole)
+    return None
 
 
 @answers("edit.set")
-def _set(rig: Rig, remote: Remote, call: calls.Edit) -> None:
-    _perform(rig, remote, call, whole=True)
+def _set(rig: Rig, remote: Remote, call: calls.Edit) -> Awaitable[None] | None:
+    return _perform(rig, remote, call, whole=True)
 
 
 @answers("edit.end")
@@ -110,14 +119,17 @@ def _locate(rig: Rig, remote: Remote, call: calls.Locate) -> Awaitable[None]:
 
 @answers("transport.set_loop")
 def _set_loop(rig: Rig, remote: Remote, call: calls.SetRange) -> None:
-    rig.transport.set_loop(None if call.end is None else (call.start, call.end))
+    with rig.edit_steps.of_loop(remote):
+        rig.transport.set_loop(None if call.end is None else (call.start, call.end))
 
 
 @answers("transport.set_punch")
 def _set_punch(rig: Rig, remote: Remote, call: calls.SetRange) -> None:
-    rig.transport.set_punch(None if call.end is None else (call.start, call.end))
+    with rig.edit_steps.of_punch(remote):
+        rig.transport.set_punch(None if call.end is None else (call.start, call.end))
 
 
 @answers("transport.set_tempo")
 def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> None:
-    rig.transport.set_tempo(call.tempo, call.numerator, call.denominator)
+    with rig.edit_steps.of_tempo(remote, call.tempo):
+        rig.transport.set_tempo(call.tempo, call.numerator, call.denominator)

@@ -1,6 +1,7 @@
 """The methods for the rig, its tracks and slots, and the engine."""
 
 from collections.abc import Awaitable
+from functools import partial
 
 from plugwire.remote import views
 from plugwire.remote.rpc import files
@@ -81,7 +82,11 @@ def _set_bypass(rig: Rig, remote: Remote, call: calls.SetBypass) -> None:
 
 @answers("slot.set_program")
 def _set_program(rig: Rig, remote: Remote, call: calls.SetProgram) -> Awaitable[None]:
-    rig.rack.set_program(remote, rig.model.slot(call.slot), call.program)
+    slot = rig.model.slot(call.slot)
+    pick = partial(rig.rack.set_program, remote, slot, call.program)
+    if remote.undo_edits:
+        return rig.sound_steps.change("Program change", slot, pick)
+    pick()
     return rig.audio.mirrored()
 
 
@@ -115,7 +120,9 @@ async def _get_preset(rig: Rig, remote: Remote, call: calls.OfSlot) -> Json:
 @answers("slot.set_preset", slow=True)
 async def _set_preset(rig: Rig, remote: Remote, call: calls.SetPreset) -> None:
     await rig.audio.mirrored()
-    await rig.rack.set_preset(rig.model.slot(call.slot), files.received(call.data))
+    slot = rig.model.slot(call.slot)
+    load = partial(rig.rack.set_preset, slot, files.received(call.data))
+    await (rig.sound_steps.change("Preset", slot, load) if remote.undo_edits else load())
 
 
 @answers("plugins.list", slow=True)

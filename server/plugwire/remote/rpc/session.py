@@ -64,7 +64,7 @@ class Session:
             request = Request(message, tables)
             if request.handler and request.handler.slow and len(self._slow) < _MOST_SLOW_CALLS:
                 self._slow.start(self._answer(request))
-            elif _is_streamed_value(request):
+            elif _is_streamed_value(request) and not self._remote.undo_edits:
                 self._act(iter([request]))
             else:
                 if request.handler and request.handler.slow:

@@ -13,7 +13,7 @@ from plugwire.rig.link import Link
 from plugwire.rig.loading import parameters
 from plugwire.rig.loading.rack_sync import RackSync
 from plugwire.rig.model import AUTOMATION, PLUGIN, Document, Param, Remote, Slot
-from plugwire.rig.model.events import Restarted, RigChanged, ValuesChanged
+from plugwire.rig.model.events import Restarted, RigChanged, StateChanged, ValuesChanged
 from plugwire.rig.playing import Edits
 from plugwire.rig.recording import Lanes
 from plugwire.tasks import Tasks
@@ -71,6 +71,7 @@ class EngineEvents:
                     self._restarted(slot, event)
                 case messages.StateChanged():
                     self._states.touch(slot, soon=True)
+                    self._events.emit(StateChanged(slot))
                 case messages.Faulted():
                     self._faulted(slot, event)
 

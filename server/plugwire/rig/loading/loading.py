@@ -15,6 +15,7 @@ from plugwire.rig.loading.finder import Finder
 from plugwire.rig.loading.loader import Loader
 from plugwire.rig.loading.rack import Rack
 from plugwire.rig.loading.rack_sync import RackSync
+from plugwire.rig.loading.sound_steps import SoundSteps
 from plugwire.rig.model import Document, Param, Slot
 from plugwire.rig.model.events import RigChanged, SlotChanged
 from plugwire.rig.playing import Playing
@@ -34,6 +35,7 @@ class Loading:
         self.lock, self.states = sync.lock, sync.states
         self.audio = AudioControl(document, link, playing.transport, sync)
         self.rack = Rack(document, link, edits, recording.takes, sync)
+        self.sound_steps = SoundSteps(document, link, edits, sync.states, self.audio)
         self.files = Files(document, sync)
         self.engine_events = EngineEvents(document, link, edits, lanes, sync)
         link.on_event = self.engine_events.handle

@@ -213,5 +213,5 @@ class Rack:
         slot.program_picked_at = -math.inf
         await self._link.call(Service.set_state, slot.number, state)
         slot.state_refused = False
-        await self._states.snapshot(slot)
         self._events.emit(PresetLoaded(slot))
+        await self._states.snapshot(slot)

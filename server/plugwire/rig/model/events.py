@@ -91,6 +91,13 @@ class PresetLoaded:
 
 
 @dataclass(frozen=True)
+class StateChanged:
+    """Its plug-in says that more than a parameter has changed."""
+
+    slot: Slot
+
+
+@dataclass(frozen=True)
 class TransportChanged:
     pass
 
@@ -132,6 +139,7 @@ Event = (
     | RigChanged
     | SlotChanged
     | PresetLoaded
+    | StateChanged
     | TransportChanged
     | HistoryChanged
     | Restarted

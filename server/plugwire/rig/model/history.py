@@ -11,9 +11,11 @@ from plugwire.rig.model.model import Slot
 
 MOST_STEPS = 100
 MOST_POINTS = 10_000_000
+MOST_MINOR_STEPS = 1_000
+MOST_MINOR_BYTES = 256 * 2**20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     label: str
     undo: Callable[[], Awaitable[None]]
@@ -21,10 +23,25 @@ class Step:
     points: int = 0
     """How many it keeps alive."""
     removed: frozenset[Slot] = frozenset()
+    minor: bool = False
+    """It sets a value, such as a knob's. These come easily, and must not cost anyone a take."""
+    size: int = 0
+    """How many bytes a minor step keeps alive."""
+
+
+def _excess(sizes: list[int], most: int, most_in_all: int) -> int:
+    """How many of the oldest must go. The newest never does."""
+    count, total = max(len(sizes) - most, 0), sum(sizes[-most:])
+    while total > most_in_all and count < len(sizes) - 1:
+        count, total = count + 1, total - sizes[count]
+    return count
 
 
 class History:
-    """The steps that can be undone and redone."""
+    """The steps that can be undone and redone.
+
+    A minor step neither pushes out any other kind of step, nor ends its chance to be redone.
+    """
 
     def __init__(self, events: Events) -> None:
         self.done: deque[Step] = deque()
@@ -37,12 +54,28 @@ class History:
         """A step on a `slot` that has been removed since goes before that removal."""
         done = self.done
         done.insert(next((n for n, old in enumerate(done) if slot in old.removed), len(done)), step)
+        kept = [old for old in self.undone if step.minor and not old.minor]
         self.undone.clear()
-        while len(done) > MOST_STEPS or (
-            len(done) > 1 and sum(each.points for each in done) > MOST_POINTS
-        ):
-            done.popleft()
+        self.undone.extend(kept)
+        peers = [each for each in done if each.minor == step.minor]
+        if step.minor:
+            sizes = [each.size for each in peers]
+            for old in peers[: _excess(sizes, MOST_MINOR_STEPS, MOST_MINOR_BYTES)]:
+                done.remove(old)
+        elif count := _excess([each.points for each in peers], MOST_STEPS, MOST_POINTS):
+            while done.popleft() is not peers[count - 1]:
+                pass
         self._events.emit(HistoryChanged())
+
+    def follows(self, step: Step, earlier: Step) -> bool:
+        """Whether these are the two latest steps."""
+        return len(self.done) > 1 and self.done[-1] is step and self.done[-2] is earlier
+
+    def discard(self, step: Step) -> None:
+        """Forgets a step that has come to nothing, unless it has been undone."""
+        if step in self.done:
+            self.done.remove(step)
+            self._events.emit(HistoryChanged())
 
     async def undo(self) -> None:
         await self._shift("undo", self.done, self.undone)

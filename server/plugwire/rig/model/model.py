@@ -27,7 +27,7 @@ Mode = Literal["off", "read", "touch", "latch", "write"]
 MODES: tuple[Mode, ...] = ("off", "read", "touch", "latch", "write")
 """In the order of the core's numbers."""
 
-PLUGIN, AUTOMATION = "plugin", "automation"
+PLUGIN, AUTOMATION, UNDO = "plugin", "automation", "undo"
 
 # Every edit asks for these, and an enum's own operators are slow.
 _READ_ONLY, _PROGRAM = int(ParameterFlags.IS_READ_ONLY), int(ParameterFlags.IS_PROGRAM_CHANGE)
@@ -46,6 +46,8 @@ class Remote:
 
     name: str
     view_only: bool = False
+    undo_edits: bool = False
+    """Its moves and settings are steps of the history."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Live edits: from a remote's begin, perform and end to commands for the audio thread."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from plugwire._core import lib
@@ -9,13 +9,15 @@ from plugwire.automation.gestures import Gestures
 from plugwire.errors import PlugwireError
 from plugwire.hosting import RETURN_SECONDS, snap
 from plugwire.rig.link import Outbox
-from plugwire.rig.model import PLUGIN, Document, Model, Override, Param, Remote, Slot
-from plugwire.rig.model.events import Events, HolderChanged
+from plugwire.rig.model import PLUGIN, UNDO, Document, Model, Override, Param, Remote, Slot
+from plugwire.rig.model.events import Events, HolderChanged, SlotChanged
 from plugwire.rig.playing.overrides import Overrides
 from plugwire.rig.playing.schedule import Schedule
 
 # An edit as recent as this may not have come back from the engine yet.
 _UNCONFIRMED_SECONDS = 1.0
+UNDO_GLIDE_SECONDS = 0.01
+"""The least that an undo takes, since it may cross the whole range."""
 
 
 def is_unconfirmed(param: Param, now: float) -> bool:
@@ -37,12 +39,12 @@ class _Commands:
         self._outbox.put(lib.PW_BEGIN, at, param.slot.number, param.index)
         self._overrides.grab(param, at, latest_value(param, at))
 
-    def move(self, param: Param, value: float, at: float) -> None:
+    def move(self, param: Param, value: float, at: float, least_glide: float = 0.0) -> None:
         param.edited_value = value = snap(value, param.info.step_count)
         param.edited_at = at
         if param.is_program:
             param.slot.program_picked_at = at
-        glide = self._outbox.frames(self._model.settings.glide)
+        glide = self._outbox.frames(max(self._model.settings.glide, least_glide))
         if abs(value - param.value) > 0.5 and param.wraps:
             glide = 1  # Across the seam, a glide would sweep the whole circle.
         self._outbox.put(lib.PW_SET, at, param.slot.number, param.index, glide, value)
@@ -66,6 +68,9 @@ class Edits:
     def __init__(self, document: Document, outbox: Outbox, schedule: Schedule) -> None:
         model, events = document.model, document.events
         self._model, self._outbox, self._schedule = model, outbox, schedule
+        self._events = events
+        self.watchers: list[Callable[[Remote, Param, float], None]] = []
+        """Each hears of a move once it is sent, with the value that it started from."""
         self.unheard_since = math.inf
         """While the engine is being rebuilt, when the last one stopped confirming edits."""
         self.overrides = Overrides(model, outbox)
@@ -104,7 +109,30 @@ class Edits:
         param.editor = remote.name
         if remote.name != PLUGIN:
             param.slot.state_refused = False
+        old = self.overrides.found(param, at, latest_value(param, at))
         (self.gestures.set if whole else self.gestures.perform)(param, remote, value, at)
+        for watcher in self.watchers:
+            watcher(remote, param, old)
+
+    def restore(self, param: Param, value: float | None, remote: Remote | None = None) -> None:
+        """For an undo: glides to a value, or with None to the lane.
+
+        It ends that remote's gesture, and yields to one that another has begun.
+        """
+        if param.orphan or self.gestures.blocker(param, remote or Remote(UNDO)):
+            return
+        at = max(self._outbox.now(), param.edited_at)
+        if holder := self.gestures.holder(param):
+            self.gestures.end(param, holder, at)
+        if value is None or (param.plays and self.overrides.timeline.rolling):
+            self._outbox.put(lib.PW_FOLLOW, at, param.slot.number, param.index)
+            param.override = None
+        elif param.slot.number:
+            param.editor = UNDO
+            self._commands.move(param, value, at, UNDO_GLIDE_SECONDS)
+        else:
+            param.value, param.origin = value, UNDO
+            self._events.emit(SlotChanged(param.slot))
 
     def end(self, remote: Remote, param: Param, at: float | None = None) -> None:
         action = partial(self.gestures.end, param, remote)

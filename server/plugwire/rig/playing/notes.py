@@ -5,7 +5,7 @@ from functools import partial
 from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.rig.link import Outbox
-from plugwire.rig.model import Remote, Slot
+from plugwire.rig.model import Param, Remote, Slot
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
 
@@ -16,6 +16,12 @@ _AT_REST = {64: 0.0, 66: 0.0, 67: 0.0, 69: 0.0, PRESSURE: 0.0, BEND: 0.5}
 
 _Key = tuple[Slot, int, int]
 """With a channel, and a pitch or a controller."""
+
+
+def springs_back(param: Param) -> bool:
+    """Whether a pedal, a bend or pressure moves it, which is playing and no setting."""
+    assigned = param.slot.controllers.items()
+    return any(index == param.index and number in _AT_REST for (_, number), index in assigned)
 
 
 class Notes:

@@ -37,7 +37,11 @@ class Overrides:
         self._model, self._outbox = model, outbox
 
     def grab(self, param: Param, at: float, otherwise: float) -> None:
-        """A hand keeps the value that it finds, which is `otherwise` if no lane plays."""
+        """A hand keeps the value that it finds."""
+        param.override = Override(self.found(param, at, otherwise), at, held=True)
+
+    def found(self, param: Param, at: float, otherwise: float) -> float:
+        """The value that sounds at that time, which is `otherwise` if no lane plays."""
         value, override = otherwise, param.override
         if param.lane and param.plays:
             if override and self._outbox.frame_at(at) < override.end_frame:
@@ -45,7 +49,7 @@ class Overrides:
             else:
                 last_sample = self.timeline.position(at) - self.timeline.rolling / self._outbox.rate
                 value = param.lane.value_at(last_sample, param.stepped)
-        param.override = Override(snap(value, param.info.step_count), at, held=True)
+        return snap(value, param.info.step_count)
 
     def move(self, param: Param, value: float, at: float) -> None:
         if param.override and param.override.held:

@@ -6,6 +6,7 @@ from plugwire.rig.link import Link
 from plugwire.rig.model import Document, Remote
 from plugwire.rig.playing.bindings import Bindings
 from plugwire.rig.playing.conversion import Converter
+from plugwire.rig.playing.edit_steps import EditSteps
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.notes import Notes
 from plugwire.rig.playing.schedule import Schedule
@@ -21,6 +22,7 @@ class Playing:
         self.edits = Edits(document, link.outbox, schedule)
         self.notes = Notes(link.outbox, schedule, self.edits)
         self.transport = Transport(document, link, self.edits)
+        self.steps = EditSteps(document, link.outbox, self.edits, self.transport)
         self.bindings = Bindings(document.model, document.events)
         self.converter = Converter(link)
 

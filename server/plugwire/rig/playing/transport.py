@@ -116,9 +116,9 @@ class Transport:
             self._outbox.follow_earlier_moments()
         self._edits.overrides.end_before(now, self._model.params())
 
-    def set_loop(self, loop: Range | None) -> None:
-        self._send(self._range(lib.PW_LOOP, loop))
-        self._model.settings.loop, self.input_loop = loop, None
+    def set_loop(self, loop: Range | None, input_loop: Range | None = None) -> None:
+        self._send(self._range(lib.PW_LOOP, loop or input_loop))
+        self._model.settings.loop, self.input_loop = loop, input_loop
         self._events.emit(TransportChanged())
 
     def set_punch(self, punch: Range | None) -> None:

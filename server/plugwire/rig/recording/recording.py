@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 from plugwire.rig.link import Link
 from plugwire.rig.model import Document
+from plugwire.rig.model.events import Event, TransportChanged
 from plugwire.rig.playing import Playing
 from plugwire.rig.recording.lanes import Lanes
 from plugwire.rig.recording.sequences import Sequences
+from plugwire.rig.recording.take_notices import TakeNotices
 from plugwire.rig.recording.takes import Takes
 
 if TYPE_CHECKING:
@@ -19,10 +21,25 @@ class Recording:
 
     def __init__(self, document: Document, link: Link, playing: Playing) -> None:
         self._document, self._tap = document, link.tap
-        self.lanes = Lanes(document, link)
         self.sequences = Sequences(document, link)
+        self.lanes = Lanes(document, link, playing.edits)
         self.takes = Takes(document, link, playing.transport, self.lanes)
         self._capture: Capture | None = None
+        self._transport, self._notices = playing.transport, TakeNotices(document, link.outbox)
+        playing.edits.watchers.append(self._notices.moved)
+        document.events.listen(self._hear)
+
+    def _hear(self, event: Event) -> None:
+        if isinstance(event, TransportChanged):
+            records = self._transport.state == "recording"
+            if records and not self._notices.recording:
+                self.lanes.begin_take()
+                self._notices.begin()
+            self._notices.recording = records
+
+    def tick(self) -> None:
+        self.takes.tick()
+        self._notices.tick()
 
     def start_capture(self, path: Path, subtype: str | None, input_file: Path | None) -> "Capture":
         # Only now, since it loads libsndfile.
