@@ -16,7 +16,13 @@ from plugwire_schemas.base import (
     Points,
     Seconds,
 )
-from plugwire_schemas.limits import MAX_CHANNELS, MAX_SECONDS, MAX_TEMPO, MIN_TEMPO
+from plugwire_schemas.limits import (
+    MAX_CHANNELS,
+    MAX_SECONDS,
+    MAX_TEMPO,
+    MAX_TEMPO_POINTS,
+    MIN_TEMPO,
+)
 
 _At = Annotated[
     float | None, Field(description="When it sounds, on the server's clock. The default is now.")
@@ -96,13 +102,28 @@ class SetRange(Call):
         return self
 
 
+_Tempo = Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)]
+
+
 class SetTempo(Call):
     """What is left out stays as it is."""
 
-    tempo: Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)] | None = None
+    tempo: _Tempo | None = None
     """Quarter notes a minute."""
     numerator: Annotated[int, Field(ge=1, le=64)] | None = None
     denominator: Literal[1, 2, 4, 8, 16, 32] | None = None
+    keep_beats: bool = False
+    """While stopped: lanes, notes, the loop, the punch and the position stay on their beats."""
+
+
+class TempoChange(Call):
+    time: Seconds
+    tempo: _Tempo
+
+
+class SetTempoMap(Call):
+    points: Annotated[list[TempoChange], Field(min_length=1, max_length=MAX_TEMPO_POINTS)]
+    """The first tempo holds from 0."""
 
 
 class OfSpan(OfParam):

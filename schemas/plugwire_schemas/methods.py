@@ -45,6 +45,7 @@ METHODS: dict[str, Method] = {
     "transport.set_loop": Method(calls.SetRange, None, "Sets or clears the loop."),
     "transport.set_punch": Method(calls.SetRange, None, "Limits where takes write."),
     "transport.set_tempo": Method(calls.SetTempo, None, "Sets the tempo or time signature."),
+    "transport.set_tempo_map": Method(calls.SetTempoMap, None, "Replaces all tempo changes."),
     "automation.get": Method(calls.OfParam, state.Lane, "A lane and its mode."),
     "automation.set": Method(calls.SetPoints, None, "Replaces a lane or a span of it."),
     "automation.set_mode": Method(calls.SetMode, None, "Sets how a lane plays and records."),

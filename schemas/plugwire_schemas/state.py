@@ -134,6 +134,12 @@ class Range(Data):
     end: float
 
 
+class TempoPoint(Data):
+    time: float
+    tempo: float
+    """Quarter notes a minute, from `time` until the next point."""
+
+
 class Transport(Data):
     state: Literal["stopped", "playing", "recording"]
     position: float
@@ -142,6 +148,8 @@ class Transport(Data):
     loop: Range | None
     punch: Range | None
     tempo: float
+    """At `position`."""
+    tempo_map: list[TempoPoint]
     numerator: int
     denominator: int
 

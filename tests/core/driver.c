@@ -111,9 +111,11 @@ static void open_engine(void) {
     engine->shared->tap_on = true;
     engine->graph = &no_graph;
     engine->level = 1, engine->declicks = seed / 4 % 2;
-    engine->transport.history[0].tempo = 120;
+    engine->shared->tempo_map.count = 1;
+    engine->shared->tempo_map.points[0].tempo = engine->transport.history[0].tempo.tempo = 120;
     engine->transport.numerator = engine->transport.denominator = 4;
-    engine->rate = 48000, engine->fade_frames = 48, engine->return_frames = 240, engine->max_block = blocks[seed % 4];
+    engine->rate = 48000, engine->fade_frames = 48, engine->return_frames = 240;
+    engine->max_block = blocks[seed % 4];
     engine->input = NEW(float, (engine->input_count = 2) * engine->max_block);
     engine->output = NEW(float, (engine->output_count = OUTPUTS) * engine->max_block);
     engine->wet = NEW(float, PW_MAX_CHANNELS * engine->max_block);

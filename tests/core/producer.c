@@ -24,9 +24,9 @@ bool send_edit(int64_t time) {
 
 static void send_transport(int64_t time) {
     pw_message command = {.time = time, .kind = below(3) ? below(PW_BEGIN) : PW_RECORD};
-    command.value = command.kind == PW_TEMPO ? 20 + below(300) : below(HORIZON);
+    command.value = command.kind >= PW_TEMPO ? 20 + below(300) : below(HORIZON);
     command.extra = command.value + below(below(2) ? 3 : HORIZON);
-    command.index = 1 + below(7);
+    command.index = (command.kind != PW_TEMPO_POINT) + below(7);
     command.length = 1 << below(5);
     send_command(command);
 }

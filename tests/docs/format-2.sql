@@ -136,6 +136,12 @@ CREATE TABLE strokes (
     PRIMARY KEY (span, position)
 ) STRICT, WITHOUT ROWID
 ;
+CREATE TABLE tempo_changes (
+    time REAL PRIMARY KEY CHECK (time > 0 AND time < 1e12),
+    tempo REAL NOT NULL CHECK (tempo > 0 AND tempo < 1e6),
+    loose INTEGER NOT NULL
+) STRICT;
+INSERT INTO "tempo_changes" VALUES(8.0,90.0,0);
 CREATE TABLE tracks (
     name TEXT PRIMARY KEY,
     position INTEGER NOT NULL,

@@ -32,6 +32,8 @@ def live(host):
     host.set_lane("p", "steps", [(0, 0), (1.5, 0.7)])
     host.set_lane("gain", "pan", [(0, 0.5)])
     host.call("transport.set_tempo", tempo=93.5, numerator=7, denominator=8)
+    changes = [{"time": 0, "tempo": 93.5}, {"time": 4, "tempo": 60}]
+    host.call("transport.set_tempo_map", points=changes)
     return opened(base64.b64decode(host.call("automation.export", format="dawproject")["data"]))
 
 
@@ -44,6 +46,12 @@ def awkward():
         slot.params[key] = Param(slot, key, info, lane=lane, **options)
     slot.reindex()
     return Model((Track(AWKWARD, places=(Place(slot),)), Track("empty")))
+
+
+def test_it_has_the_tempo_changes(live):
+    points = live[1].findall("Arrangement/TempoAutomation/RealPoint")
+    found = [(float(point.get("time")), float(point.get("value"))) for point in points]
+    assert found == [(0, 93.5), (4, 60)]
 
 
 def test_it_is_valid_against_the_schemas(live, awkward):

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from plugwire._core import lib
 
 from plugwire.automation.lane import Lane
 from plugwire.cli.log import MOST_WAITING
@@ -48,6 +49,7 @@ STATED = {
     "Unfinished uploads": [uploads.MOST_UNFINISHED],
     "Time between the parts of an upload": [uploads.IDLE_SECONDS],
     "Points": [MAX_POINTS, lanes.MOST_POINTS_IN_A_SLOT],
+    "Tempo map": [lib.PW_TEMPO_POINTS],
     "History": [history.MOST_STEPS, history.MOST_POINTS],
     "Time ahead": [schedule.FURTHEST_SECONDS],
     "Scheduled edits": [

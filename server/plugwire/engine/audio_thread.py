@@ -30,7 +30,9 @@ class AudioThread:
         self.c = self._arena.new("pw_engine")
         self.c.shared, self.c.level = shared_memory, 1
         self.c.graph = self._arena.new("pw_graph")
-        self.c.transport.history[0].tempo = 120
+        tempo_map = shared_memory.tempo_map
+        tempo_map.count = 1
+        tempo_map.points[0].tempo = self.c.transport.history[0].tempo.tempo = 120
         self.c.transport.numerator = self.c.transport.denominator = 4
         self._local = self.c.local
         self._waiting: list[Message] = []

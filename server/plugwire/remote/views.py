@@ -135,13 +135,15 @@ def _range(seconds: tuple[float, float] | None) -> Json | None:
 def transport(rig: Rig) -> Json:
     with rig.outbox.moment():
         settings, now, position = rig.model.settings, rig.outbox.now(), rig.transport.position()
+    tempo_map = settings.tempo_map
     return {
         "state": rig.transport.state,
         "position": position,
         "time": now,
         "loop": _range(rig.transport.loop),
         "punch": _range(settings.punch),
-        "tempo": settings.tempo,
+        "tempo": tempo_map.tempo_at(position),
+        "tempo_map": [{"time": point.time, "tempo": point.tempo} for point in tempo_map.points],
         "numerator": settings.numerator,
         "denominator": settings.denominator,
     }

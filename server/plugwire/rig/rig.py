@@ -55,6 +55,7 @@ class Rig:
         self.bindings, self.converter = playing.bindings, playing.converter
         self.lanes, self._takes = recording.lanes, recording.takes
         self.sequences = recording.sequences
+        self.retiming = recording.retiming
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
         self.edit_steps, self.sound_steps = playing.steps, loading.sound_steps
 

@@ -140,7 +140,7 @@ typedef struct {
 /* A stretch of time in which the transport does one thing. */
 typedef struct {
     int64_t frame, position;
-    double quarter_notes, tempo;
+    pw_tempo tempo;
     int32_t state;
     _Bool writing; /* recording, and inside the punch range */
     _Bool jumped;  /* it began with a play, a locate or a loop */
@@ -152,6 +152,7 @@ typedef struct {
     int64_t latest;
     int64_t loop_start, loop_end, punch_start, punch_end;
     int32_t numerator, denominator;
+    _Bool tempo_latched; /* the tempo was set in this pass of a take */
 } pw_transport;
 
 typedef struct {

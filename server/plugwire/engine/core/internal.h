@@ -46,6 +46,16 @@ uintptr_t pw_thread_handle(void);  /* pthread's */
 uint64_t pw_flush_denormals(void); /* returns the mode to restore */
 void pw_set_float_mode(uint64_t mode);
 
+/* tempo.c */
+const pw_tempo *pw_tempo_at(const pw_engine *engine, int64_t position);
+double pw_quarter_notes(const pw_tempo *point, int64_t position, double rate);
+int64_t pw_next_tempo_change(const pw_engine *engine, int64_t position);
+void pw_tempo_change(pw_engine *engine, const pw_stretch *now, double tempo);
+void pw_tempo_load(pw_engine *engine, const pw_message *command);
+void pw_tempo_jump(pw_engine *engine, int64_t position);
+void pw_tempo_pin(pw_engine *engine);
+void pw_tempo_overwrite(pw_engine *engine, const pw_stretch *now);
+
 /* transport.c */
 const pw_stretch *pw_stretch_at(const pw_transport *transport, int64_t index);
 int64_t pw_position_at(const pw_stretch *stretch, int64_t frame);

@@ -4,16 +4,19 @@
 #include <stdint.h>
 
 enum { PW_RING_SIZE = 32768, PW_MAX_CHANNELS = 64, PW_TAP_SIZE = 2097152 };
+enum { PW_TEMPO_POINTS = 4096 };
 
 enum {
     /* To the transport. On one frame these come before all others. */
     PW_PLAY,
     PW_RECORD,
     PW_STOP,
-    PW_LOCATE, /* value: position */
-    PW_LOOP,   /* from value to extra; off when empty */
-    PW_PUNCH,  /* likewise */
-    PW_TEMPO,  /* value: quarter notes a minute; index/length: time signature */
+    PW_LOCATE,      /* value: position */
+    PW_LOOP,        /* from value to extra; off when empty */
+    PW_PUNCH,       /* likewise */
+    PW_METER,       /* index/length: time signature */
+    PW_TEMPO,       /* value: quarter notes a minute, from here on */
+    PW_TEMPO_POINT, /* the map's point `index`; value: tempo; extra: position; length: loose */
     /* To parameter `index` of a slot. */
     PW_BEGIN,
     PW_SET,   /* glide to value in length frames (1 jumps); extra: as PW_END's length */
@@ -55,8 +58,23 @@ typedef struct {
     pw_message messages[PW_RING_SIZE];
 } pw_ring;
 
+/* A tempo that holds from a position on, and the beat that it begins on. */
+typedef struct {
+    int64_t position;
+    double tempo, quarter_notes;
+    _Bool loose; /* it was played outside a take */
+} pw_tempo;
+
+/* At least one point, sorted by position. Only the audio thread writes it. */
+typedef struct {
+    uint64_t version; /* odd during an edit */
+    int32_t count;
+    pw_tempo points[PW_TEMPO_POINTS];
+} pw_tempo_map;
+
 typedef struct {
     pw_ring commands, reports;
+    pw_tempo_map tempo_map;
 
     int64_t frame;     /* frames rendered so far */
     double origin;     /* at monotonic time t, no frame past (t - origin) * rate is rendered */
@@ -84,5 +102,7 @@ int32_t pw_ring_space(const pw_ring *ring);
 int32_t pw_ring_write(pw_ring *ring, const pw_message *messages, int32_t count);
 int32_t pw_ring_read(pw_ring *ring, pw_message *messages, int32_t most);
 uint64_t pw_tap_written(const pw_shared *shared);
+/* Returns false if an edit came in between. */
+_Bool pw_copy_tempo_map(pw_shared *shared, pw_tempo_map *copy);
 
 #endif

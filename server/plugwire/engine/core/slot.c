@@ -48,7 +48,7 @@ static bool carries_on(const pw_piece *run, const pw_piece *next) {
     bool rolling = run->stretch->state != PW_STOPPED;
     return rolling == (next->stretch->state != PW_STOPPED) &&
            next->position == run->position + (rolling ? run->frames : 0) &&
-           next->stretch->tempo == run->stretch->tempo;
+           next->stretch->tempo.tempo == run->stretch->tempo.tempo;
 }
 
 static bool runs(const pw_step *step) { return step->plugin && !step->plugin->failed; }

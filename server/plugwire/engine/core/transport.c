@@ -11,25 +11,19 @@ int64_t pw_position_at(const pw_stretch *stretch, int64_t frame) {
     return stretch->position + (stretch->state == PW_STOPPED ? 0 : frame - stretch->frame);
 }
 
-static double quarter_notes_in(const pw_engine *engine, const pw_stretch *stretch, int64_t frames) {
-    return (double)frames * stretch->tempo / (60 * engine->rate);
-}
-
-/* The present, as the start of a new stretch. Beats run on smoothly through a tempo change. */
+/* The present, as the start of a new stretch. */
 static pw_stretch present(const pw_engine *engine) {
     pw_stretch now = *pw_stretch_at(&engine->transport, engine->transport.latest);
-    int64_t position = pw_position_at(&now, engine->frame);
-    now.quarter_notes += quarter_notes_in(engine, &now, position - now.position);
-    now.position = position;
+    now.position = pw_position_at(&now, engine->frame);
     now.frame = engine->frame;
     now.jumped = false;
     return now;
 }
 
-static void jump(const pw_engine *engine, pw_stretch *stretch, int64_t position) {
+static void jump(pw_engine *engine, pw_stretch *stretch, int64_t position) {
     stretch->position = position;
-    stretch->quarter_notes = quarter_notes_in(engine, stretch, position);
     stretch->jumped = true;
+    pw_tempo_jump(engine, position);
 }
 
 static bool writes(const pw_transport *transport, const pw_stretch *now) {
@@ -38,9 +32,23 @@ static bool writes(const pw_transport *transport, const pw_stretch *now) {
                                                        now->position < transport->punch_end));
 }
 
-static void begin_stretch(pw_transport *transport, pw_stretch stretch) {
+static void begin_stretch(pw_engine *engine, pw_stretch stretch) {
+    pw_transport *transport = &engine->transport;
+    bool was_writing = stretch.writing;
     stretch.writing = writes(transport, &stretch);
+    if (stretch.writing && !was_writing) pw_tempo_pin(engine);
+    transport->tempo_latched &= stretch.writing;
+    if (transport->tempo_latched) pw_tempo_overwrite(engine, &stretch);
+    stretch.tempo = *pw_tempo_at(engine, stretch.position);
     transport->history[++transport->latest % PW_HISTORY] = stretch;
+}
+
+/* With no stretch for each point, since a whole map would push all others out of the history. */
+static void load_tempo(pw_engine *engine, const pw_message *command) {
+    pw_stretch *latest = &engine->transport.history[engine->transport.latest % PW_HISTORY];
+    pw_tempo_load(engine, command);
+    if (latest->frame == engine->frame) latest->tempo = *pw_tempo_at(engine, latest->position);
+    else begin_stretch(engine, present(engine));
 }
 
 void pw_transport_command(pw_engine *engine, const pw_message *command) {
@@ -59,10 +67,16 @@ void pw_transport_command(pw_engine *engine, const pw_message *command) {
         jump(engine, &next, (int64_t)command->value);
         break;
     case PW_TEMPO:
-        next.tempo = command->value;
+        pw_tempo_change(engine, &next, command->value);
+        next.tempo = *pw_tempo_at(engine, next.position);
+        break;
+    case PW_TEMPO_POINT:
+        load_tempo(engine, command);
+        return;
+    case PW_METER:
         transport->numerator = command->index;
         transport->denominator = command->length;
-        break;
+        return;
     case PW_LOOP:
         transport->loop_start = (int64_t)command->value;
         transport->loop_end = (int64_t)command->extra;
@@ -72,7 +86,7 @@ void pw_transport_command(pw_engine *engine, const pw_message *command) {
         transport->punch_end = (int64_t)command->extra;
         return;
     }
-    begin_stretch(transport, next);
+    begin_stretch(engine, next);
 }
 
 /* How long a command must wait, at that offset in a block. Live, playback starts only where its
@@ -90,19 +104,27 @@ static int32_t until(int64_t mark, int64_t position, int32_t frames) {
     return mark > position && mark - position < frames ? (int32_t)(mark - position) : frames;
 }
 
-/* Loops and punches if it is time to. Returns how many of the frames pass before it is again. */
+/* Loops, punches and changes the tempo if it is time to.
+ * Returns how many of the frames pass before it is again. */
 int32_t pw_transport_settle(pw_engine *engine, int32_t frames) {
     pw_transport *transport = &engine->transport;
     const pw_stretch *latest = pw_stretch_at(transport, transport->latest);
     bool loops = transport->loop_end > transport->loop_start;
-    if (latest->state == PW_STOPPED || (!loops && latest->state == PW_PLAYING)) return frames;
+    if (latest->state == PW_STOPPED) return frames;
     pw_stretch now = present(engine);
     if (loops && now.position == transport->loop_end) jump(engine, &now, transport->loop_start);
-    if (now.jumped || writes(transport, &now) != now.writing) begin_stretch(transport, now);
+    if (now.jumped || writes(transport, &now) != now.writing ||
+        pw_tempo_at(engine, now.position)->position != now.tempo.position)
+        begin_stretch(engine, now);
+    frames = until(pw_next_tempo_change(engine, now.position), now.position, frames);
     if (loops) frames = until(transport->loop_end, now.position, frames);
     if (now.state != PW_RECORDING) return frames;
     frames = until(transport->punch_start, now.position, frames);
     return until(transport->punch_end, now.position, frames);
+}
+
+static double beat_at(const pw_engine *engine, int64_t position) {
+    return pw_quarter_notes(pw_tempo_at(engine, position), position, engine->rate);
 }
 
 void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context) {
@@ -110,7 +132,6 @@ void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context)
     const pw_transport *transport = &engine->transport;
     const pw_stretch *stretch = piece->stretch;
     bool playing = stretch->state != PW_STOPPED;
-    double per_frame = quarter_notes_in(engine, stretch, 1);
     double bar = 4.0 * transport->numerator / transport->denominator;
     context->state = CONTEXT_VALID | (playing ? PW_CONTEXT_PLAYING : 0) |
                      (stretch->state == PW_RECORDING ? PW_CONTEXT_RECORDING : 0) |
@@ -118,12 +139,11 @@ void pw_fill_context(const pw_piece *piece, int32_t offset, pw_context *context)
     context->rate = engine->rate;
     context->position = piece->position + (playing ? offset : 0);
     context->continuous_position = piece->frame + offset;
-    context->quarter_notes =
-        stretch->quarter_notes + per_frame * (double)(context->position - stretch->position);
+    context->quarter_notes = pw_quarter_notes(&stretch->tempo, context->position, engine->rate);
     context->bar_start = (double)(int64_t)(context->quarter_notes / bar) * bar;
-    context->loop_start = per_frame * (double)transport->loop_start;
-    context->loop_end = per_frame * (double)transport->loop_end;
-    context->tempo = stretch->tempo;
+    context->loop_start = beat_at(engine, transport->loop_start);
+    context->loop_end = beat_at(engine, transport->loop_end);
+    context->tempo = stretch->tempo.tempo;
     context->numerator = transport->numerator;
     context->denominator = transport->denominator;
 }

@@ -78,7 +78,7 @@ def general(rig: Rig) -> Iterator[Method]:
     position = _number("Go to", WRITE, 0, MAX_SECONDS, units="s")
     yield Method("/transport", "locate", position, lambda: 0.0)
     tempo = _number("Tempo", BOTH, MIN_TEMPO, MAX_TEMPO, units="BPM")
-    yield Method("/transport", "tempo", tempo, lambda: float(rig.model.settings.tempo))
+    yield Method("/transport", "tempo", tempo, lambda: float(rig.transport.tempo))
     yield _button("", "undo", "Undo")
     yield _button("", "redo", "Redo")
 

@@ -4,6 +4,8 @@ from collections.abc import Awaitable
 from functools import partial
 
 from plugwire._core import lib
+from plugwire.automation.tempo_map import TempoMap
+from plugwire.errors import PlugwireError
 from plugwire.remote import views
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
@@ -130,6 +132,20 @@ def _set_punch(rig: Rig, remote: Remote, call: calls.SetRange) -> None:
 
 
 @answers("transport.set_tempo")
-def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> None:
-    with rig.edit_steps.of_tempo(remote, call.tempo):
-        rig.transport.set_tempo(call.tempo, call.numerator, call.denominator)
+def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> Awaitable[None]:
+    tempo = call.tempo
+    if tempo and call.keep_beats:
+        rig.retiming.set_tempo(tempo)
+        tempo = None
+    with rig.edit_steps.of_tempo(remote, tempo):
+        rig.transport.set_tempo(tempo, call.numerator, call.denominator)
+    return rig.settled()
+
+
+@answers("transport.set_tempo_map")
+def _set_tempo_map(rig: Rig, remote: Remote, call: calls.SetTempoMap) -> Awaitable[None]:
+    if rig.transport.state == "recording":
+        raise PlugwireError("a take is running; stop it first")
+    with rig.edit_steps.of_tempo_map(remote):
+        rig.transport.set_tempo_map(TempoMap.of((point.time, point.tempo) for point in call.points))
+    return rig.settled()

@@ -73,9 +73,20 @@ class _Project:
             _element("Application", name="Plugwire", version=metadata.version("plugwire")),
             _element("Transport", tempo, meter),
             _element("Structure", *map(self._track, tracks), master),
-            _element("Arrangement", lanes),
+            _element("Arrangement", lanes, self._tempo_changes()),
             version="1.0",
         )
+
+    def _tempo_changes(self) -> _Xml:
+        points = self._model.settings.tempo_map.points
+        if len(points) == 1:
+            return ()
+        steps = (
+            _element("RealPoint", time=time, value=tempo, interpolation="hold")
+            for time, tempo, _ in points
+        )
+        target = _element("Target", parameter="tempo")
+        return _element("TempoAutomation", target, *steps, unit="bpm", timeUnit="seconds")
 
     def _track(self, track: Track) -> _Xml:
         slots = [place.slot for place in track.places]

@@ -2,7 +2,8 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from plugwire.errors import PlugwireError
@@ -47,11 +48,15 @@ class History:
         self.done: deque[Step] = deque()
         self.undone: deque[Step] = deque()
         self._events = events
+        self._parts: list[Step] | None = None
         self.lock = asyncio.Lock()
         """Held while a step is undone or redone, and while a slow one is made."""
 
     def add(self, step: Step, slot: Slot | None = None) -> None:
         """A step on a `slot` that has been removed since goes before that removal."""
+        if self._parts is not None:
+            self._parts.append(step)
+            return
         done = self.done
         done.insert(next((n for n, old in enumerate(done) if slot in old.removed), len(done)), step)
         kept = [old for old in self.undone if step.minor and not old.minor]
@@ -76,6 +81,27 @@ class History:
         if step in self.done:
             self.done.remove(step)
             self._events.emit(HistoryChanged())
+
+    @contextmanager
+    def together(self, label: str) -> Iterator[None]:
+        """Makes one step of those that are added within it. Await nothing there."""
+        parts: list[Step] = []
+        self._parts = parts
+
+        async def undo() -> None:
+            for part in reversed(parts):
+                await part.undo()
+
+        async def redo() -> None:
+            for part in parts:
+                await part.redo()
+
+        try:
+            yield
+        finally:
+            self._parts = None
+            if parts:
+                self.add(Step(label, undo, redo, sum(part.points for part in parts)))
 
     async def undo(self) -> None:
         await self._shift("undo", self.done, self.undone)

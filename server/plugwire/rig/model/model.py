@@ -10,6 +10,7 @@ from typing import Literal
 
 from plugwire.automation.lane import Lane
 from plugwire.automation.sequence import Sequence
+from plugwire.automation.tempo_map import TempoMap, TempoPoint
 from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import (
@@ -338,6 +339,16 @@ class Settings:
     punch: tuple[float, float] | None = None
     glide: float = 0.005
     thinning: float = 0.0
+    tempo_changes: tuple[TempoPoint, ...] = ()
+    """What follows `tempo`, which is the tempo at 0."""
+
+    @property
+    def tempo_map(self) -> TempoMap:
+        return TempoMap((TempoPoint(0.0, self.tempo), *self.tempo_changes))
+
+    @tempo_map.setter
+    def tempo_map(self, tempo_map: TempoMap) -> None:
+        self.tempo, self.tempo_changes = tempo_map.points[0].tempo, tempo_map.points[1:]
 
 
 class Model:

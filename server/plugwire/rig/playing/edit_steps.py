@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from plugwire.automation.tempo_map import TempoMap
 from plugwire.errors import PlugwireError
 from plugwire.hosting import snap
 from plugwire.rig.link import Outbox
@@ -154,11 +155,25 @@ class EditSteps:
         return self._changing(remote, "Punch", lambda: settings.punch, self._transport.set_punch)
 
     def of_tempo(self, remote: Remote, tempo: float | None) -> AbstractContextManager[None]:
+        if tempo is None:
+            return self._of_time(remote, "Time signature")
+        if self._transport.state == "recording":
+            return nullcontext()
+        return self._of_time(remote, "Tempo", abs(tempo - self._transport.tempo) <= _TEMPO_NUDGE)
+
+    def of_tempo_map(self, remote: Remote) -> AbstractContextManager[None]:
+        return self._of_time(remote, "Tempo map")
+
+    def _of_time(
+        self, remote: Remote, label: str, is_nudge: bool = False
+    ) -> AbstractContextManager[None]:
         settings = self._model.settings
-        return self._changing(
-            remote,
-            "Tempo" if tempo else "Time signature",
-            lambda: (settings.tempo, settings.numerator, settings.denominator),
-            lambda earlier: self._transport.set_tempo(*earlier),
-            tempo is not None and abs(tempo - settings.tempo) <= _TEMPO_NUDGE,
-        )
+
+        def read() -> tuple[TempoMap, int, int]:
+            return settings.tempo_map, settings.numerator, settings.denominator
+
+        def apply(earlier: tuple[TempoMap, int, int]) -> None:
+            self._transport.set_tempo_map(earlier[0])
+            self._transport.set_tempo(None, *earlier[1:])
+
+        return self._changing(remote, label, read, apply, is_nudge)

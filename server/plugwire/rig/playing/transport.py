@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Literal
 
 from plugwire._core import lib
+from plugwire.automation.tempo_map import TempoMap, TempoPoint
 from plugwire.engine.ipc.shared import Message
 from plugwire.rig.link import Link
 from plugwire.rig.model import Document
 from plugwire.rig.model.events import TransportChanged
 from plugwire.rig.playing.edits import Edits
+from plugwire.rig.playing.tempo import TempoReader, load_commands
 
 State = Literal["stopped", "playing", "recording"]
 Range = tuple[float, float]
@@ -26,11 +28,14 @@ class Transport:
         """Where the latest command lands."""
         self.input_loop: Range | None = None
         """An input file's loop, which is no part of the rig and stands in for its own."""
+        self.overwritten_tempo: TempoMap | None = None
+        """The map that a take has changed, until that is in the history."""
         self.before_locate: Callable[[float], None] = lambda position: None
         self._model, self._link, self._outbox = document.model, link, link.outbox
         self._edits, self._events = edits, document.events
         self._position = 0.0
         self._missed = False
+        self._tempo_reader, self._told_tempo = TempoReader(), document.model.settings.tempo
         edits.overrides.timeline = self
 
     @property
@@ -40,6 +45,11 @@ class Transport:
     @property
     def loop(self) -> Range | None:
         return self._model.settings.loop or self.input_loop
+
+    @property
+    def tempo(self) -> float:
+        """The tempo at the position."""
+        return self._model.settings.tempo_map.tempo_at(self.position())
 
     def position(self, at: float | None = None) -> float:
         """Where a command for that time, or for now, would land."""
@@ -130,10 +140,47 @@ class Transport:
         self, tempo: float | None, numerator: int | None = None, denominator: int | None = None
     ) -> None:
         settings = self._model.settings
-        settings.tempo = tempo or settings.tempo
         settings.numerator = numerator or settings.numerator
         settings.denominator = denominator or settings.denominator
-        self._send(self._tempo())
+        with self._outbox.moment():
+            self._send(self._meter())
+            if tempo:
+                self._foresee(tempo)
+                self._send(Message(0, lib.PW_TEMPO, value=tempo))
+        self._tell_tempo()
+
+    def _foresee(self, tempo: float) -> None:
+        """The core edits the map. Until `follow_tempo` has read it, the model has this guess."""
+        settings, position = self._model.settings, self.position()
+        old, recording = settings.tempo_map, self.state == "recording"
+        if recording and not self.overwritten_tempo:
+            self.overwritten_tempo = old
+        if self.rolling and len(old.points) < lib.PW_TEMPO_POINTS:
+            settings.tempo_map = old.with_change(TempoPoint(position, tempo, not recording))
+        else:
+            settings.tempo_map = old.with_section(position, tempo)
+
+    def set_tempo_map(self, tempo_map: TempoMap) -> None:
+        self._model.settings.tempo_map = tempo_map
+        first, *others = load_commands(tempo_map, self._outbox.rate)
+        with self._outbox.moment():
+            self._send(first)
+            if self._outbox.attached:
+                for command in others:
+                    self._outbox.put(command.kind, self._outbox.now(), *command[2:])
+        self._tell_tempo()
+
+    def follow_tempo(self) -> None:
+        """Takes over the core's map once all commands have landed, and tells of a new tempo."""
+        settings, shared = self._model.settings, self._link.shared
+        known = found = settings.tempo_map
+        if self._outbox.attached and shared.frame > self.changed_frame:
+            settings.tempo_map = found = self._tempo_reader.read(shared, known, self._outbox.rate)
+        if found is not known or self.tempo != self._told_tempo:
+            self._tell_tempo()
+
+    def _tell_tempo(self) -> None:
+        self._told_tempo = self.tempo
         self._events.emit(TransportChanged())
 
     def _send(self, command: Message) -> None:
@@ -160,9 +207,9 @@ class Transport:
         start, end = map(self._outbox.frames, seconds or (0, 0))
         return Message(0, kind, value=start, extra=end)
 
-    def _tempo(self) -> Message:
+    def _meter(self) -> Message:
         settings = self._model.settings
-        return Message(0, lib.PW_TEMPO, 0, settings.numerator, settings.denominator, settings.tempo)
+        return Message(0, lib.PW_METER, 0, settings.numerator, settings.denominator)
 
     def hold(self, at: float | None = None) -> None:
         """Keeps the position of that time, or of now, before the audio stops."""
@@ -189,10 +236,12 @@ class Transport:
     def commands(self, *, offline: bool) -> list[Message]:
         """What brings an engine with no audio running to this transport's state."""
         self._missed = False
+        tempos = load_commands(self._model.settings.tempo_map, self._outbox.rate, pinned=offline)
         if offline:
-            return [self._tempo()]
+            return [self._meter(), *tempos]
         return [
-            self._tempo(),
+            self._meter(),
+            *tempos,
             self._range(lib.PW_LOOP, self.loop),
             self._range(lib.PW_PUNCH, self._model.settings.punch),
             Message(0, lib.PW_LOCATE, value=self._outbox.frames(self._position)),

@@ -60,17 +60,24 @@ class Lanes:
 
     async def edit(self, label: str, lanes: Changes) -> None:
         """One step of the history. Returns once the audio thread has the lanes."""
+        self.prepare(lanes)
+        self.apply(label, lanes)
+        await self.delivered()
+
+    def prepare(self, lanes: Changes) -> None:
+        """Raises PlugwireError unless `apply` may follow."""
         for param, lane in lanes.items():
             if lane and not param.lane:
                 require_automatable(param)
         _require_room(lanes)
         # Or undoing the take would undo this edit too, and undoing the edit would redo the take.
         self.remember_take(lanes)
+
+    def apply(self, label: str, lanes: Changes) -> None:
         before = {param: param.lane for param in lanes}
         values = {param: self._value_of(param) for param in lanes}
         self.put(lanes)
         self._remember(label, before, values)
-        await self.delivered()
 
     def _value_of(self, param: Param) -> float:
         """With an edit that is on its way, but not one that is meant for later."""

@@ -35,10 +35,13 @@ class Sequences:
     async def edit(self, label: str, changes: Changes) -> None:
         """One step of the history. Returns once the audio thread has the notes."""
         self.check(changes)
+        self.apply(label, changes)
+        await self.delivered()
+
+    def apply(self, label: str, changes: Changes) -> None:
         before = {slot: slot.notes for slot in changes}
         self.put(changes)
         self.remember(label, before)
-        await self.delivered()
 
     def check(self, changes: Changes) -> None:
         """Raises PlugwireError unless `edit` would take them."""

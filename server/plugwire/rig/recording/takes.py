@@ -2,13 +2,15 @@
 
 import copy
 from dataclasses import dataclass, field
+from functools import partial
 
 from plugwire._core import lib
 from plugwire.automation.recorder import Span, Stroke
+from plugwire.automation.tempo_map import TempoMap
 from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.shared import Message
 from plugwire.rig.link import Link
-from plugwire.rig.model import Document, Param, new_number
+from plugwire.rig.model import Document, Param, Step, new_number
 from plugwire.rig.model.events import SpanClosed, SpanGrew
 from plugwire.rig.playing import Transport
 from plugwire.rig.recording.lanes import Lanes
@@ -31,6 +33,7 @@ class Takes:
     def __init__(self, document: Document, link: Link, transport: Transport, lanes: Lanes) -> None:
         self._model, self._link, self._outbox = document.model, link, link.outbox
         self._transport, self._lanes, self._events = transport, lanes, document.events
+        self._history = document.history
         self._open: dict[tuple[int, int], _Writing] = {}
         """By the slot's number and the parameter's index."""
         self._written: set[Param] = set()
@@ -48,6 +51,7 @@ class Takes:
         heard = self._link.shared.frame - self._model.latency > self._transport.changed_frame
         ended, silent = self._transport.state != "recording", not self._outbox.attached
         self._read_reports()
+        self._transport.follow_tempo()
         for key, writing in list(self._open.items()):
             slot = writing.param.slot
             unloaded = slot.number != key[0] and (slot.placed or not slot.number)
@@ -140,4 +144,16 @@ class Takes:
         # A removed slot keeps its part, so that undoing the removal brings both back.
         for slot in {param.slot for param in written if not self._model.has(param.slot)}:
             self._lanes.remember_take([param for param in written if param.slot is slot], slot)
-        self._lanes.remember_take(written)
+        with self._history.together("Take"):
+            self._lanes.remember_take(written)
+            self._remember_tempo()
+
+    def _remember_tempo(self) -> None:
+        transport = self._transport
+        if before := transport.overwritten_tempo:
+            transport.overwritten_tempo, after = None, self._model.settings.tempo_map
+            undo, redo = partial(self._restore_tempo, before), partial(self._restore_tempo, after)
+            self._history.add(Step("Take", undo, redo, len(after.points)))
+
+    async def _restore_tempo(self, tempo_map: TempoMap) -> None:
+        self._transport.set_tempo_map(tempo_map)

@@ -11,6 +11,7 @@ import numpy as np
 
 from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
+from plugwire.automation.tempo_map import TempoPoint
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
 from plugwire.rig.model import (
@@ -26,6 +27,7 @@ from plugwire.rig.model import (
 )
 from plugwire.rig.store import notes
 from plugwire.rig.store.schema import POINT
+from plugwire_schemas.limits import MAX_TEMPO_POINTS
 
 T = TypeVar("T")
 
@@ -35,6 +37,7 @@ def model(db: sqlite3.Connection) -> Model:
     found = Model(_tracks(db), _settings(db.execute("SELECT * FROM settings").fetchall()[0]))
     for rate, block in db.execute("SELECT rate, block FROM played"):
         found.played_rate, found.played_block = rate, block
+    found.settings.tempo_changes = _tempo_changes(db)
     slots = found.slots
     for name, component, controller in db.execute("SELECT * FROM states"):
         slots[name].state = State(component, controller)
@@ -78,6 +81,13 @@ def _settings(row: sqlite3.Row) -> Settings:
     )
     meter = row["numerator"], row["denominator"]
     return Settings(row["tempo"], *meter, loop, punch, row["glide"], row["thinning"])
+
+
+def _tempo_changes(db: sqlite3.Connection) -> tuple[TempoPoint, ...]:
+    rows = db.execute("SELECT * FROM tempo_changes ORDER BY time").fetchall()
+    if len(rows) >= MAX_TEMPO_POINTS:
+        raise ValueError(f"the tempo map has over {MAX_TEMPO_POINTS} points")
+    return tuple(TempoPoint(time, tempo, bool(loose)) for time, tempo, loose in rows)
 
 
 def _tracks(db: sqlite3.Connection) -> tuple[Track, ...]:

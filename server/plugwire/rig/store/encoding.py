@@ -34,6 +34,7 @@ class Batch:
     tracks: list[Row]
     slots: list[Row]
     played: list[Row]
+    tempo_changes: tuple[Row, ...]
     first: bool = False
     """The file's own spans are left from a crash, and are in this batch's lanes."""
     contents: dict[str, SlotRows] = field(default_factory=dict)
@@ -51,6 +52,7 @@ def outline(model: Model) -> Batch:
         [(t.name, at, t.channels, t.inputs, t.outputs) for at, t in enumerate(tracks)],
         [_place(t.name, at, place) for t in tracks for at, place in enumerate(t.places)],
         [(1, model.played_rate, model.played_block)] if model.played_rate else [],
+        model.settings.tempo_changes,
         note_modes=[
             (s.name, s.notes_mode) for s in model.slots.values() if s.notes_mode != "touch"
         ],

@@ -151,6 +151,11 @@ CREATE TABLE notes (
     events BLOB NOT NULL,
     PRIMARY KEY (slot, minute)
 ) STRICT;
+CREATE TABLE tempo_changes (
+    time REAL PRIMARY KEY CHECK (time > 0 AND time < 1e12),
+    tempo REAL NOT NULL CHECK (tempo > 0 AND tempo < 1e6),
+    loose INTEGER NOT NULL
+) STRICT;
 CREATE TABLE played (
     id INTEGER PRIMARY KEY CHECK (id = 1),
     rate INTEGER NOT NULL CHECK (rate BETWEEN 1 AND 1000000),

@@ -18,7 +18,7 @@ _SHOWN = ParameterFlags.IS_BYPASS | ParameterFlags.IS_PROGRAM_CHANGE
 def status(rig: Rig) -> dict[str, float]:
     """The current value of each status address."""
     # The tempo leads, so a surface that reflects has shown it before it presses a stale button.
-    facts = {TEMPO: rig.model.settings.tempo}
+    facts = {TEMPO: rig.transport.tempo}
     facts |= {button: float(rig.transport.state == state) for button, state in BUTTONS.items()}
     for name, slot in rig.model.slots.items():
         facts[f"/slot/{name}/bypass"] = float(slot.bypassed)
