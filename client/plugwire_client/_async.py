@@ -156,6 +156,32 @@ class AsyncClient:
         span = _given(start=start, end=end)
         await self.call("automation.set", slot=slot, param=param, points=points, **span)
 
+    async def copy_lane(
+        self,
+        slot: str,
+        param: str | int,
+        *,
+        to: float,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> None:
+        """Repeats a lane, or only its span from `start` to `end`, from the time `to` on."""
+        span = _given(start=start, end=end)
+        await self.call("automation.copy", slot=slot, param=param, to=to, **span)
+
+    async def simplify_lane(
+        self,
+        slot: str,
+        param: str | int,
+        *,
+        error: float = 0.01,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> None:
+        """Drops points. No move strays by more than `error` times its own height."""
+        span = _given(start=start, end=end)
+        await self.call("automation.simplify", slot=slot, param=param, error=error, **span)
+
     async def set_mode(self, slot: str, param: str | int, mode: Mode) -> None:
         """Sets how a lane plays and records."""
         await self.call("automation.set_mode", slot=slot, param=param, mode=mode)

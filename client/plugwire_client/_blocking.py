@@ -120,6 +120,8 @@ class Client:
     locate = _blocking(AsyncClient.locate)
     lane = _blocking(AsyncClient.lane)
     set_lane = _blocking(AsyncClient.set_lane)
+    copy_lane = _blocking(AsyncClient.copy_lane)
+    simplify_lane = _blocking(AsyncClient.simplify_lane)
     set_mode = _blocking(AsyncClient.set_mode)
 
     @property

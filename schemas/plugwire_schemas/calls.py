@@ -29,6 +29,10 @@ _At = Annotated[
 ]
 _Width = Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
 _MidiChannel = Annotated[int, Field(ge=0, le=15)]
+_Factor = Annotated[float, Field(gt=0, le=1000)]
+_Error = Annotated[
+    float, Field(ge=0, le=1, description="How far a move may stray, as a share of its own height.")
+]
 _SOURCES = {"osc": "(/[^/]+)+", "midi": "cc([1-9]?[0-9]|1[01][0-9])"}
 
 
@@ -154,13 +158,69 @@ class MoveSpan(OfSpan):
 
 
 class ScaleSpan(OfSpan):
-    factor: Annotated[float, Field(gt=0, le=1000)]
+    factor: _Factor
     """2 makes the span last twice as long, from its start."""
 
 
 class ShiftSpan(OfSpan):
     by: float
     """In the parameter's real units."""
+
+
+class CopySpan(OfSpan):
+    to: Seconds
+    """Where the copy begins."""
+
+
+class SimplifySpan(OfSpan):
+    error: _Error = 0.01
+
+
+class LaneName(OfSlot):
+    param: ParamName | None = None
+    """The parameter's key or ID. Null means the slot's notes."""
+
+
+class OfRange(Call):
+    start: Seconds
+    end: Seconds
+    lanes: Annotated[list[LaneName], Field(max_length=10_000, fail_fast=True)] | None = None
+    """The default is every lane and all notes."""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end < self.start + 1e-6:
+            raise ValueError("end must be after start")
+        return self
+
+
+class MoveRange(OfRange):
+    to: Seconds | None = None
+    """Where it is to begin. The default is `start`."""
+    factor: _Factor = 1.0
+    """2 makes it last twice as long."""
+    keep: bool = False
+    """The original stays too."""
+
+
+class PasteRange(Call):
+    name: Name
+    """What `range.copy` returned."""
+    to: Seconds
+    """Where it is to begin."""
+    into: LaneName | None = None
+    """Another place for a copy of one lane, or of one slot's notes."""
+
+
+class ShiftRange(OfRange):
+    by: float
+    """As a share of each parameter's range."""
+    plain: bool = False
+    """`by` is in each parameter's real units instead."""
+
+
+class SimplifyRange(OfRange):
+    error: _Error = 0.01
 
 
 class NewNote(Call):

@@ -147,6 +147,10 @@ class Transport(Data):
     """The `at` that lands on `position`."""
     loop: Range | None
     punch: Range | None
+    loop_range: Range | None = None
+    """The loop's range, which it keeps while it is off."""
+    punch_range: Range | None = None
+    """Likewise for the punch."""
     tempo: float
     """At `position`."""
     tempo_map: list[TempoPoint]
@@ -311,6 +315,12 @@ class Uploaded(Data):
     """Bytes so far, which is the next part's `offset`."""
     done: bool
     """The file is in the library."""
+
+
+class Simplified(Data):
+    before: int
+    """How many points the span had."""
+    after: int
 
 
 class Imported(Data):

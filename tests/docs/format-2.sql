@@ -27,6 +27,12 @@ CREATE TABLE files (
 ;
 INSERT INTO "files" VALUES('looper','sample',0,'sample','Sample','half.wav',NULL,1);
 INSERT INTO "files" VALUES('cabinet','impulse',0,'urn:example:cabinet#impulse','Impulse','Café 4x12.wav',NULL,1);
+CREATE TABLE idle_ranges (
+    name TEXT PRIMARY KEY CHECK (name IN ('loop', 'punch')),
+    start REAL NOT NULL CHECK (start >= 0),
+    until REAL NOT NULL CHECK (until > start)
+) STRICT;
+INSERT INTO "idle_ranges" VALUES('loop',2.0,6.0);
 CREATE TABLE lanes (
     slot TEXT NOT NULL,
     key TEXT NOT NULL,

@@ -102,6 +102,7 @@ def test_format_2_plays_its_file_and_keeps_a_missing_plugins(plugwire, tmp_path)
     looper, gain, cabinet = store.read(rig).tracks[0].places
     assert store.read(rig).played_block == 64
     assert store.read(rig).settings.tempo_changes == ((8, 90, False),)
+    assert store.read(rig).settings.idle_loop == (2, 6)
     assert (looper.whole_blocks, gain.whole_blocks) == (None, True)
     assert (cabinet.slot.plugin.kind, cabinet.slot.dual_mono) == ("lv2", True)
     assert cabinet.slot.file("impulse").file == "Café 4x12.wav"

@@ -61,6 +61,12 @@ def scale(lane: Lane, start: float | None, end: float | None, factor: float, ste
     return _retime(lane, start, end, lambda times: times[0] + (times - times[0]) * factor, stepped)
 
 
+def copy(lane: Lane, start: float | None, end: float | None, to: float, stepped: bool) -> Lane:
+    """Repeat the span from the time `to` on, over whatever is there."""
+    piece = _retimed(excerpt(lane, start, end, stepped), lambda times: times - times[0] + to)
+    return replace(lane, to, float(piece.times[-1]), piece, stepped) or lane
+
+
 def excerpt(lane: Lane, start: float | None, end: float | None, stepped: bool) -> Lane:
     """The curve within the span, with points on its edges."""
     points = _points(lane)
@@ -81,13 +87,8 @@ def _retime(
     new_times: Callable[[Floats], Floats],
     stepped: bool,
 ) -> Lane:
-    piece = excerpt(lane, start, end, stepped)
-    piece = Lane(new_times(piece.times), piece.values)
+    piece = _retimed(excerpt(lane, start, end, stepped), new_times)
     first, last = float(piece.times[0]), float(piece.times[-1])
-    if first < 0:
-        raise PlugwireError(f"the span would start at {first:g} s; it cannot move before 0")
-    if last > MAX_SECONDS:
-        raise PlugwireError(f"the span would end at {last:g} s; keep it within {MAX_SECONDS} s")
     rest = replace(lane, start, end, None, stepped)
     if rest is None:
         return piece
@@ -95,6 +96,15 @@ def _retime(
     opens = start is None and first <= rest.times[0]
     closes = end is None and last >= rest.times[-1]
     return replace(rest, None if opens else first, None if closes else last, piece, stepped) or rest
+
+
+def _retimed(piece: Lane, new_times: Callable[[Floats], Floats]) -> Lane:
+    times = new_times(piece.times)
+    if (first := times[0]) < 0:
+        raise PlugwireError(f"the span would start at {first:g} s; it cannot move before 0")
+    if (last := times[-1]) > MAX_SECONDS:
+        raise PlugwireError(f"the span would end at {last:g} s; keep it within {MAX_SECONDS} s")
+    return Lane(times, piece.values)
 
 
 def _points(lane: Lane, part: slice = slice(None)) -> _Points:

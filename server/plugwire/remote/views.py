@@ -142,6 +142,8 @@ def transport(rig: Rig) -> Json:
         "time": now,
         "loop": _range(rig.transport.loop),
         "punch": _range(settings.punch),
+        "loop_range": _range(rig.transport.loop or settings.idle_loop),
+        "punch_range": _range(settings.punch or settings.idle_punch),
         "tempo": tempo_map.tempo_at(position),
         "tempo_map": [{"time": point.time, "tempo": point.tempo} for point in tempo_map.points],
         "numerator": settings.numerator,

@@ -26,6 +26,8 @@ _ROLE_PATH = "/access"
 """A browser hides why a WebSocket was refused, so the console asks here."""
 _TEXT_PATH = "/text"
 """How a plug-in shows a value that it does not have now, such as a lane's point."""
+_VALUE_PATH = "/value"
+"""The other way round: the value that a plug-in reads in a text."""
 
 
 def _path(request: Request) -> str:
@@ -46,7 +48,7 @@ class WebServer(HttpServer):
         }
 
     async def _refusal(self, host: str, request: Request) -> Response | None:
-        if _path(request) not in (*self._sockets, _TEXT_PATH):
+        if _path(request) not in (*self._sockets, _TEXT_PATH, _VALUE_PATH):
             return None
         await self._keys.refresh()
         if self._keys.role(request):
@@ -62,8 +64,9 @@ class WebServer(HttpServer):
     async def _answer(self, request: Request) -> Response | None:
         if (path := _path(request)) == _ROLE_PATH:
             return console.respond(HTTPStatus.OK, (self._keys.role(request) or "none").encode())
-        if path == _TEXT_PATH:
-            return await self._text(dict(parse_qsl(request.path.partition("?")[2])))
+        if path in (_TEXT_PATH, _VALUE_PATH):
+            query = dict(parse_qsl(request.path.partition("?")[2]))
+            return await (self._text if path == _TEXT_PATH else self._value)(query)
         if path in self._sockets:
             return None
         return await asyncio.to_thread(console.page, path, request.headers)
@@ -76,6 +79,17 @@ class WebServer(HttpServer):
                 return console.respond(HTTPStatus.OK, text.encode(errors="replace"))
         words = b"Give a running slot, its param, and a value from 0 to 1.\n"
         return console.respond(HTTPStatus.BAD_REQUEST, words)
+
+    async def _value(self, query: dict[str, str]) -> Response:
+        words = "Give a slot, its param, and a text of up to 127 characters."
+        if query.keys() >= {"slot", "param", "text"} and len(query["text"]) <= 127:
+            try:
+                param = self._rig.model.param(query["slot"], query["param"])
+                value = await self._rig.converter.from_text(param, query["text"])
+                return console.respond(HTTPStatus.OK, repr(value).encode())
+            except PlugwireError as error:
+                words = str(error)
+        return console.respond(HTTPStatus.BAD_REQUEST, words.encode(errors="replace"))
 
     async def _connected(self, socket: ServerConnection) -> None:
         assert socket.request

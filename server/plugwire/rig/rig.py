@@ -54,7 +54,7 @@ class Rig:
         self.edits, self.notes, self.transport = playing.edits, playing.notes, playing.transport
         self.bindings, self.converter = playing.bindings, playing.converter
         self.lanes, self._takes = recording.lanes, recording.takes
-        self.sequences = recording.sequences
+        self.sequences, self.range_edits = recording.sequences, recording.range_edits
         self.retiming = recording.retiming
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
         self.edit_steps, self.sound_steps = playing.steps, loading.sound_steps

@@ -48,6 +48,20 @@ async def _move(rig: Rig, remote: Remote, call: calls.MoveSpan) -> None:
     await lane_operations.move(rig.lanes, param, call.start, call.end, call.by)
 
 
+@answers("automation.copy")
+async def _copy(rig: Rig, remote: Remote, call: calls.CopySpan) -> None:
+    param = rig.model.param(call.slot, call.param)
+    await lane_operations.copy(rig.lanes, param, call.start, call.end, call.to)
+
+
+@answers("automation.simplify")
+async def _simplify(rig: Rig, remote: Remote, call: calls.SimplifySpan) -> Json:
+    param = rig.model.param(call.slot, call.param)
+    lane_operations.lane_of(param)
+    before, after = await rig.range_edits.simplify([param], call.start, call.end, call.error)
+    return {"before": before, "after": after}
+
+
 @answers("automation.scale")
 async def _scale(rig: Rig, remote: Remote, call: calls.ScaleSpan) -> None:
     param = rig.model.param(call.slot, call.param)

@@ -7,7 +7,16 @@ from pydantic import ValidationError
 from pydantic_core import to_json
 
 from plugwire.errors import PlugwireError, UnknownNameError
-from plugwire.remote.rpc import automation, bindings, layout, library, playing, rack, surfaces  # noqa: F401 - they fill HANDLERS
+from plugwire.remote.rpc import (  # noqa: F401 - they fill HANDLERS
+    automation,
+    bindings,
+    layout,
+    library,
+    playing,
+    rack,
+    ranges,
+    surfaces,
+)
 from plugwire.remote.rpc.bulk import LaneResult, Tables, write_lane
 from plugwire.remote.rpc.notes import NotesResult
 from plugwire.remote.rpc.registry import HANDLERS, MethodHandler

@@ -339,6 +339,9 @@ class Settings:
     punch: tuple[float, float] | None = None
     glide: float = 0.005
     thinning: float = 0.0
+    idle_loop: tuple[float, float] | None = None
+    """The range that the loop keeps while it is off."""
+    idle_punch: tuple[float, float] | None = None
     tempo_changes: tuple[TempoPoint, ...] = ()
     """What follows `tempo`, which is the tempo at 0."""
 

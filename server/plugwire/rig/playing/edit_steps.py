@@ -18,6 +18,7 @@ from plugwire.rig.playing.notes import springs_back
 from plugwire.rig.playing.transport import Range, Transport
 
 T = TypeVar("T")
+_Ranges = tuple[Range | None, ...]
 
 RUN_SECONDS = 1.5
 """Nudges of one control that follow each other within this time are one step."""
@@ -143,16 +144,28 @@ class EditSteps:
 
     def of_loop(self, remote: Remote) -> AbstractContextManager[None]:
         """Makes a step of what is done to the loop within it."""
-        transport = self._transport
+        transport, settings = self._transport, self._model.settings
 
-        def read() -> tuple[Range | None, Range | None]:
-            return self._model.settings.loop, transport.input_loop
+        def read() -> _Ranges:
+            return settings.loop, transport.input_loop, settings.idle_loop
 
-        return self._changing(remote, "Loop", read, lambda loops: transport.set_loop(*loops))
+        def apply(ranges: _Ranges) -> None:
+            transport.set_loop(ranges[0], ranges[1])
+            settings.idle_loop = ranges[2]
+
+        return self._changing(remote, "Loop", read, apply)
 
     def of_punch(self, remote: Remote) -> AbstractContextManager[None]:
         settings = self._model.settings
-        return self._changing(remote, "Punch", lambda: settings.punch, self._transport.set_punch)
+
+        def read() -> _Ranges:
+            return settings.punch, settings.idle_punch
+
+        def apply(ranges: _Ranges) -> None:
+            self._transport.set_punch(ranges[0])
+            settings.idle_punch = ranges[1]
+
+        return self._changing(remote, "Punch", read, apply)
 
     def of_tempo(self, remote: Remote, tempo: float | None) -> AbstractContextManager[None]:
         if tempo is None:

@@ -128,12 +128,16 @@ class Transport:
 
     def set_loop(self, loop: Range | None, input_loop: Range | None = None) -> None:
         self._send(self._range(lib.PW_LOOP, loop or input_loop))
-        self._model.settings.loop, self.input_loop = loop, input_loop
+        settings = self._model.settings
+        settings.idle_loop = None if loop else self.loop or settings.idle_loop
+        settings.loop, self.input_loop = loop, input_loop
         self._events.emit(TransportChanged())
 
     def set_punch(self, punch: Range | None) -> None:
         self._send(self._range(lib.PW_PUNCH, punch))
-        self._model.settings.punch = punch
+        settings = self._model.settings
+        settings.idle_punch = None if punch else settings.punch or settings.idle_punch
+        settings.punch = punch
         self._events.emit(TransportChanged())
 
     def set_tempo(

@@ -1,4 +1,4 @@
-"""Clears, moves, scales and shifts a span of a lane. Each is one step of the history."""
+"""Clears, moves, copies, scales and shifts a span of a lane, each as one step of the history."""
 
 from collections.abc import Awaitable, Callable
 
@@ -28,16 +28,24 @@ async def clear(lanes: Lanes, param: Param, start: float | None, end: float | No
 async def move(
     lanes: Lanes, param: Param, start: float | None, end: float | None, by: float
 ) -> None:
-    lane = _lane_of(param)
+    lane = lane_of(param)
     if by:
         moved = spans.move(lane, start, end, by, param.stepped)
         await lanes.edit(f"Move {param}", {param: moved})
 
 
+async def copy(
+    lanes: Lanes, param: Param, start: float | None, end: float | None, to: float
+) -> None:
+    lane = lane_of(param)
+    if (copied := spans.copy(lane, start, end, to, param.stepped)) != lane:
+        await lanes.edit(f"Copy {param}", {param: copied})
+
+
 async def scale(
     lanes: Lanes, param: Param, start: float | None, end: float | None, factor: float
 ) -> None:
-    lane = _lane_of(param)
+    lane = lane_of(param)
     if factor != 1:
         scaled = spans.scale(lane, start, end, factor, param.stepped)
         await lanes.edit(f"Scale {param}", {param: scaled})
@@ -52,17 +60,11 @@ async def shift(
     by: float,
 ) -> None:
     """`by` is in real units. If the lane changes while the plug-in converts, it starts over."""
-
-    async def shifted(values: Floats) -> Floats:
-        distinct, places = np.unique(values, return_inverse=True)
-        plains = await converter.convert(param, distinct, to_plain=True)
-        return (await converter.convert(param, plains + by, to_plain=False))[places]
-
     for _ in range(_ATTEMPTS):
-        lane, stepped, load = _lane_of(param), param.stepped, param.slot.number
+        lane, stepped, load = lane_of(param), param.stepped, param.slot.number
         if not by:
             return
-        piece = await _mapped(spans.excerpt(lane, start, end, stepped), shifted, stepped)
+        piece = await raised(converter, param, spans.excerpt(lane, start, end, stepped), by)
         if param.lane is lane and param.slot.number == load:
             new = spans.replace(lane, start, end, piece, stepped)
             await lanes.edit(f"Shift {param}", {param: new})
@@ -70,7 +72,18 @@ async def shift(
     raise PlugwireError(f"{param} keeps changing, so it was not shifted; try again")
 
 
-def _lane_of(param: Param) -> Lane:
+async def raised(converter: Converter, param: Param, piece: Lane, by: float) -> Lane:
+    """The piece, higher by so much in real units."""
+
+    async def shifted(values: Floats) -> Floats:
+        distinct, places = np.unique(values, return_inverse=True)
+        plains = await converter.convert(param, distinct, to_plain=True)
+        return (await converter.convert(param, plains + by, to_plain=False))[places]
+
+    return await _mapped(piece, shifted, param.stepped)
+
+
+def lane_of(param: Param) -> Lane:
     if param.lane is None:
         raise PlugwireError(f"{param} has no lane; record or set one first")
     return param.lane

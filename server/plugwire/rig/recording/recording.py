@@ -8,6 +8,7 @@ from plugwire.rig.model import Document
 from plugwire.rig.model.events import Event, TransportChanged
 from plugwire.rig.playing import Playing
 from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.range_edits import RangeEdits
 from plugwire.rig.recording.retiming import Retiming
 from plugwire.rig.recording.sequences import Sequences
 from plugwire.rig.recording.take_notices import TakeNotices
@@ -24,6 +25,7 @@ class Recording:
         self._document, self._tap = document, link.tap
         self.sequences = Sequences(document, link)
         self.lanes = Lanes(document, link, playing.edits)
+        self.range_edits = RangeEdits(document, self.lanes, self.sequences, playing.converter)
         self.takes = Takes(document, link, playing.transport, self.lanes)
         self.retiming = Retiming(document, playing.transport, self.lanes, self.sequences)
         self._capture: Capture | None = None

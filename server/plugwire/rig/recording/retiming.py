@@ -81,7 +81,9 @@ class Retiming:
         settings, transport = self._model.settings, self._transport
         loop, punch = warp.range(settings.loop), warp.range(settings.punch)
         position = warp(transport.position())
+        idle = warp.range(settings.idle_loop), warp.range(settings.idle_punch)
         transport.set_tempo_map(warp.new)
+        settings.idle_loop, settings.idle_punch = idle
         if loop:
             transport.set_loop(loop)
         if punch:

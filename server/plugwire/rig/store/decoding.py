@@ -38,6 +38,8 @@ def model(db: sqlite3.Connection) -> Model:
     for rate, block in db.execute("SELECT rate, block FROM played"):
         found.played_rate, found.played_block = rate, block
     found.settings.tempo_changes = _tempo_changes(db)
+    idle = {name: (start, end) for name, start, end in db.execute("SELECT * FROM idle_ranges")}
+    found.settings.idle_loop, found.settings.idle_punch = idle.get("loop"), idle.get("punch")
     slots = found.slots
     for name, component, controller in db.execute("SELECT * FROM states"):
         slots[name].state = State(component, controller)

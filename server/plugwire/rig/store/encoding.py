@@ -35,6 +35,7 @@ class Batch:
     slots: list[Row]
     played: list[Row]
     tempo_changes: tuple[Row, ...]
+    idle_ranges: list[Row]
     first: bool = False
     """The file's own spans are left from a crash, and are in this batch's lanes."""
     contents: dict[str, SlotRows] = field(default_factory=dict)
@@ -47,12 +48,14 @@ class Batch:
 
 def outline(model: Model) -> Batch:
     tracks = model.tracks
+    idle = {"loop": model.settings.idle_loop, "punch": model.settings.idle_punch}
     return Batch(
         _settings(model.settings),
         [(t.name, at, t.channels, t.inputs, t.outputs) for at, t in enumerate(tracks)],
         [_place(t.name, at, place) for t in tracks for at, place in enumerate(t.places)],
         [(1, model.played_rate, model.played_block)] if model.played_rate else [],
         model.settings.tempo_changes,
+        [(name, *seconds) for name, seconds in idle.items() if seconds],
         note_modes=[
             (s.name, s.notes_mode) for s in model.slots.values() if s.notes_mode != "touch"
         ],

@@ -161,6 +161,11 @@ CREATE TABLE played (
     rate INTEGER NOT NULL CHECK (rate BETWEEN 1 AND 1000000),
     block INTEGER NOT NULL CHECK (block BETWEEN 16 AND 8192)
 ) STRICT;
+CREATE TABLE idle_ranges (
+    name TEXT PRIMARY KEY CHECK (name IN ('loop', 'punch')),
+    start REAL NOT NULL CHECK (start >= 0),
+    until REAL NOT NULL CHECK (until > start)
+) STRICT;
 CREATE TABLE files (
     slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
     key TEXT NOT NULL,
