@@ -87,6 +87,12 @@ class ParameterInfo:
     group_id: int = 0
 
 
+HOST_BYPASS = ParameterInfo(
+    0x80000000, "Host Bypass", "", 1, 0.0, ParameterFlags.CAN_AUTOMATE | ParameterFlags.IS_BYPASS
+)
+"""The bypass of a plug-in that has none. VST3 keeps the IDs from here up for the host."""
+
+
 @dataclass(frozen=True)
 class ParameterGroup:
     """A group of parameters, which VST3 calls a unit. The root has ID 0 and parent -1."""

@@ -98,7 +98,9 @@ static void check_at_rest(void) {
     for (int place = 0; place < STEPS; place++) {
         const plugin *each = plugins[place];
         for (int i = 0; each && i < each->slot->param_count; i++)
-            CHECK(fabs(each->heard[i] - each->slot->values[i]) < 1e-9 &&
+            CHECK((&each->slot->params[i] == each->slot->bypass
+                       ? each->slot->bypassed == (each->slot->values[i] != 0)
+                       : fabs(each->heard[i] - each->slot->values[i]) < 1e-9) &&
                   !each->slot->params[i].writing);
     }
 }

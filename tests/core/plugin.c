@@ -130,6 +130,7 @@ plugin *new_plugin(int place) {
     slot->notes = (pw_events){NULL, 0, NOTES, TAKE(memory, pw_event, NOTES)};
     for (int i = 0; i < params; i++)
         slot->params[i] = (pw_param){.id = i, .mode = i ? below(PW_WRITE + 1) : PW_READ};
+    if (params > 2 && self->unruly) (slot->bypass = &slot->params[1])->steps = 1;
     slot->params[params - 1].picks_program = self->unruly;
     slot->params[0].lane = self->lanes[0] = new_lane(0, 0);
     pw_slot_init(slot);

@@ -12,7 +12,7 @@ bool send_command(pw_message command) {
 bool send_edit(int64_t time) {
     static const uint32_t kinds[] = {PW_SET,   PW_SET,    PW_SET,  PW_SET,  PW_SET,
                                      PW_BEGIN, PW_END,    PW_NUDGE, PW_MODE, PW_FOLLOW,
-                                     PW_NOTE,  PW_BYPASS, PW_CONTROL};
+                                     PW_NOTE,  PW_CONTROL};
     pw_message edit = {.time = time, .kind = kinds[below(sizeof kinds / sizeof *kinds)]};
     edit.slot = below(PLACES + 2);
     edit.index = below(50) ? 1 + below(1 + below(MOST_PARAMS)) : -1;

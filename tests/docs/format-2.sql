@@ -107,15 +107,14 @@ CREATE TABLE slots (
     version TEXT NOT NULL,
     categories TEXT NOT NULL,
     replaces TEXT NOT NULL,
-    bypass INTEGER NOT NULL,
     crash TEXT,
     split INTEGER NOT NULL CHECK (split >= 0),
     side_track TEXT REFERENCES tracks DEFERRABLE INITIALLY DEFERRED,
     side_inputs TEXT NOT NULL
 , kind TEXT NOT NULL DEFAULT 'vst3' CHECK (kind IN ('vst3', 'lv2', 'python')), whole_blocks INTEGER, dual_mono INTEGER NOT NULL DEFAULT 0) STRICT;
-INSERT INTO "slots" VALUES('looper','main',0,'python:looper.Looper','Looper','/examples/looper.py:Looper','','','["Generator"]','[]',0,NULL,0,NULL,'[]','python',NULL,0);
-INSERT INTO "slots" VALUES('gain','main',1,'builtin:gain','Gain','plugwire.builtin.gain:Gain','Plugwire','1','["Fx", "Tools"]','[]',0,NULL,0,NULL,'[]','python',1,0);
-INSERT INTO "slots" VALUES('cabinet','main',2,'urn:example:cabinet','Cabinet','/usr/lib/lv2/cabinet.lv2','','1.0','[]','[]',0,NULL,0,NULL,'[]','lv2',NULL,1);
+INSERT INTO "slots" VALUES('looper','main',0,'python:looper.Looper','Looper','/examples/looper.py:Looper','','','["Generator"]','[]',NULL,0,NULL,'[]','python',NULL,0);
+INSERT INTO "slots" VALUES('gain','main',1,'builtin:gain','Gain','plugwire.builtin.gain:Gain','Plugwire','1','["Fx", "Tools"]','[]',NULL,0,NULL,'[]','python',1,0);
+INSERT INTO "slots" VALUES('cabinet','main',2,'urn:example:cabinet','Cabinet','/usr/lib/lv2/cabinet.lv2','','1.0','[]','[]',NULL,0,NULL,'[]','lv2',NULL,1);
 CREATE TABLE spans (
     id INTEGER PRIMARY KEY,
     slot TEXT NOT NULL,

@@ -73,7 +73,7 @@ def test_lanes_and_the_unfinished_take_are_there(host):
 def facts(path):
     model = store.read(path)
     places = [(t.name, p.slot.name, p.split, p.side_track) for t in model.tracks for p in t.places]
-    slots = [(s.plugin.kind, s.plugin.class_id, s.host_bypass) for s in model.slots.values()]
+    slots = [(s.plugin.kind, s.plugin.class_id, s.bypassed) for s in model.slots.values()]
     params = {
         str(p): (p.chosen_mode, p.bindings, p.lane.points() if p.lane else round(p.value, 6))
         for p in model.params()

@@ -43,7 +43,7 @@ class Child:
     async def run(self, info, **request):
         report = await self.ask("open", AudioRequest(**request))
         await self.ask("load", 1, info, None, info.class_id, ())
-        await self.ask("settle", 1, SlotSettings({}, {}, {}, False))
+        await self.ask("settle", 1, SlotSettings({}, {}, {}))
         await self.ask("arrange", (track(SlotTopology(1)),))
         await self.ask("start")
         return report

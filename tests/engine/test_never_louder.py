@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plugwire._core import lib
 
 from plugwire.builtin import BUILTINS
 from plugwire.formats.vst3.discovery import describe
+from plugwire.hosting import HOST_BYPASS
 from support import probe
 from support.engine import probe_info, track
 from support.live import LiveEngine, decibels, peak, step
@@ -69,7 +69,7 @@ class Changes:
 
     async def _load(self, recipe):
         slot = await self.live.load(*recipe)
-        self.recipes[slot.id] = recipe
+        self.recipes[slot.id], self.slots[slot.id] = recipe, slot
         return slot.placed()
 
     def _splice(self, track_id, index, removed, *places):
@@ -128,7 +128,12 @@ class Changes:
         return self.live.arrange(*self.tracks.values())
 
     async def _bypass(self, slot_id):
-        self.live.send(lib.PW_BYPASS, slot=slot_id, length=self.chance.random() < 0.7)
+        """The Probe's own bypass is a hard switch, which is no fault of the host's."""
+        bypassed, slot = self.chance.random() < 0.7, self.slots[slot_id]
+        if self.recipes[slot_id][0] is GAIN:
+            slot.set("Bypass", bypassed)
+        elif slot.parameters[-1].info == HOST_BYPASS:
+            slot.set("Host Bypass", bypassed)
 
     async def _restart(self, slot_id):
         async with (manager := self.live.service._manager).lock:

@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from plugwire._core import lib
 
 from plugwire.engine.ipc.messages import Rewired
 from support import probe
@@ -108,9 +107,9 @@ async def test_a_side_chain_hears_its_source_track(engine):
 
 
 async def test_a_bypassed_slot_fades_and_keeps_its_latency(engine):
-    await engine.arrange(track(slot := await gain(engine, 0.5, 64)))
+    await engine.arrange(track(slot := await gain(engine, 0.5, 64, "Probe No Bypass")))
     engine.render(BLOCK)
-    engine.send(lib.PW_BYPASS, slot=slot.id, length=1)
+    slot.set("Host Bypass", 1)
     heard = engine.render(np.tile(BLOCK, (8, 1)))[:, 0]
     assert np.abs(np.diff(heard, prepend=0.25)).max() <= STEEPEST * 0.25
     engine.render(128)

@@ -27,6 +27,8 @@ CASES = {
     "a narrow sweep": Case(["ZamEQ2"], "frequency-1", (0.003, 0.008), {"boost-cut-1": 0.9}),
     "no lane": Case(["ZamVerb"]),
     "behind a latency": Case(["ZaMaximX2", "ZamComp"], "makeup", (0, 0.3)),
+    "bypass": Case(["ZamComp"], "host-bypass", (0.2, 0.9), {"makeup": 0.3}),
+    "tempo": Case(["builtin:delay"]),
     "lv2": Case(["lv2:urn:zamaudio:ZamComp"], "makeup", (0, 0.6), {"threshold": 0.7}),
 }
 
@@ -67,6 +69,8 @@ def perform(host):
             if case.param:
                 value = np.interp(along, (0, 1), case.sweep)
                 host.call("edit.perform", slot=f"s{index}", param=case.param, value=value)
+        if 0.2 < along < 0.4:
+            host.call("transport.set_tempo", tempo=900 - 500 * along)
         due = host.now() + 0.01
         wait_until(lambda due=due: host.now() > due, interval=0.001)
 

@@ -193,7 +193,6 @@ USES = {
     "knob": (True, lambda model, mix, usage: setattr(mix, "editor", "tablet")),
     "tempo": (True, lambda model, mix, usage: setattr(model.settings, "tempo", 90)),
     "loop": (True, lambda model, mix, usage: setattr(model.settings, "loop", (0, 1))),
-    "bypass": (True, lambda model, mix, usage: setattr(mix.slot, "host_bypass", True)),
     "mode": (True, lambda model, mix, usage: usage.note(events.ModeChanged(mix))),
     "preset": (True, lambda model, mix, usage: usage.note(events.PresetLoaded(mix.slot))),
     "rack": (True, lambda model, mix, usage: usage.note(events.HistoryChanged())),

@@ -31,7 +31,7 @@ from plugwire.rig.store.changes import Changes
 
 def example():
     plugin = PluginInfo("vst3", "AB" * 16, "Écho'; --", "/a.vst3", "V", "2", ("Fx",), ("CD" * 16,))
-    slot = Slot("echo", plugin, state=State(b"\0\1", b"\xff"), host_bypass=True)
+    slot = Slot("echo", plugin, state=State(b"\0\1", b"\xff"))
     slot.status, slot.message, slot.groups = (
         "crashed",
         "it fell",

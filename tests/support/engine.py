@@ -126,7 +126,7 @@ class Engine:
         frames, values = np.array(points, np.float64).T
         return frames / self.report.rate, values
 
-    async def load(self, info, values=(), lanes=(), modes=(), state=None, bypassed=False):
+    async def load(self, info, values=(), lanes=(), modes=(), state=None):
         """A slot that is not yet placed. A lane is (frame, value) pairs, and read by default."""
         slot_id = next(self._slot_ids)
         loaded = await self.service.load(slot_id, info, state, info.class_id, ())
@@ -137,7 +137,7 @@ class Engine:
 
         points = {param: self.in_seconds(lane) for param, lane in by_id(lanes).items()}
         modes = dict.fromkeys(points, lib.PW_READ) | by_id(modes)
-        await self.service.settle(slot_id, SlotSettings(by_id(values), modes, points, bypassed))
+        await self.service.settle(slot_id, SlotSettings(by_id(values), modes, points))
         return slot
 
     async def add(self, info, values=(), *, split=0, channels=2, **settings):

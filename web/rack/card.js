@@ -38,9 +38,7 @@ export class Card {
     const { name } = slot;
     this.#slot = slot;
     this.#track = track;
-    this.#power = iconButton(`Bypass ${name}`, POWER, () =>
-      server.ask("slot.set_bypass", { slot: name, bypassed: this.#power.ariaPressed !== "true" }),
-    );
+    this.#power = iconButton(`Bypass ${name}`, POWER, () => this.#toggleBypass());
     this.#power.classList.add("power");
     this.#program = h("select", {
       "aria-label": `Program of ${name}`,
@@ -95,6 +93,14 @@ export class Card {
 
   dispose() {
     for (const stop of this.#watches.splice(0)) stop();
+  }
+
+  /** The button selects its parameter, as a knob does, for Learn and for its lane. */
+  #toggleBypass() {
+    const { name: slot, parameters, bypassed } = this.#slot;
+    server.ask("slot.set_bypass", { slot, bypassed: !bypassed });
+    const param = parameters.find(({ flags }) => flags.includes("is_bypass"))?.id;
+    if (param !== undefined) rig.select({ slot, param });
   }
 
   /** Automation and other remotes move the bypass and the program as parameters. */

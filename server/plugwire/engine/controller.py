@@ -4,7 +4,14 @@ import numpy as np
 
 from plugwire.engine.component_handler import ComponentHandler
 from plugwire.engine.ipc.messages import ParameterReport, PluginEdit, Reading, SlotReport
-from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, Plugin, snap
+from plugwire.hosting import (
+    HOST_BYPASS,
+    ParameterFlags,
+    ParameterGroup,
+    ParameterInfo,
+    Plugin,
+    snap,
+)
 
 _MOST_LABELS = 128
 _MOST_LIST_LABELS = 4096
@@ -64,6 +71,8 @@ class Controller:
         """
         values = np.array([self._plugin.get_value(info.id) for info in self.infos], np.float64)
         moved = np.abs(values - self.shown) > (-1 if everything else _ROUNDING)
+        # The host's bypass is no part of the plug-in's state.
+        moved &= np.array([info is not HOST_BYPASS for info in self.infos], bool)
         self.shown[moved] = values[moved]
         return [int(index) for index in np.flatnonzero(moved)]
 

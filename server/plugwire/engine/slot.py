@@ -19,7 +19,9 @@ from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena, address_of
 from plugwire.errors import PlugwireError
 from plugwire.formats.dual_mono import DualMono
+from plugwire.formats.host_bypass import WithBypass
 from plugwire.hosting import (
+    HOST_BYPASS,
     FileProperty,
     Plugin,
     PluginInfo,
@@ -63,9 +65,8 @@ class Slot:
         self._doubted: dict[int, float] = {}
         with self.calling(slow=True):
             setup = Setup(audio.rate, audio.max_block, 2, offline=audio.offline)
-            self.plugin: Plugin = (DualMono if dual_mono else formats.load)(
-                info, self.handler, setup
-            )
+            load = DualMono if dual_mono else formats.load
+            self.plugin: Plugin = WithBypass(load(info, self.handler, setup))
 
     def restore(self, state: State | None, saved_class: str, saved_ids: Collection[int]) -> Loaded:
         """Gives a newly loaded plug-in its saved state. Call `settle` next."""
@@ -87,8 +88,10 @@ class Slot:
         infos, index_of = self.controller.infos, self.controller.index_of
         self._arena = Arena()
         self.c = c = self._arena.new("pw_slot")
-        c.id, c.param_count, c.bypassed = self.id, len(infos), settings.bypassed
+        c.id, c.param_count = self.id, len(infos)
         c.params = self._arena.new("pw_param", len(infos))
+        if HOST_BYPASS in infos:
+            c.bypass = c.params + index_of[HOST_BYPASS.id]
         c.engaged = self._arena.new("int32_t", len(infos))
         c.notes.events, c.notes.capacity = self._arena.new("pw_event", MAX_NOTES), MAX_NOTES
         c.controls = self._arena.new("pw_control", MAX_NOTES)

@@ -109,9 +109,7 @@ static void deal_control(pw_slot *slot, const pw_message *command, int32_t offse
 static void deal(pw_engine *engine, const pw_message *command, int32_t offset) {
     pw_slot *slot = pw_find_slot(engine, command->slot);
     if (!slot) return;
-    if (command->kind == PW_BYPASS) {
-        slot->bypassed = command->length;
-    } else if (command->kind == PW_NOTE) {
+    if (command->kind == PW_NOTE) {
         deal_note(slot, command, offset);
     } else if (command->index < 0 || command->index >= slot->param_count) {
         return;

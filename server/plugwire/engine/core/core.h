@@ -5,7 +5,7 @@
 #include "abi.h"
 #include "shared.h"
 
-enum { PW_PROCESS_FAILED = 0x7FFF0001, PW_HISTORY = 256, PW_PENDING = 16384 };
+enum { PW_PROCESS_FAILED = 0x7FFF0001, PW_HISTORY = 256, PW_PENDING = 16384, PW_SWITCH_POINTS = 32 };
 
 /* At least one point, sorted by time. Of several at one time, the last sounds. */
 typedef struct {
@@ -60,6 +60,9 @@ typedef struct {
     pw_events notes;
     pw_control *controls; /* with room for as many as notes */
     int32_t control_count;
+    pw_param *bypass; /* the host's, which the plug-in is never sent; or NULL */
+    pw_queue switches; /* its curve in this block */
+    pw_point switch_points[PW_SWITCH_POINTS];
     _Bool bypassed, muted;
     float wet, level;     /* these fade towards the two above */
     int64_t sounds_until; /* a frame, a little after the plug-in's last sound */

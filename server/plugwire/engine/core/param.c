@@ -257,7 +257,9 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
         pw_param *param = &slot->params[index];
         if (param->withheld && slot->level <= 0) RELEASE(param->withheld, false);
         pw_pen pen = {NULL, 0, 0, -1, param->sent, param->sent, point_at_zero};
-        if (store) {
+        if (param == slot->bypass) {
+            pen.queue = &slot->switches, pen.origin = run->whole.offset;
+        } else if (store) {
             pen.queue = &store->changes.queues[store->changes.count];
             pen.queue->id = param->id;
             pen.queue->count = 0;
@@ -266,7 +268,9 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
                 store->pool_size - used - FEWEST_POINTS * (slot->engaged_count - 1 - i);
         }
         for (int32_t p = 0; p < run->count; p++) draw(&run->pieces[p], &pen, param);
-        if (store && !param->withheld) {
+        if (param == slot->bypass) {
+            param->sent = param->value;
+        } else if (store && !param->withheld) {
             used += pen.queue->count;
             store->changes.count += pen.queue->count > 0;
             param->sent = param->value;
@@ -283,6 +287,8 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
 
 void pw_slot_init(pw_slot *slot) {
     slot->stretch = -1;
+    slot->switches = (pw_queue){.capacity = PW_SWITCH_POINTS, .points = slot->switch_points};
+    slot->bypassed = slot->bypass && slot->bypass->value;
     slot->wet = !slot->bypassed;
     slot->level = 1;
     for (int32_t i = 0; i < slot->param_count; i++) {

@@ -166,6 +166,7 @@ void pw_plugin_flush(const pw_piece *piece, pw_plugin *plugin, bool last) {
     changes->count = 0;
     for (int32_t i = 0; i < slot->engaged_count; i++) {
         pw_param *param = &slot->params[slot->engaged[i]];
+        if (param == slot->bypass) continue;
         if (param->sent == param->value || (isnan(param->sent) && !last)) continue;
         double miss = !last || param->steps ? 0 : param->value < 1 - HAIR ? HAIR : -HAIR;
         pw_queue *queue = &changes->queues[changes->count];

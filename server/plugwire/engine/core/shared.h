@@ -27,7 +27,6 @@ enum {
     /* To a slot. */
     PW_NOTE,    /* index: pitch; length: channel; value: velocity; extra: event type */
     PW_CONTROL, /* value: a MIDI controller's, for parameter `index` */
-    PW_BYPASS,  /* length: 0 or 1 */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_GRAPH,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */

@@ -53,17 +53,32 @@ static bool carries_on(const pw_piece *run, const pw_piece *next) {
 
 static bool runs(const pw_step *step) { return step->plugin && !step->plugin->failed; }
 
+/* Fades between the dry and the wet sound, from one frame of the block to another. */
+static void blend(pw_engine *engine, pw_slot *slot, pw_audio audio, int32_t start, int32_t end) {
+    pw_audio dry = {audio.samples + start, audio.channels};
+    pw_audio wet = {engine->wet + start, audio.channels};
+    bool up = !slot->bypassed, fading = engine->fading;
+    if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, dry, wet.samples, end - start);
+    else if (up) pw_fit(dry, wet, engine->max_block, end - start);
+    /* Nobody may wait for this fade, since a lane can keep it going for ever. */
+    engine->fading = fading;
+}
+
 static void mix(pw_engine *engine, const pw_step *step, pw_audio audio, int32_t frames) {
     pw_slot *slot = step->slot;
     int32_t stride = engine->max_block;
     pw_audio wet = {engine->wet, audio.channels};
-    bool up = !slot->bypassed;
     pw_gate(engine, &slot->level, !slot->muted, wet, frames);
     /* An instrument adds to what is on the track. */
     for (int32_t c = 0; !step->plugin->main_in && c < audio.channels; c++)
         pw_add(wet.samples + c * stride, audio.samples + c * stride, frames);
-    if (slot->wet != (float)up) pw_fade(engine, &slot->wet, up, audio, wet.samples, frames);
-    else if (up) pw_fit(audio, wet, stride, frames);
+    int32_t start = 0;
+    for (int32_t i = 0; i < slot->switches.count; i++) {
+        pw_point point = slot->switches.points[i];
+        blend(engine, slot, audio, start, point.offset);
+        start = point.offset, slot->bypassed = point.value;
+    }
+    blend(engine, slot, audio, start, frames);
 }
 
 /* A controller's last value is sent again if the plug-in was not running, or had a curve too. */
@@ -105,4 +120,6 @@ void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
     end_messages(engine, step->slot, runs(step));
     pw_delay_run(engine, step->dry, track->buffer, frames);
     if (runs(step)) mix(engine, step, (pw_audio){track->buffer, track->channels}, frames);
+    step->slot->switches.count = 0;
+    step->slot->bypassed = step->slot->bypass && step->slot->bypass->value;
 }

@@ -80,7 +80,6 @@ class SlotSettings:
     values: dict[int, float]
     modes: dict[int, int]
     lanes: dict[int, Points]
-    bypassed: bool
     held: list[int] = field(default_factory=list)
     """IDs that start with a gesture open, so their lanes do not sound meanwhile."""
 

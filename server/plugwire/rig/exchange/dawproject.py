@@ -11,7 +11,7 @@ from xml.sax.saxutils import quoteattr
 
 from plugwire.automation.table.rows import written_points
 from plugwire.formats.vst3 import preset
-from plugwire.hosting import snap
+from plugwire.hosting import HOST_BYPASS, snap
 from plugwire.names import slug
 from plugwire.rig.model import Model, Param, Slot, Track
 
@@ -103,11 +103,16 @@ class _Project:
 
     def _device(self, slot: Slot) -> _Xml:
         plugin, is_vst3 = slot.plugin, slot.plugin.kind == "vst3"
-        params = [param for param in slot.listed if param.automatable]
+        params = [param for param in slot.listed if param.automatable and not _is_hosts(param)]
+        switch = slot.bypass if slot.bypass and _is_hosts(slot.bypass) else None
         return _element(
             "Vst3Plugin" if is_vst3 else "Device",
             _element("Parameters", *map(self._parameter, params)),
-            _element("Enabled", value="false" if slot.host_bypass else "true"),
+            _element(
+                "Enabled",
+                id=self._id(switch) if switch else "",
+                value=_enabled(switch.value if switch else 0),
+            ),
             _element("State", path=self.state_path(slot)) if slot.state else (),
             id=self._id(slot),
             name=slot.name,
@@ -142,13 +147,25 @@ class _Project:
         if param.lane.times[0] > 0:
             # The format does not say what sounds before the first point.
             points = chain([(0.0, float(param.lane.values[0]))], points)
+        target = _element("Target", parameter=self._id(param))
+        if _is_hosts(param):
+            switches = (f'<BoolPoint time="{t!r}" value="{_enabled(v)}"/>\n' for t, v in points)
+            return _element("Points", target, switches, timeUnit="seconds")
         how = "hold" if steps else "linear"
         lines = (
             f'<RealPoint time="{time!r}" value="{snap(value, steps)!r}" interpolation="{how}"/>\n'
             for time, value in points
         )
-        target = _element("Target", parameter=self._id(param))
         return _element("Points", target, lines, unit="normalized", timeUnit="seconds")
+
+
+def _is_hosts(param: Param) -> bool:
+    """The host's bypass is what a DAW knows as the device's own switch."""
+    return param.info == HOST_BYPASS
+
+
+def _enabled(bypass: float) -> str:
+    return "false" if bypass >= 0.5 else "true"
 
 
 def _is_instrument(slot: Slot) -> bool:

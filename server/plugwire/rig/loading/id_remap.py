@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from plugwire.engine.ipc.messages import Loaded
-from plugwire.hosting import ParameterFlags, PluginInfo
+from plugwire.hosting import HOST_BYPASS, ParameterFlags, PluginInfo
 from plugwire.names import slug
 from plugwire.rig.model import Param, Slot
 
@@ -96,4 +96,4 @@ def _is_stale(slot: Slot, plugin: PluginInfo, titles: dict[int, str], answers: C
             evidence -= new in slot.by_id and titles.get(param.info.id) == param.info.title
     if evidence:
         return evidence < 0
-    return not is_update(slot, plugin) and titles.keys() == slot.by_id.keys()
+    return not is_update(slot, plugin) and titles.keys() ^ slot.by_id.keys() <= {HOST_BYPASS.id}

@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass, field, replace
 from weakref import WeakValueDictionary
 
-from plugwire._core import lib
 from plugwire.automation.lane import Lane
 from plugwire.engine.ipc.messages import Reading, SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
-from plugwire.hosting import RestartFlags, State
+from plugwire.hosting import HOST_BYPASS, RestartFlags, State
 from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import id_remap, parameters
 from plugwire.rig.loading.finder import Finder
@@ -57,7 +56,7 @@ class Loader:
 
         With `state_only`, just those do that change while the plug-in loads.
         """
-        before = {param: param.value for param in slot.by_id.values()}
+        before = {p: p.value for p in slot.by_id.values() if p.info != HOST_BYPASS}
         source = slot.source = slot.source or await self._finder.stored(slot.plugin)
         number, since = new_number(), self._outbox.now()
         self.loads[number] = slot
@@ -161,7 +160,6 @@ class Loader:
             values,
             {param.info.id: MODES.index(param.mode) for param in params},
             {p.info.id: (p.lane.times, p.lane.values) for p in params if p.lane},
-            slot.host_bypass,
             [param.info.id for param in arrival.held],
         )
         for reading in await self._link.call(Service.settle, slot.number, settings):
@@ -184,7 +182,6 @@ class Loader:
             self._edits.resume(slot, arrival.held)
             if self._outbox.attached:
                 self._edits.overrides.restore(slot.by_id.values())
-            self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, slot.host_bypass)
 
     def forget(self, slot: Slot) -> None:
         """The engine no longer has it."""

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from plugwire._core import lib
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.formats.vst3 import preset
@@ -178,11 +177,10 @@ class Rack:
         await self._sync.change(verb and f"{verb} {name}", rearrange)
 
     def set_bypass(self, remote: Remote, slot: Slot, bypassed: bool) -> None:
-        if param := slot.bypass:
+        if slot.status == "running" and slot.number and (param := slot.bypass):
             self._edits.perform(remote, param, float(bypassed), whole=True)
-        elif slot.host_bypass != bypassed:
-            slot.host_bypass = bypassed
-            self._outbox.put(lib.PW_BYPASS, self._outbox.now(), slot.number, 0, bypassed)
+        elif slot.bypassed != bypassed:
+            slot.bypass_when_loaded(bypassed).editor = remote.name
             self._events.emit(SlotChanged(slot))
             self._events.emit(RigChanged())
 

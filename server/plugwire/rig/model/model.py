@@ -14,6 +14,7 @@ from plugwire.automation.tempo_map import TempoMap, TempoPoint
 from plugwire.engine.ipc.messages import AudioReport, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import (
+    HOST_BYPASS,
     ParameterFlags,
     ParameterGroup,
     ParameterInfo,
@@ -21,7 +22,7 @@ from plugwire.hosting import (
     State,
     step_of,
 )
-from plugwire.names import match_parameter, slug
+from plugwire.names import key_for, match_parameter, slug
 from plugwire.rig.model.discrete_steps import DiscreteSteps
 
 Mode = Literal["off", "read", "touch", "latch", "write"]
@@ -207,7 +208,6 @@ class Slot:
     """By key, in the plug-in's order."""
     notes: Sequence | None = None
     notes_mode: Mode = "touch"
-    host_bypass: bool = False
     dual_mono: bool = False
     """A mono plug-in runs as two linked copies on a stereo track."""
     status: Literal["running", "missing", "crashed"] = "running"
@@ -239,7 +239,17 @@ class Slot:
 
     @property
     def bypassed(self) -> bool:
-        return param.value >= 0.5 if (param := self.bypass) else self.host_bypass
+        return bool((param := self.bypass) and param.value >= 0.5)
+
+    def bypass_when_loaded(self, bypassed: bool) -> Param:
+        """For a slot that does not run, and may never have told its parameters."""
+        if not (param := self.bypass):
+            key = key_for(HOST_BYPASS.title, HOST_BYPASS.id, self.params)
+            param = self.params[key] = Param(self, key, HOST_BYPASS)
+            self.reindex()
+        param.value = param.plain = float(bypassed)
+        param.text = param.labels[bypassed] if len(param.labels) == 2 else ""
+        return param
 
     @property
     def program_param(self) -> Param | None:

@@ -127,9 +127,7 @@ def _slot(row: sqlite3.Row) -> Slot:
         _list(row["categories"], str),
         _list(row["replaces"], str),
     )
-    slot = Slot(
-        row["name"], plugin, host_bypass=bool(row["bypass"]), dual_mono=bool(row["dual_mono"])
-    )
+    slot = Slot(row["name"], plugin, dual_mono=bool(row["dual_mono"]))
     if row["crash"] is not None:
         slot.status, slot.message = "crashed", row["crash"]
     return slot

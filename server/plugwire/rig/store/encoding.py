@@ -74,7 +74,6 @@ def _place(track: str, position: int, place: Place) -> Row:
         *(slot.name, track, position),
         *(plugin.class_id, plugin.name, plugin.location),
         *(plugin.vendor, plugin.version, plugin.categories, plugin.replaces),
-        slot.host_bypass,
         (slot.message or "") if slot.status == "crashed" else None,
         *(place.split, place.side_track, place.side_inputs),
         *(plugin.kind, place.whole_blocks, slot.dual_mono),

@@ -23,7 +23,7 @@ class Usage:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._settings, self._bypassed = replace(model.settings), self._bypassed_now()
+        self._settings = replace(model.settings)
         self._values = {param: param.value for param in model.params()}
         self._changed = False
 
@@ -35,12 +35,8 @@ class Usage:
         return (
             self._changed
             or self._model.settings != self._settings
-            or self._bypassed_now() != self._bypassed
             or any(map(self._was_moved, self._model.params()))
         )
-
-    def _bypassed_now(self) -> set[str]:
-        return {name for name, slot in self._model.slots.items() if slot.host_bypass}
 
     def _was_moved(self, param: Param) -> bool:
         if param.editor in ("", PLUGIN):

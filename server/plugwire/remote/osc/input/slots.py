@@ -41,7 +41,7 @@ class SlotRoutes:
             self._feedback.answer(source, slot.bypass, f"/slot/{slot.name}/bypass")
             return
         remote, bypassed = self._surfaces.remote(source), read.number(arguments) >= 0.5
-        if at is not None and (param := slot.bypass):
+        if at is not None and slot.status == "running" and (param := slot.bypass):
             self._rig.edits.perform(remote, param, float(bypassed), at, whole=True)
         else:
             self._rig.rack.set_bypass(remote, slot, bypassed)
