@@ -65,7 +65,7 @@ def test_the_audio_path_imports_no_allocator_lock_log_or_io(tmp_path, folder):
     flags += ["-shared", "-nostdlib", "-Wl,--gc-sections"]
     subprocess.run(["cc", *flags, *sources, "-o", linked], check=True)
     imported = set(subprocess.check_output(["nm", "-Duj", linked], text=True).split())
-    memory = {"memcpy", "memset"}
+    memory = {"memcpy", "memmove", "memset"}
     maths = {"ceil", "exp", "exp2", "expm1", "fmax", "fmin", "log", "log2", "pow", "sin", "sqrt"}
     clock = {"clock_gettime", "nanosleep", "gettid", "pthread_self"}
     if folder == LV2:

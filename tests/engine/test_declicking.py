@@ -85,6 +85,15 @@ async def test_a_written_jump_stays_exact_however_soon_after_a_locate(live, dist
     )
 
 
+async def test_a_locate_gets_out_of_a_loop_of_one_frame(live):
+    await live.arrange(track())
+    live.send(lib.PW_LOOP, value=0, extra=1)
+    live.render(BLOCK)
+    live.send(lib.PW_LOCATE, value=BLOCK - 1)
+    live.render(4 * BLOCK)
+    assert live.shared.position > BLOCK
+
+
 async def test_a_take_writes_the_way_back_from_a_typed_value(live):
     lane = [(0, 0.0), (2000, 0.0), (4000, 0.5)]
     slot = await live.add(probe_info(), lanes={LEVEL: lane}, modes={LEVEL: lib.PW_TOUCH})

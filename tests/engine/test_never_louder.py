@@ -51,7 +51,7 @@ class Changes:
 
     def __init__(self, live, seed):
         self.live, self.chance = live, random.Random(seed)
-        self.tracks, self.recipes = {}, {}
+        self.tracks, self.recipes, self.slots = {}, {}, {}
         self._track_ids = itertools.count(1)
 
     def _recipe(self):

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from plugwire._core import lib
 
 from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span
@@ -148,6 +149,14 @@ async def test_a_fader_held_through_a_punch_glides_from_its_lane_and_back(engine
     await bench.run(LENGTH)
     expected = np.interp(np.arange(LENGTH), [2599, 4999, 9999, 12_399], [0.25, 0.75, 0.75, 0.25])
     assert_allclose(await bench.replay(), expected, atol=1e-6)
+
+
+async def test_a_locate_to_the_very_place_and_a_stop_lose_no_value(engine):
+    await engine.add(probe_info(), lanes={probe.LEVEL: [(0, 0), (100, 0), (100, 1)]})
+    engine.send(lib.PW_PLAY)
+    engine.send(lib.PW_LOCATE, at=100, value=100)
+    engine.send(lib.PW_STOP, at=100)
+    assert engine.render(300)[[99, 100, 299], 0].tolist() == [0, 1, 1]
 
 
 async def test_a_first_pass_plays_from_the_first_sample_of_the_second(engine):

@@ -131,7 +131,13 @@ int32_t pw_deal_commands(pw_engine *engine, int32_t offset, int32_t frames) {
     while (engine->pending_count && is_transport(next) && next->time <= engine->frame) {
         /* Later commands wait too, so that they keep their order. */
         int32_t wait = pw_transport_wait(engine, next, offset);
-        if (wait) return pw_transport_settle(engine, MIN(wait, frames));
+        /* A loop of a few frames cuts every block short, so the place may never come. */
+        if (wait && engine->transport.waited < 2 * engine->max_block) {
+            frames = pw_transport_settle(engine, MIN(wait, frames));
+            engine->transport.waited += frames;
+            return frames;
+        }
+        engine->transport.waited = 0;
         pw_message command = heap_pop(engine);
         pw_transport_command(engine, &command);
     }

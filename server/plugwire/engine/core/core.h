@@ -155,6 +155,7 @@ typedef struct {
     int64_t latest;
     int64_t loop_start, loop_end, punch_start, punch_end;
     int32_t numerator, denominator;
+    int32_t waited;      /* the frames for which a play or a locate has waited */
     _Bool tempo_latched; /* the tempo was set in this pass of a take */
 } pw_transport;
 

@@ -269,11 +269,11 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
         }
         for (int32_t p = 0; p < run->count; p++) draw(&run->pieces[p], &pen, param);
         if (param == slot->bypass) {
-            param->sent = param->value;
+            param->sent = pen.value;
         } else if (store && !param->withheld) {
             used += pen.queue->count;
             store->changes.count += pen.queue->count > 0;
-            param->sent = param->value;
+            param->sent = pen.value;
             if (pen.queue->count) param->sent_in = piece->engine->frame;
         }
         if (tell_progress && param->writing)

@@ -143,7 +143,8 @@ UPDATE parameters SET value = 1, plain = 1
     WHERE flags & 65536 AND listed AND NOT orphan AND slot IN (SELECT name FROM slots WHERE bypass);
 INSERT INTO parameters
     SELECT name,
-        iif((name, 'host-bypass') IN (SELECT slot, key FROM parameters), 'host-bypass-2', 'host-bypass'),
+        iif((name, 'host-bypass') IN (SELECT slot, key FROM parameters),
+            'host-bypass-2', 'host-bypass'),
         (SELECT count(*) FROM parameters WHERE slot = name), 2147483648, 'Host Bypass', '', 1, 0,
         65537, 0, 0, 1, '["Off", "On"]', 1, 0, 'touch', 1, 1, 'On'
     FROM slots WHERE bypass AND name NOT IN
