@@ -23,6 +23,12 @@ _SCAN_SECONDS = 1800
 _interrupted = threading.Event()
 
 
+def _file(name: str) -> Path:
+    if not Path(name).is_file():
+        raise argparse.ArgumentTypeError(f"{name} is not a file")
+    return Path(name)
+
+
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m survey", description=__doc__)
     add = parser.add_argument
@@ -33,14 +39,17 @@ def _arguments() -> argparse.Namespace:
     add("--report", action="store_true", help="only print the results that there are")
     add("--results", type=Path, default=Path("build/survey.json"), metavar="FILE")
     add("--jobs", type=int, choices=range(1, 65), default=min(os.cpu_count() or 1, 64), metavar="N")
-    add("--batch", type=int, choices=range(1, 33), default=16, metavar="N", help="plug-ins a rig")
+    add("--batch", type=int, choices=range(1, 32), default=16, metavar="N", help="plug-ins a rig")
+    add("--file", type=_file, action="append", default=[], help="to offer plug-ins that take one")
     add("--time-limit", type=float, default=30, metavar="SECONDS", help="for a process")
-    return parser.parse_args()
+    options = parser.parse_args()
+    options.cache = options.results.absolute().with_suffix(".cache")
+    return options
 
 
-def _installed(folder: Path) -> list[Result]:
+def _installed(folder: Path, cache: Path) -> list[Result]:
     """Each with the outcome of its scan."""
-    product = Product(folder, folder / "cache", _SCAN_SECONDS)
+    product = Product(folder, cache, _SCAN_SECONDS)
     listing = json.loads(product.run(COMMAND, "plugins", "--json")[0])
     found = [
         Result(
@@ -75,15 +84,17 @@ def _is_wanted(plugin: Result, earlier: Result | None, options: argparse.Namespa
     return not options.failed and (options.again or earlier is None)
 
 
-def _survey(plugins: list[Result], folder: Path, time_limit: float, results: Results) -> None:
+def _survey(
+    plugins: list[Result], folder: Path, options: argparse.Namespace, results: Results
+) -> None:
     """A batch that fails is divided, until the plug-in that fails stands alone."""
     if _interrupted.is_set():
         return
     tried = [replace(plugin, faults=dict(plugin.faults), remarks=[]) for plugin in plugins]
-    seconds = time_limit * (1 + len(plugins) / 10)
+    seconds = options.time_limit * (1 + len(plugins) / 10)
     try:
         with tempfile.TemporaryDirectory(dir=folder) as own:
-            Batch(Product(Path(own), folder / "cache", seconds), tried).run()
+            Batch(Product(Path(own), options.cache, seconds), tried, options.file).run()
     except BatchError as error:
         if len(plugins) > 1:
             print(f"Dividing {len(plugins)} at {error.stage}: {error}", file=sys.stderr)
@@ -91,7 +102,7 @@ def _survey(plugins: list[Result], folder: Path, time_limit: float, results: Res
             parts = [[plugin] for plugin in plugins if plugin.spec in named]
             rest = [plugin for plugin in plugins if plugin.spec not in named]
             for part in filter(None, [*parts, rest] if parts else [rest[::2], rest[1::2]]):
-                _survey(part, folder, time_limit, results)
+                _survey(part, folder, options, results)
             return
         tried[0].judge(error.stage, str(error))
     if _interrupted.is_set():
@@ -109,7 +120,7 @@ def main() -> None:
     if not options.report:
         with tempfile.TemporaryDirectory(prefix="plugwire-survey-") as name:
             folder = Path(name)
-            found = _installed(folder)
+            found = _installed(folder, options.cache)
             wanted = [p for p in found if _is_wanted(p, results.by_spec.get(p.spec), options)]
             results.keep([plugin for plugin in wanted if plugin.failed])
             usable = [plugin for plugin in wanted if not plugin.failed]
@@ -118,9 +129,7 @@ def main() -> None:
             count = -(-len(usable) // options.batch)
             batches = [usable[first::count] for first in range(count)]
             with ThreadPoolExecutor(options.jobs) as pool:
-                jobs = [
-                    pool.submit(_survey, b, folder, options.time_limit, results) for b in batches
-                ]
+                jobs = [pool.submit(_survey, b, folder, options, results) for b in batches]
                 try:
                     for job in jobs:
                         job.result()

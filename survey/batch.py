@@ -3,13 +3,15 @@
 import contextlib
 import json
 import re
+import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
-from survey import peers, sound
+from survey import peers, replay, sound
 from survey.product import COMMAND, Product, RunError
 from survey.results import Result
 
@@ -22,17 +24,18 @@ GROSS_DB = -20
 LEVEL_DB = 1.5
 """How far a band's level may be off, where two sounds cannot be expected to null."""
 
-_RIG, _FRESH_RIG = "saved.plugwire", "fresh.plugwire"
+_RIG, _FRESH_RIG, _STATELESS_RIG = "saved.plugwire", "fresh.plugwire", "stateless.plugwire"
 _MOVED = 4
 _MOVE = 0.15
 _CREEP = 1e-5
 """A lane that moves this much is cut by `--split`, and sounds flat."""
 _SAME_VALUE = 1e-4
 _FIXED = {"is_read_only", "is_bypass", "is_program_change", "is_hidden"}
-_PITCHES = (36, 38, 60, 69)
-"""Two are for drum kits."""
+_PITCHES = (36, 38, 57, 60, 69)
+"""Some are for drum kits and samplers."""
 _NOTE_SECONDS = 0.6
 _REST_SECONDS = 0.1
+_LOADING_SECONDS = 1
 
 
 class BatchError(Exception):
@@ -50,6 +53,7 @@ class _Member:
     slot: Slot = field(init=False)
     moved: list[Parameter] = field(default_factory=list)
     """As they were shown once moved."""
+    has_file: bool = False
 
     @property
     def name(self) -> str:
@@ -63,10 +67,10 @@ class _Member:
 
 
 class Batch:
-    """Fills in the results of up to 32 plug-ins, or raises BatchError."""
+    """Fills in the results of up to 31 plug-ins, or raises BatchError."""
 
-    def __init__(self, product: Product, results: list[Result]) -> None:
-        self._product, self._folder = product, product.folder
+    def __init__(self, product: Product, results: list[Result], files: list[Path]) -> None:
+        self._product, self._folder, self._files = product, product.folder, files
         self._members = [_Member(result, index) for index, result in enumerate(results)]
         self._audio = ("--rate", sound.RATE, "--channels", 2 * len(results))
 
@@ -77,11 +81,8 @@ class Batch:
         if not self._members:
             return
         with self._stage("render"):
-            swept = self._render(_FRESH_RIG, lambda param: (param.default, param.value))
+            self._render(_FRESH_RIG, lambda param: (param.default, param.value))
             before = self._render(_FRESH_RIG, lambda param: (param.value, param.value))
-            for member in self._members:
-                finite = all(np.isfinite(member.part(each)).all() for each in (swept, before))
-                member.result.judge("render", "" if finite else "it gives NaN or infinity")
         with self._stage("reopen"):
             reopened, again = self._render(_RIG), self._render(_RIG)
             for member in self._members:
@@ -94,9 +95,11 @@ class Batch:
                 sounds = map(member.part, (reloaded, reopened, again))
                 member.result.judge("reload", _difference(*sounds, must_null=True))
         steady = [m for m in self._members if _is_null(m.part(reopened), m.part(again))]
+        with self._stage("peer"):
+            plain = self._render_as_peers_do()
         for member in self._members:
             if member in steady:
-                self._compare_with_peer(member, member.part(reopened))
+                self._compare_with_peer(member, member.part(plain))
             else:
                 member.result.remarks.append("it does not repeat itself, so levels were compared")
         with self._stage("cut"):
@@ -106,6 +109,8 @@ class Batch:
                 residue = sound.residue(member.part(whole), member.part(cut))
                 gross = residue > GROSS_DB and not member.slot.needs_whole_blocks
                 member.result.judge("cut", f"it differs by {residue:.0f} dB" if gross else "")
+        with self._stage("replay"):
+            self._replay(steady)
 
     @contextlib.contextmanager
     def _stage(self, name: str) -> Iterator[None]:
@@ -126,9 +131,9 @@ class Batch:
             host.call("track.remove", track="main")
             self._members = [member for member in self._members if self._add(host, member)]
             self._look(host)
-            self._copy_rig()
+            self._give_files(host)
             players = [m for m in self._members if m.result.instrument and m.slot.takes_notes]
-            time.sleep(_REST_SECONDS)
+            self._copy_rig(_FRESH_RIG)
             onset = host.call("engine.stats")["blocks"] * sound.BLOCK
             _play(host, players)
             for member in self._members:
@@ -159,6 +164,23 @@ class Batch:
             return False
         return True
 
+    def _give_files(self, host: Client) -> None:
+        """A slot that takes files gets one: the first that its plug-in accepts."""
+        library = self._product.library
+        library.mkdir(parents=True, exist_ok=True)
+        sound.write(library / "sample.wav", sound.signal()[sound.LEAD_IN :][: sound.RATE // 10])
+        for file in self._files:
+            shutil.copy(file, library)
+        for member in filter(lambda member: member.slot.files, self._members):
+            wanted = member.slot.files[0]
+            for name in [*(file.name for file in self._files), "sample.wav"]:
+                if not member.has_file and name.endswith(tuple(wanted.endings or [""])):
+                    with contextlib.suppress(ClientError):
+                        host.call("slot.set_file", slot=member.name, key=wanted.key, file=name)
+                        member.has_file = True
+        loading = any(member.has_file for member in self._members)
+        time.sleep(_LOADING_SECONDS if loading else _REST_SECONDS)
+
     def _look(self, host: Client) -> None:
         slots = {slot.name: slot for track in host.rig().tracks for slot in track.slots}
         for member in self._members:
@@ -166,12 +188,13 @@ class Batch:
         if down := [slot for slot in slots.values() if slot.status != "running"]:
             raise RunError("; ".join(f"{slot.name}: {slot.message}" for slot in down))
 
-    def _copy_rig(self) -> None:
+    def _copy_rig(self, name: str, change: str = "") -> None:
         with (
             contextlib.closing(sqlite3.connect(self._folder / _RIG)) as rig,
-            contextlib.closing(sqlite3.connect(self._folder / _FRESH_RIG)) as copy,
+            contextlib.closing(sqlite3.connect(self._folder / name)) as copy,
         ):
             rig.backup(copy)
+            copy.executescript(change)
 
     def _reload(self) -> None:
         with self._product.serving(_RIG, *self._audio) as host:
@@ -209,15 +232,47 @@ class Batch:
         if rows:
             (self._folder / "lanes.json").write_text(json.dumps(rows))
             flags += ("--automation", "lanes.json")
-        files = ("--input", "signal.wav", "--output", "out.wav", "--seconds", sound.SECONDS)
+        return self._render_file(rig, "signal.wav", sound.SECONDS, *flags)
+
+    def _render_file(self, rig: str, source: str, seconds: float, *flags: object) -> np.ndarray:
+        files = ("--input", source, "--output", "out.wav", "--seconds", seconds)
         _, errors = self._product.run(COMMAND, "render", rig, *files, *flags)
         if lost := re.findall(r"^.*(?:crashed|refused its saved state).*$", errors, re.MULTILINE):
             raise RunError("; ".join(lost))
+        # Plugwire mutes such a block, so only its warning tells.
+        for member in self._members:
+            bad = re.search(rf"\b{member.name}\b.*NaN", errors)
+            member.result.judge("render", "it gives NaN or infinity" if bad else "")
         return sound.read(self._folder / "out.wav")
+
+    def _render_as_peers_do(self) -> np.ndarray:
+        """With values but no states, after which a plug-in may be run a while to let it load."""
+        self._copy_rig(_STATELESS_RIG, "DELETE FROM states")
+        values = [f"--set={m.name}/{p.key}={p.value!r}" for m in self._members for p in m.moved]
+        return self._render(_STATELESS_RIG, None, *values)
+
+    def _replay(self, steady: list[_Member]) -> None:
+        swept = {member.name: member.moved for member in self._members}
+        outputs = {member.name: 2 * member.index for member in self._members}
+        nulls = replay.measure(self._product, _RIG, swept, outputs, self._render_file)
+        for member in steady:
+            if not (null := nulls.get(member.name)):
+                member.result.remarks.append("not replayed: it is silent")
+            elif null.live <= replay.NULL_DB:
+                member.result.judge("replay")
+            elif null.delayed > replay.NULL_DB:
+                member.result.remarks.append(
+                    f"its sound depends on how long it has run: a take differs by {null.live:.0f} "
+                    f"dB, and a render that starts later by {null.delayed:.0f} dB"
+                )
+            else:
+                member.result.judge("replay", f"it differs by {null.live:.0f} dB")
 
     def _compare_with_peer(self, member: _Member, ours: np.ndarray) -> None:
         peer = peers.NAMES[member.result.kind]
         try:
+            if member.has_file:
+                raise RunError("it cannot give the plug-in a file")
             theirs = peers.render(self._product, member.result, member.slot, member.moved)
         except RunError as error:
             member.result.remarks.append(f"not compared with {peer}: {error}")

@@ -26,6 +26,7 @@ class Product:
     def __init__(self, folder: Path, cache: Path, time_limit: float) -> None:
         self.folder, self._time_limit = folder, time_limit
         homes = {f"XDG_{kind}_HOME": str(folder / kind) for kind in ("CONFIG", "DATA", "STATE")}
+        self.library = folder / "DATA" / "plugwire" / "files"
         self._environment = os.environ | homes
         self._environment |= {"XDG_CACHE_HOME": str(cache), "OPENBLAS_NUM_THREADS": "1"}
         self._environment.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -15,6 +15,7 @@ PASSES = {
     "reload": "It shows and sounds the same after a reload",
     "peer": "It nulls against pedalboard (VST3) or lv2file (LV2), if it repeats itself",
     "cut": "Cutting blocks does not change it grossly, or it is given whole ones",
+    "replay": "A live take nulls against its render, if it repeats itself",
 }
 FORMATS = {"vst3": "VST3", "lv2": "LV2"}
 

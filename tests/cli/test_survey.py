@@ -18,7 +18,9 @@ def test_two_plugins_go_through_every_pass_and_are_not_tried_again(pytestconfig,
     command = [sys.executable, "-m", "survey", "--results", file, "^Zam(Comp|EQ2)$"]
     options = {"cwd": pytestconfig.rootpath, "capture_output": True, "text": True, "check": True}
     table = subprocess.run(command, **options).stdout
-    passed = dict.fromkeys(("scan", "load", "render", "reopen", "reload", "peer", "cut"), "")
+    passed = dict.fromkeys(
+        ("scan", "load", "render", "reopen", "reload", "peer", "cut", "replay"), ""
+    )
     found = {result["name"]: result["faults"] for result in json.loads(file.read_text())}
     assert found == {"ZamComp": passed, "ZamEQ2": passed}
     assert table.count("2 of 2 (100.0%)") == len(passed)
