@@ -84,6 +84,19 @@ def _is_wanted(plugin: Result, earlier: Result | None, options: argparse.Namespa
     return not options.failed and (options.again or earlier is None)
 
 
+def _batches(plugins: list[Result], size: int) -> list[list[Result]]:
+    """Dealt out like cards, so that a maker's heavy plug-ins do not all run at once.
+
+    Instruments are kept apart, since their batches are captured while they load.
+    """
+    batches = []
+    for instrument in (False, True):
+        pile = [plugin for plugin in plugins if plugin.instrument == instrument]
+        count = -(-len(pile) // size)
+        batches += [pile[first::count] for first in range(count)]
+    return batches
+
+
 def _survey(
     plugins: list[Result], folder: Path, options: argparse.Namespace, results: Results
 ) -> None:
@@ -125,9 +138,7 @@ def main() -> None:
             results.keep([plugin for plugin in wanted if plugin.failed])
             usable = [plugin for plugin in wanted if not plugin.failed]
             print(f"Surveying {len(usable)} plug-ins", file=sys.stderr)
-            # Dealt out like cards, so that a maker's heavy plug-ins do not all run at once.
-            count = -(-len(usable) // options.batch)
-            batches = [usable[first::count] for first in range(count)]
+            batches = _batches(usable, options.batch)
             with ThreadPoolExecutor(options.jobs) as pool:
                 jobs = [pool.submit(_survey, b, folder, options, results) for b in batches]
                 try:
