@@ -173,7 +173,7 @@ class Batch:
             shutil.copy(file, library)
         for member in filter(lambda member: member.slot.files, self._members):
             wanted = member.slot.files[0]
-            for name in [*(file.name for file in self._files), "sample.wav"]:
+            for name in ["sample.wav", *(file.name for file in self._files)]:
                 if not member.has_file and name.endswith(tuple(wanted.endings or [""])):
                     with contextlib.suppress(ClientError):
                         host.call("slot.set_file", slot=member.name, key=wanted.key, file=name)

@@ -15,6 +15,7 @@ from survey.results import Result
 from plugwire_schemas.state import Parameter, Slot
 
 NAMES = {"vst3": "pedalboard", "lv2": "lv2file"}
+_INPUT = "peer-in.wav"
 _LILV_LOCK = threading.Lock()
 
 
@@ -27,7 +28,7 @@ def render(product: Product, result: Result, slot: Slot, moved: list[Parameter])
         raise RunError("it is no audio effect")
     signal = sound.signal()
     heard = signal.mean(axis=1, keepdims=True) if width == 1 else signal
-    source, target = product.folder / "peer-in.wav", product.folder / "peer-out.wav"
+    source, target = product.folder / _INPUT, product.folder / "peer-out.wav"
     target.unlink(missing_ok=True)
     if result.kind == "vst3":
         sound.write(source, heard)
@@ -35,34 +36,36 @@ def render(product: Product, result: Result, slot: Slot, moved: list[Parameter])
         script = Path(__file__).with_name("peer_pedalboard.py")
         product.run(sys.executable, script, result.location, result.name, values, source, target)
     else:
-        unfed = sum(bus.channels for bus in slot.inputs) - heard.shape[1]
-        sound.write(source, np.pad(heard, ((0, 0), (0, unfed))))
-        _lv2file(product, result, moved, source, target)
+        _lv2file(product, result, moved, heard, target)
     if not target.exists() or len(frames := sound.read(target)) <= sound.LEAD_IN + slot.latency:
         raise RunError("it gave no sound")
     return frames[:, [0, min(1, width_out - 1, frames.shape[1] - 1)]]
 
 
 def _lv2file(
-    product: Product, result: Result, moved: list[Parameter], source: Path, target: Path
+    product: Product, result: Result, moved: list[Parameter], heard: np.ndarray, target: Path
 ) -> None:
     if not shutil.which("lv2file"):
         raise RunError("it is not installed")
     uri = result.spec.removeprefix("lv2:")
-    symbols = _symbols(Path(result.location), uri)
+    symbols, inputs = _ports(Path(result.location), uri)
+    # lv2file feeds the ports in the order of their indices, in which a side-chain may be first.
+    unfed = max(len(inputs) - heard.shape[1], 0)
+    sound.write(product.folder / _INPUT, np.pad(heard, ((0, 0), (0, unfed)))[:, np.argsort(inputs)])
     if unknown := [param.title for param in moved if len(symbols.get(param.title, ())) != 1]:
         raise RunError(f"it cannot set {unknown[0]}")
     values = [f"--parameters={symbols[param.title][0]}:{param.plain!r}" for param in moved]
-    files = ("-i", source, "-o", target, "-b", sound.BLOCK, "--ignore-clipping")
+    files = ("-i", _INPUT, "-o", target, "-b", sound.BLOCK, "--ignore-clipping")
     # It would read every installed bundle.
     with tempfile.TemporaryDirectory(dir=product.folder) as folder:
         Path(folder, "plugin.lv2").symlink_to(result.location)
         product.run("lv2file", *files, *values, uri, LV2_PATH=folder)
 
 
-def _symbols(bundle: Path, uri: str) -> dict[str, list[str]]:
-    """Of the control inputs, by name."""
+def _ports(bundle: Path, uri: str) -> tuple[dict[str, list[str]], list[int]]:
+    """The symbols of the control inputs by name, and the indices of the audio inputs by bus."""
     from plugwire.formats.lv2 import lilv
+    from plugwire.formats.lv2.description import Description
 
     symbols: dict[str, list[str]] = {}
     with _LILV_LOCK, lilv.World(bundle) as world:
@@ -75,4 +78,5 @@ def _symbols(bundle: Path, uri: str) -> dict[str, list[str]]:
                 symbols.setdefault(name, []).append(
                     lilv.text(lib.lilv_port_get_symbol(plugin, port))
                 )
-    return symbols
+        inputs = [index for _, indices in Description(world, plugin).inputs for index in indices]
+    return symbols, inputs

@@ -56,6 +56,19 @@ async def test_a_damaged_or_foreign_state_is_refused_and_changes_nothing(engine,
     assert await engine.service.get_state(slot.id) == state
 
 
+async def test_a_refusal_counts_only_if_the_plugin_holds_something_else(
+    engine, add_probe, monkeypatch
+):
+    slot = await add_probe()
+    state = await engine.service.get_state(slot.id)
+    other = json.loads(state.component)
+    other["properties"][f"{URI}#amount"]["bytes"] = "AAAQQQ=="
+    monkeypatch.setenv("PROBE_REFUSES_STATES", "1")
+    await engine.service.set_state(slot.id, state)
+    with pytest.raises(PlugwireError, match="refused the state"):
+        await engine.service.set_state(slot.id, State(json.dumps(other).encode()))
+
+
 async def test_presets_of_another_bundle_are_programs(engine, add_probe, probe):
     slot = await add_probe("Level")
     assert slot.find("Program").labels == ("Default", "Answer", "Quiet")

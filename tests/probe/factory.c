@@ -98,6 +98,7 @@ static Result get_class_wide(void *self, int32_t index, ClassInfoWide *info) {
     widen(info->name, COUNT(info->name), ascii.basic.name);
     widen(info->vendor, COUNT(info->vendor), ascii.vendor);
     widen(info->version, COUNT(info->version), ascii.version);
+    for (int i = 0; read_habits().swapped_version && info->version[i]; i++) info->version[i] <<= 8;
     widen(info->sdk, COUNT(info->sdk), ascii.sdk);
     return OK;
 }

@@ -23,6 +23,7 @@ Habits read_habits(void) {
         .six_decimals = strstr(names, "six-decimals"),
         .unmapped_bypass = strstr(names, "unmapped-bypass"),
         .late_range = strstr(names, "late-range"),
+        .swapped_version = strstr(names, "swapped-version"),
     };
 }
 

@@ -117,7 +117,7 @@ typedef struct {
 typedef struct {
     bool idle_flush, background, whole_blocks, log_controllers, automatable_controllers;
     bool eager_state, normalized_plain, linear_plain, naive_parser, six_decimals;
-    bool unmapped_bypass, late_range;
+    bool unmapped_bypass, late_range, swapped_version;
 } Habits;
 
 /* A state, a block, the thread, the timer and another block each take it one stage on. */

@@ -7,6 +7,7 @@ import pytest
 
 from plugwire.errors import PlugwireError
 from plugwire.formats.vst3.discovery import default_folders, describe, find_bundles
+from support import probe
 
 ZAM_COMP = Path("/usr/lib/vst3/ZamComp.vst3")
 OLD = "ABCDEF00" * 4
@@ -25,6 +26,11 @@ def test_installed_plugins_are_found_and_described():
     [info] = describe(ZAM_COMP)
     assert (info.name, info.vendor, info.location) == ("ZamComp", "Damien Zammit", str(ZAM_COMP))
     assert "Dynamics" in info.categories
+
+
+def test_a_version_in_the_wrong_byte_order_is_read(monkeypatch):
+    monkeypatch.setenv("PROBE_HABITS", "swapped-version")
+    assert {info.version for info in describe(probe.build())} == {"1.0.0"}
 
 
 def test_the_search_is_recursive_and_survives_links(tmp_path):

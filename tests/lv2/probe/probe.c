@@ -290,6 +290,7 @@ static LV2_State_Status restore(LV2_Handle handle, LV2_State_Retrieve_Function r
     const LV2_Atom *tree = forge_tree(self, (uint64_t[32]){0});
     const void *value = retrieve(host, MAP(URI "#tree"), &size, &type, &flags);
     RULE(!value || (size == tree->size && !memcmp(value, tree + 1, size)), "a property changed");
+    if (getenv("PROBE_REFUSES_STATES")) return LV2_STATE_ERR_UNKNOWN;
     if ((value = retrieve(host, MAP(URI "#amount"), &size, &type, &flags)))
         self->amount = *(const float *)value;
     if (!(value = retrieve(host, MAP(URI "#file"), &size, &type, &flags))) return LV2_STATE_SUCCESS;

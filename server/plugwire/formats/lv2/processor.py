@@ -134,7 +134,9 @@ class Processor:
         withheld = {key: snapshot.properties[key] for key in paths if _is_missing(paths[key])}
         present = {key: each for key, each in snapshot.properties.items() if key not in withheld}
         with self.instance.errors() as logged:
-            if self.instance.restore(present) not in (SUCCESS, NO_PROPERTY) and not paths:
+            refused = self.instance.restore(present) not in (SUCCESS, NO_PROPERTY)
+            # QMidiArp refuses the state that it starts with.
+            if refused and not paths and self.instance.save() != present:
                 raise PlugwireError(f"the plug-in refused the state. {logged()}".strip(" ."))
         self._withheld = withheld
         self._read_back()

@@ -97,9 +97,17 @@ class Module:
 
     def _class_record(self, index: int) -> structs.WideClassRecord | structs.ClassRecord2 | None:
         wide, narrow = structs.WideClassRecord(), structs.ClassRecord2()
+        has_narrow = (
+            self._factory_2 and self._factory_2.get_class_info_2(index, byref(narrow)) == OK
+        )
         if self._factory_3 and self._factory_3.get_class_info_wide(index, byref(wide)) == OK:
+            # LSP writes its wide version in the wrong byte order.
+            if has_narrow and not _text(wide.version).isascii():
+                wide.version = type(wide.version)(
+                    *narrow.version.decode("ascii", "ignore").encode()
+                )
             return wide
-        if self._factory_2 and self._factory_2.get_class_info_2(index, byref(narrow)) == OK:
+        if has_narrow:
             return narrow
         # The oldest record is the start of this one, whose other fields then stay empty.
         return narrow if self._factory.get_class_info(index, byref(narrow)) == OK else None
