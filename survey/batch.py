@@ -265,6 +265,9 @@ class Batch:
                     f"its sound depends on how long it has run: a take differs by {null.live:.0f} "
                     f"dB, and a render that starts later by {null.delayed:.0f} dB"
                 )
+                # Hosts run a plug-in for different times before they render with it.
+                if null.delayed > NULL_DB and member.result.faults.get("peer"):
+                    member.result.remarks.append("so " + member.result.faults.pop("peer"))
             else:
                 member.result.judge("replay", f"it differs by {null.live:.0f} dB")
 

@@ -16,6 +16,7 @@ from plugwire_schemas.state import Parameter, Slot
 
 NAMES = {"vst3": "pedalboard", "lv2": "lv2file"}
 _INPUT = "peer-in.wav"
+_CORE = "http://lv2plug.in/ns/lv2core#"
 _LILV_LOCK = threading.Lock()
 
 
@@ -36,19 +37,21 @@ def render(product: Product, result: Result, slot: Slot, moved: list[Parameter])
         script = Path(__file__).with_name("peer_pedalboard.py")
         product.run(sys.executable, script, result.location, result.name, values, source, target)
     else:
-        _lv2file(product, result, moved, heard, target)
+        _lv2file(product, result, slot, moved, heard, target)
     if not target.exists() or len(frames := sound.read(target)) <= sound.LEAD_IN + slot.latency:
         raise RunError("it gave no sound")
     return frames[:, [0, min(1, width_out - 1, frames.shape[1] - 1)]]
 
 
 def _lv2file(
-    product: Product, result: Result, moved: list[Parameter], heard: np.ndarray, target: Path
+    product: Product, result: Result, slot: Slot, moved: list[Parameter], heard: np.ndarray, target: Path
 ) -> None:
     if not shutil.which("lv2file"):
         raise RunError("it is not installed")
     uri = result.spec.removeprefix("lv2:")
-    symbols, inputs = _ports(Path(result.location), uri)
+    symbols, by_rate, inputs = _ports(Path(result.location), uri)
+    # lv2file takes a default that is a share of the sample rate for hertz.
+    moved = moved + [p for p in slot.parameters if p.title in by_rate and p not in moved]
     # lv2file feeds the ports in the order of their indices, in which a side-chain may be first.
     unfed = max(len(inputs) - heard.shape[1], 0)
     sound.write(product.folder / _INPUT, np.pad(heard, ((0, 0), (0, unfed)))[:, np.argsort(inputs)])
@@ -62,15 +65,16 @@ def _lv2file(
         product.run("lv2file", *files, *values, uri, LV2_PATH=folder)
 
 
-def _ports(bundle: Path, uri: str) -> tuple[dict[str, list[str]], list[int]]:
-    """The symbols of the control inputs by name, and the indices of the audio inputs by bus."""
+def _ports(bundle: Path, uri: str) -> tuple[dict[str, list[str]], set[str], list[int]]:
+    """Control inputs' symbols by name, the names that follow the rate, and audio inputs by bus."""
     from plugwire.formats.lv2 import lilv
     from plugwire.formats.lv2.description import Description
 
     symbols: dict[str, list[str]] = {}
+    by_rate = set()
     with _LILV_LOCK, lilv.World(bundle) as world:
         lib, plugin = world.lib, world.plugin(uri)
-        kinds = [world.uri(f"http://lv2plug.in/ns/lv2core#{k}Port") for k in ("Control", "Input")]
+        kinds = [world.uri(f"{_CORE}{k}Port") for k in ("Control", "Input")]
         for index in range(lib.lilv_plugin_get_num_ports(plugin)):
             port = lib.lilv_plugin_get_port_by_index(plugin, index)
             if all(lib.lilv_port_is_a(plugin, port, kind) for kind in kinds):
@@ -78,5 +82,7 @@ def _ports(bundle: Path, uri: str) -> tuple[dict[str, list[str]], list[int]]:
                 symbols.setdefault(name, []).append(
                     lilv.text(lib.lilv_port_get_symbol(plugin, port))
                 )
+                if lib.lilv_port_has_property(plugin, port, world.uri(f"{_CORE}sampleRate")):
+                    by_rate.add(name)
         inputs = [index for _, indices in Description(world, plugin).inputs for index in indices]
-    return symbols, inputs
+    return symbols, by_rate, inputs

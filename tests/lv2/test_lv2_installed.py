@@ -86,6 +86,13 @@ async def test_whole_blocks_are_asked_for_by_the_list(engine):
     assert activation_of(slot).needs_whole_blocks
 
 
+@pytest.mark.parametrize("name", ["reverb", "reverb_amb"])
+async def test_fomps_reverbs_may_start_with_their_equalizer_in_use(engine, name):
+    slot = await engine.add(installed("fomp", f"http://drobilla.net/plugins/fomp/{name}"))
+    type_in(slot, **{"F1-gain": "-6"})
+    assert np.abs(engine.render(NOISE)[-1024:]).max() > 0.01
+
+
 def sound_in_library(samples):
     library.folder().mkdir(parents=True)
     soundfile.write(path := library.folder() / "sound.wav", samples, 48000, "FLOAT")

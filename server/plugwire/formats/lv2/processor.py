@@ -62,6 +62,8 @@ class Processor:
         self.files, self._withheld = {}, {}
         with self._presets.opened(0) as default:
             self._take_preset(default)
+        if "runs_first_at_defaults" in self._description.quirks:
+            self._instance.run_silence(1)
 
     def _renew(self, setup: Setup) -> None:
         """Replaces the instance with one in its default state."""
