@@ -16,7 +16,7 @@ from pathlib import Path
 
 from survey.batch import Batch, BatchError
 from survey.product import COMMAND, Product
-from survey.results import FORMATS, PASSES, Result, Results, markdown
+from survey.results import FORMATS, LIVE_PASSES, PASSES, Result, Results, markdown
 
 _SCAN_SECONDS = 1800
 
@@ -36,6 +36,7 @@ def _arguments() -> argparse.Namespace:
     add("--format", choices=FORMATS, help="only this format")
     add("--failed", nargs="?", const="any", choices=["any", *PASSES], help="only earlier failures")
     add("--again", action="store_true", help="do not pass over those that have a result")
+    add("--live", action="store_true", help="only the passes that play live, which is quicker")
     add("--report", action="store_true", help="only print the results that there are")
     add("--results", type=Path, default=Path("build/survey.json"), metavar="FILE")
     add("--jobs", type=int, choices=range(1, 65), default=min(os.cpu_count() or 1, 64), metavar="N")
@@ -81,7 +82,21 @@ def _is_wanted(plugin: Result, earlier: Result | None, options: argparse.Namespa
         return (
             earlier.failed if options.failed == "any" else bool(earlier.faults.get(options.failed))
         )
-    return not options.failed and (options.again or earlier is None)
+    return not options.failed and (options.again or not earlier or _is_partial(earlier, options))
+
+
+def _is_partial(earlier: Result, options: argparse.Namespace) -> bool:
+    last = "replay" if options.live else "peer"
+    return not earlier.failed and last not in earlier.faults | earlier.remarks
+
+
+def _afresh(plugin: Result, earlier: Result | None) -> Result:
+    """Ready to be tried, with what `earlier` found in the passes that do not play live."""
+    faults, remarks = (
+        {name: text for name, text in found.items() if name not in LIVE_PASSES}
+        for found in ((earlier.faults, earlier.remarks) if earlier else ({}, {}))
+    )
+    return replace(plugin, faults=faults | plugin.faults, remarks=remarks)
 
 
 def _batches(plugins: list[Result], size: int) -> list[list[Result]]:
@@ -103,11 +118,13 @@ def _survey(
     """A batch that fails is divided, until the plug-in that fails stands alone."""
     if _interrupted.is_set():
         return
-    tried = [replace(plugin, faults=dict(plugin.faults), remarks=[]) for plugin in plugins]
+    tried = [_afresh(p, results.by_spec.get(p.spec) if options.live else None) for p in plugins]
     seconds = options.time_limit * (1 + len(plugins) / 10)
     try:
         with tempfile.TemporaryDirectory(dir=folder) as own:
-            Batch(Product(Path(own), options.cache, seconds), tried, options.file).run()
+            Batch(Product(Path(own), options.cache, seconds), tried, options.file).run(
+                only_live=options.live
+            )
     except BatchError as error:
         if len(plugins) > 1:
             print(f"Dividing {len(plugins)} at {error.stage}: {error}", file=sys.stderr)

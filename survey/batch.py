@@ -35,6 +35,7 @@ _PITCHES = (36, 38, 57, 60, 69)
 """Some are for drum kits and samplers."""
 _NOTE_SECONDS = 0.6
 _REST_SECONDS = 0.1
+_MOST_RESTS = 20
 _LOADING_SECONDS = 1
 
 
@@ -74,12 +75,18 @@ class Batch:
         self._members = [_Member(result, index) for index, result in enumerate(results)]
         self._audio = ("--rate", sound.RATE, "--channels", 2 * len(results))
 
-    def run(self) -> None:
+    def run(self, *, only_live: bool) -> None:
         sound.write(self._folder / "signal.wav", sound.signal())
         with self._stage("load"):
             self._build()
         if not self._members:
             return
+        if not only_live:
+            self._compare_renders()
+        with self._stage("replay"):
+            self._replay()
+
+    def _compare_renders(self) -> None:
         with self._stage("render"):
             self._render(_FRESH_RIG, lambda param: (param.default, param.value))
             before = self._render(_FRESH_RIG, lambda param: (param.value, param.value))
@@ -101,7 +108,7 @@ class Batch:
             if member in steady:
                 self._compare_with_peer(member, member.part(plain))
             else:
-                member.result.remarks.append("it does not repeat itself, so levels were compared")
+                member.result.leave_out("peer", "it does not repeat itself")
         with self._stage("cut"):
             whole = self._render(_FRESH_RIG, _creeping)
             cut = self._render(_FRESH_RIG, _creeping, "--split", 37)
@@ -109,8 +116,6 @@ class Batch:
                 residue = sound.residue(member.part(whole), member.part(cut))
                 gross = residue > GROSS_DB and not member.slot.needs_whole_blocks
                 member.result.judge("cut", f"it differs by {residue:.0f} dB" if gross else "")
-        with self._stage("replay"):
-            self._replay(steady)
 
     @contextlib.contextmanager
     def _stage(self, name: str) -> Iterator[None]:
@@ -136,11 +141,7 @@ class Batch:
             self._copy_rig(_FRESH_RIG)
             onset = host.call("engine.stats")["blocks"] * sound.BLOCK
             _play(host, players)
-            for member in self._members:
-                for param in _movable(member.slot):
-                    host.set(member.name, param.id, _moved_value(param))
-            time.sleep(_REST_SECONDS)
-            self._look(host)
+            self._move(host)
         for member in self._members:
             member.moved = _movable(member.slot)
             member.result.judge("load")
@@ -164,6 +165,19 @@ class Batch:
             return False
         return True
 
+    def _move(self, host: Client) -> None:
+        unmoved = [(member, param) for member in self._members for param in _movable(member.slot)]
+        for member, param in unmoved:
+            host.set(member.name, param.id, _moved_value(param))
+        # A trigger goes back by itself, so not all of them need arrive.
+        for _ in range(_MOST_RESTS):
+            _rest(host, _REST_SECONDS)
+            unmoved = [(m, p) for m, p in unmoved if host.get(m.name, p.id).value == p.value]
+            if not unmoved:
+                break
+        _rest(host, _REST_SECONDS)
+        self._look(host)
+
     def _give_files(self, host: Client) -> None:
         """A slot that takes files gets one: the first that its plug-in accepts."""
         library = self._product.library
@@ -179,7 +193,7 @@ class Batch:
                         host.call("slot.set_file", slot=member.name, key=wanted.key, file=name)
                         member.has_file = True
         loading = any(member.has_file for member in self._members)
-        time.sleep(_LOADING_SECONDS if loading else _REST_SECONDS)
+        _rest(host, _LOADING_SECONDS if loading else _REST_SECONDS)
 
     def _look(self, host: Client) -> None:
         slots = {slot.name: slot for track in host.rig().tracks for slot in track.slots}
@@ -204,7 +218,7 @@ class Batch:
                     host.call("slot.reload", slot=member.name)
                 except ClientError as error:
                     raise RunError(f"{member.name}: {error}") from None
-            time.sleep(_REST_SECONDS)
+            _rest(host, _REST_SECONDS)
             self._check_values(host, "reload")
 
     def _check_values(self, host: Client, name: str) -> None:
@@ -251,25 +265,24 @@ class Batch:
         values = [f"--set={m.name}/{p.key}={p.value!r}" for m in self._members for p in m.moved]
         return self._render(_STATELESS_RIG, None, *values)
 
-    def _replay(self, steady: list[_Member]) -> None:
+    def _replay(self) -> None:
         swept = {member.name: member.moved for member in self._members}
         outputs = {member.name: 2 * member.index for member in self._members}
         nulls = replay.measure(self._product, _RIG, swept, outputs, self._render_file)
-        for member in steady:
+        for member in self._members:
+            result = member.result
             if not (null := nulls.get(member.name)):
-                member.result.remarks.append("not replayed: it is silent")
+                result.leave_out("replay", "it is silent")
             elif null.live <= replay.NULL_DB:
-                member.result.judge("replay")
-            elif null.delayed > replay.NULL_DB:
-                member.result.remarks.append(
-                    f"its sound depends on how long it has run: a take differs by {null.live:.0f} "
-                    f"dB, and a render that starts later by {null.delayed:.0f} dB"
-                )
-                # Hosts run a plug-in for different times before they render with it.
-                if null.delayed > NULL_DB and member.result.faults.get("peer"):
-                    member.result.remarks.append("so " + member.result.faults.pop("peer"))
+                result.judge("replay")
+            elif null.delayed <= replay.NULL_DB:
+                result.judge("replay", f"it differs by {null.live:.0f} dB")
             else:
-                member.result.judge("replay", f"it differs by {null.live:.0f} dB")
+                drift = f"a render that starts later differs by {null.delayed:.0f} dB"
+                result.leave_out("replay", f"it differs by {null.live:.0f} dB, and {drift}")
+                # Hosts run a plug-in for different times before they render with it.
+                if null.delayed > NULL_DB and (fault := result.faults.get("peer")):
+                    result.leave_out("peer", f"{fault}, and {drift}")
 
     def _compare_with_peer(self, member: _Member, ours: np.ndarray) -> None:
         peer = peers.NAMES[member.result.kind]
@@ -278,7 +291,7 @@ class Batch:
                 raise RunError("it cannot give the plug-in a file")
             theirs = peers.render(self._product, member.result, member.slot, member.moved)
         except RunError as error:
-            member.result.remarks.append(f"not compared with {peer}: {error}")
+            member.result.leave_out("peer", f"{peer} cannot run it: {error}")
             return
         # pedalboard takes off only a latency that it is told of early, and lv2file none.
         residue = min(sound.residue(ours, theirs[late:]) for late in (0, member.slot.latency))
@@ -287,12 +300,19 @@ class Batch:
         member.result.judge("peer", fault if residue > NULL_DB else "")
 
 
+def _rest(host: Client, seconds: float) -> None:
+    """Lets that much audio pass, which on a busy machine takes longer."""
+    due = host.call("engine.stats")["blocks"] + seconds * sound.RATE / sound.BLOCK
+    while host.call("engine.stats")["blocks"] < due:
+        time.sleep(seconds / 4)
+
+
 def _play(host: Client, players: list[_Member]) -> None:
     for method, seconds in (("note.on", _NOTE_SECONDS), ("note.off", 0)):
         for member in players:
             for pitch in _PITCHES:
                 host.call(method, slot=member.name, pitch=pitch)
-        time.sleep(seconds if players else 0)
+        _rest(host, seconds if players else 0)
 
 
 def _movable(slot: Slot) -> list[Parameter]:

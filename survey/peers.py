@@ -44,7 +44,12 @@ def render(product: Product, result: Result, slot: Slot, moved: list[Parameter])
 
 
 def _lv2file(
-    product: Product, result: Result, slot: Slot, moved: list[Parameter], heard: np.ndarray, target: Path
+    product: Product,
+    result: Result,
+    slot: Slot,
+    moved: list[Parameter],
+    heard: np.ndarray,
+    target: Path,
 ) -> None:
     if not shutil.which("lv2file"):
         raise RunError("it is not installed")

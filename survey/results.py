@@ -17,6 +17,7 @@ PASSES = {
     "cut": "Cutting blocks does not change it grossly, or it is given whole ones",
     "replay": "A live take nulls against its render, if it repeats itself",
 }
+LIVE_PASSES = ("load", "note", "replay")
 FORMATS = {"vst3": "VST3", "lv2": "LV2"}
 
 
@@ -31,8 +32,8 @@ class Result:
     instrument: bool = False
     faults: dict[str, str] = field(default_factory=dict)
     """For each pass that it was put to, what went wrong. Empty text is a success."""
-    remarks: list[str] = field(default_factory=list)
-    """Why a pass was left out, or judged more loosely."""
+    remarks: dict[str, str] = field(default_factory=dict)
+    """For a pass that was left out, why."""
 
     @property
     def failed(self) -> bool:
@@ -41,6 +42,10 @@ class Result:
     def judge(self, name: str, fault: str = "") -> None:
         """A pass may have several checks. The first fault stands."""
         self.faults[name] = self.faults.get(name) or " ".join(fault.split())
+
+    def leave_out(self, name: str, reason: str) -> None:
+        self.faults.pop(name, None)
+        self.remarks[name] = reason
 
 
 class Results:
