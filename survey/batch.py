@@ -182,7 +182,7 @@ class Batch:
         """A slot that takes files gets one: the first that its plug-in accepts."""
         library = self._product.library
         library.mkdir(parents=True, exist_ok=True)
-        sound.write(library / "sample.wav", sound.signal()[sound.LEAD_IN :][: sound.RATE // 10])
+        sound.write(library / "sample.wav", sound.signal()[sound.LEAD_IN :][: sound.RATE // 10, 0])
         for file in self._files:
             shutil.copy(file, library)
         for member in filter(lambda member: member.slot.files, self._members):

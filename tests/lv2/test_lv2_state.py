@@ -108,7 +108,7 @@ async def test_a_file_is_loaded_replaced_and_dropped(engine, add_probe, probe):
 async def test_a_file_that_the_plugin_rejects_leaves_the_old_one(engine, add_probe):
     slot = await add_probe("File")
     await engine.service.set_file(slot.id, FILE, good := in_library("a.txt", "3"))
-    with pytest.raises(PlugwireError, match="no number in it"):
+    with pytest.raises(PlugwireError, match=r"^(?!.*cannot load).*no number in it"):
         await engine.service.set_file(slot.id, FILE, in_library("bad.txt", "words"))
     with pytest.raises(PlugwireError, match="takes no file named"):
         await engine.service.set_file(slot.id, "other", good)

@@ -154,6 +154,7 @@ class Picker {
     setText(this.#status, this.#shown.length ? "" : none);
     this.#activate(
       this.#shown.find(({ name }) => typed && name === typed) ??
+        this.#shown.find(({ name }) => terms.every((term) => ` ${name}`.includes(` ${term}`))) ??
         this.#shown.find(({ name }) => terms.every((term) => name.includes(term))) ??
         this.#shown.at(0),
     );

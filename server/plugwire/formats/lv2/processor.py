@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from plugwire.errors import PlugwireError
@@ -187,8 +186,7 @@ class Processor:
                 failed = status != SUCCESS and not is_in(self.instance.save())
             self._watcher.take_files()
             if failed:
-                cause = logged() or "is it of a kind that the plug-in reads?"
-                raise PlugwireError(f"the plug-in cannot load {Path(path).name}: {cause}")
+                raise PlugwireError(logged() or "is it of a kind that the plug-in reads?")
 
     def _take_reported_file(self, key: str, path: str) -> None:
         known, path = self.files.get(key, ""), self._paths.absolute(path)
