@@ -33,7 +33,7 @@ async def test_notes_and_controllers_are_one_midi_message_each(engine, add_probe
 
 async def test_the_time_is_told_at_the_start_and_at_each_change(engine, add_probe):
     await add_probe("Time")
-    engine.send(lib.PW_TEMPO, value=120, target=6, length=8)
+    engine.send(lib.PW_METER, target=6, length=8)
     engine.send(lib.PW_PLAY, at=200)
     engine.send(lib.PW_LOCATE, at=600, value=48000 * 2)
     heard = engine.render(1024)[:, 0]
