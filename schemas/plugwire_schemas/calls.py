@@ -18,6 +18,7 @@ from plugwire_schemas.base import (
 )
 from plugwire_schemas.limits import (
     MAX_CHANNELS,
+    MAX_RENDER_SECONDS,
     MAX_SECONDS,
     MAX_TEMPO,
     MAX_TEMPO_POINTS,
@@ -410,3 +411,18 @@ class ConfigureEngine(Call):
     """Seconds that a live edit of a continuous parameter takes."""
     thinning: Annotated[float, Field(ge=0, le=0.1)] | None = None
     """The largest error that thinning may leave in a take."""
+    keep_input: bool | None = None
+    """Whether takes keep the device's input."""
+
+
+class StartRender(Call):
+    source: Literal["rig", "input"] = "rig"
+    """The rig's output, or the kept input as it came in."""
+    format: Literal["wav", "flac"] = "wav"
+    seconds: Annotated[float, Field(gt=0, le=MAX_RENDER_SECONDS)] | None = None
+    """For the rig: an exact length, in place of all that it holds plus the tail."""
+
+
+class ReadRender(Call):
+    id: int
+    offset: Annotated[int, Field(ge=0)] = 0

@@ -168,6 +168,9 @@ class Audio(Data):
     """The whole rig's, in samples."""
     glide: float
     thinning: float
+    live_input: bool = False
+    """Whether the inputs are the device's."""
+    keep_input: bool = False
 
 
 class History(Data):
@@ -191,6 +194,8 @@ class Rig(Data):
     history: History
     problems: list[Problem] = Field(default=[])
     """Those that still hold, such as a full disk."""
+    kept_input: Range | None = None
+    """From the first to the last of the live input that takes have kept."""
 
 
 class Lane(Data):
@@ -224,6 +229,28 @@ class Notes(Data):
     """In the order of their starts."""
     controls: list[Control]
     """A controller that moves one of the slot's `parameters` is in that one's lane instead."""
+
+
+class Render(Data):
+    """It is running until it has a `size` or an `error`."""
+
+    id: int
+    name: str
+    done: float
+    due: float
+    """Seconds of sound, as is `done`. It is 0 while the plug-ins load."""
+    size: int | None
+    """Of the finished file, in bytes."""
+    error: str | None
+
+
+class LatestRender(Data):
+    render: Render | None
+
+
+class Part(Data):
+    data: str
+    """Up to 512 kB as Base64, and empty at the end of the file."""
 
 
 class Stats(Data):

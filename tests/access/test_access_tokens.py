@@ -22,7 +22,7 @@ GUARDED = ("--plugin", "builtin:gain", "--allow-host", "stage.example")
 READING = {
     *("remote.identify", "clock.get", "rig.get", "transport.get", "engine.stats", "plugins.list"),
     *("automation.get", "automation.export", "slot.get_preset", "layout.export"),
-    *("surfaces.list", "surfaces.monitor", "files.list"),
+    *("surfaces.list", "surfaces.monitor", "files.list", "render.get", "render.read", "notes.get"),
 }
 TRY_EVERYTHING = """async () => {
   const { server } = await import("./core/server.js");

@@ -110,7 +110,7 @@ static void open_engine(void) {
     static const pw_graph no_graph;
     engine = NEW(pw_engine, 1);
     engine->shared = NEW(pw_shared, 1);
-    engine->shared->tap_on = true;
+    engine->shared->tap.on = true;
     engine->graph = &no_graph;
     engine->level = 1, engine->declicks = seed / 4 % 2;
     engine->shared->tempo_map.count = 1;
@@ -124,12 +124,22 @@ static void open_engine(void) {
     engine->side = NEW(float, PW_MAX_CHANNELS * engine->max_block);
 }
 
+/* Sounds come and go, each freed as soon as it may be, while takes keep the input or do not. */
 static void play_file(int rounds) {
-    float *samples = NEW(float, HORIZON), *leaving = NEW(float, 2 * engine->fade_frames);
-    engine->file = (pw_file){samples, HORIZON / 2, HORIZON / 2, leaving, 0};
-    while (rounds--) rearrange();
-    engine->file.samples = NULL;
-    free(samples), free(leaving);
+    float *leaving = NEW(float, 2 * engine->fade_frames), *samples = NULL;
+    engine->file.leaving = leaving;
+    while (rounds--) {
+        int frames = rounds && below(4) ? 1 + below(HORIZON / 2) : 0, start = below(HORIZON / 2);
+        float *old = samples;
+        samples = frames ? NEW(float, 2 * frames) : NULL;
+        pw_sound sound = {samples, start, start + frames};
+        apply((pw_message){.time = (intptr_t)&sound, .kind = PW_INPUT});
+        free(old);
+        engine->shared->keeps_input = below(2);
+        rearrange();
+    }
+    engine->file = (pw_file){0};
+    free(leaving);
 }
 
 int main(int count, char **arguments) {

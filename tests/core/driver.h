@@ -40,6 +40,7 @@ void free_plugin(plugin *self);
 
 /* main_thread.c */
 void swap_graph(bool empty);
+void apply(pw_message command);
 void rearrange(void);
 
 /* producer.c */

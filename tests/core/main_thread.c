@@ -12,7 +12,7 @@ plugin *plugins[PLACES];
 int32_t graph_latency;
 static graph playing, next;
 
-static void apply(pw_message command) {
+void apply(pw_message command) {
     CHECK(pw_ring_write(&engine->local, &command, 1));
     while (pw_local_done(engine) < engine->local.head) await_block();
 }

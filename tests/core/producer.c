@@ -49,8 +49,8 @@ static void read_output(void) {
     __atomic_exchange(&shared->peaks[below(OUTPUTS)], &zero, &peak, __ATOMIC_RELAXED);
     CHECK(isfinite(peak));
     /* Once it wraps, the tap is overwritten under its reader by design: nobody may stall audio. */
-    uint64_t written = pw_tap_written(shared);
-    if (written && written < PW_TAP_SIZE / 2) CHECK(isfinite(shared->tap[written - 1]));
+    uint64_t written = pw_tap_written(&shared->tap);
+    if (written && written < PW_TAP_SIZE / 2) CHECK(isfinite(shared->tap.samples[written - 1]));
 }
 
 void produce(void) {

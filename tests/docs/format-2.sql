@@ -13,6 +13,17 @@ CREATE TABLE bindings (
     PRIMARY KEY (slot, key, position),
     FOREIGN KEY (slot, key) REFERENCES parameters ON DELETE CASCADE
 ) STRICT;
+CREATE TABLE clips (
+    position INTEGER PRIMARY KEY,
+    file TEXT NOT NULL,
+    rate INTEGER NOT NULL CHECK (rate BETWEEN 1000 AND 1000000),
+    channels INTEGER NOT NULL CHECK (channels BETWEEN 1 AND 64),
+    start INTEGER NOT NULL CHECK (start BETWEEN 0 AND 1 << 47),
+    offset INTEGER NOT NULL CHECK (offset BETWEEN 0 AND 1 << 47),
+    frames INTEGER NOT NULL CHECK (frames BETWEEN 1 AND 1 << 47),
+    fades_in INTEGER NOT NULL
+) STRICT;
+INSERT INTO "clips" VALUES(0,'input.wav',48000,2,96000,480,24000,0);
 CREATE TABLE files (
     slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
     key TEXT NOT NULL,
@@ -94,8 +105,8 @@ CREATE TABLE settings (
     punch_end REAL CHECK ((punch_start IS NULL) = (punch_end IS NULL)),
     glide REAL NOT NULL CHECK (glide >= 0),
     thinning REAL NOT NULL CHECK (thinning >= 0)
-) STRICT;
-INSERT INTO "settings" VALUES(1,120.0,4,4,NULL,NULL,NULL,NULL,0.005,0.001);
+, keep_input INTEGER NOT NULL DEFAULT 0) STRICT;
+INSERT INTO "settings" VALUES(1,120.0,4,4,NULL,NULL,NULL,NULL,0.005,0.001,1);
 CREATE TABLE slots (
     name TEXT PRIMARY KEY,
     track TEXT NOT NULL REFERENCES tracks DEFERRABLE INITIALLY DEFERRED,

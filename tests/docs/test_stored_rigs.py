@@ -9,6 +9,7 @@ import soundfile
 from pytest import approx
 
 from plugwire import library
+from plugwire.engine.ipc.messages import span_of
 from plugwire.rig import store
 from plugwire.rig.store.schema import MIGRATIONS
 from support.server import Server
@@ -103,6 +104,8 @@ def test_format_2_plays_its_file_and_keeps_a_missing_plugins(plugwire, tmp_path)
     assert store.read(rig).played_block == 64
     assert store.read(rig).settings.tempo_changes == ((8, 90, False),)
     assert store.read(rig).settings.idle_loop == (2, 6)
+    assert store.read(rig).settings.keep_input
+    assert span_of(store.read(rig).kept_input) == (2, 2.5)
     assert (looper.whole_blocks, gain.whole_blocks) == (None, True)
     assert (cabinet.slot.plugin.kind, cabinet.slot.dual_mono) == ("lv2", True)
     assert cabinet.slot.file("impulse").file == "Café 4x12.wav"

@@ -10,6 +10,7 @@ from plugwire._core import lib
 
 from plugwire.automation.lane import Lane
 from plugwire.cli.log import MOST_WAITING
+from plugwire.engine.audio import kept_input
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.library import file_names, incoming
 from plugwire.remote import connection_limits
@@ -28,7 +29,7 @@ from plugwire.rig.model import Document, Model, Param, Slot, history
 from plugwire.rig.model.events import Events
 from plugwire.rig.playing import schedule
 from plugwire.rig.recording import lanes
-from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS
+from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS, MAX_RENDER_SECONDS
 
 STATED = {
     "Replies that wait for the disk's next save": [MOST_HELD, MAX_MESSAGE >> 20],
@@ -44,13 +45,16 @@ STATED = {
     "Upload or download": [files.LARGEST_FILE >> 20],
     "Slow calls under way, such as loads and parts of uploads": [session._MOST_SLOW_CALLS],
     "A file; its name": [
-        *(incoming.LARGEST_FILE >> 30, incoming._SPARE_BYTES >> 20, file_names.LONGEST_NAME)
+        *(incoming.LARGEST_FILE >> 30, incoming.SPARE_BYTES >> 20, file_names.LONGEST_NAME)
     ],
     "Unfinished uploads": [uploads.MOST_UNFINISHED],
     "Time between the parts of an upload": [uploads.IDLE_SECONDS],
+    "Held for replays": [kept_input.MOST_BYTES_LIVE >> 30],
+    "By remotes": [MAX_RENDER_SECONDS, incoming.SPARE_BYTES >> 20],
     "Points": [MAX_POINTS, lanes.MOST_POINTS_IN_A_SLOT],
     "Tempo map": [lib.PW_TEMPO_POINTS],
     "History": [history.MOST_STEPS, history.MOST_POINTS],
+    "Moves and settings in the history": [history.MOST_MINOR_STEPS, history.MOST_MINOR_BYTES >> 20],
     "Time ahead": [schedule.FURTHEST_SECONDS],
     "Scheduled edits": [
         *(schedule.MOST_OF_ONE_REMOTE, schedule.MOST_WAITING),
@@ -136,7 +140,7 @@ async def test_a_slots_lanes_are_limited_together():
     slot.params = {str(n): Param(slot, str(n), None, lane=lane) for n in range(10)}
     slot.params["x"] = last = Param(slot, "x", None, lane=Lane.of([(0, 0)]))
     with pytest.raises(PlugwireError, match="s would have over 20000000 points"):
-        await lanes.Lanes(Document(Model()), Link()).edit("Edit", {last: lane})
+        await lanes.Lanes(Document(Model()), Link(), None).edit("Edit", {last: lane})
 
 
 def test_a_wrong_name_among_thousands_still_finds_its_neighbour():

@@ -169,9 +169,9 @@ def test_undoing_a_program_or_a_preset_brings_back_the_settings_before_it(studio
     assert studio.slot("p").program == 2
 
 
-@pytest.mark.parametrize("plugin", ["Probe"])
+@pytest.mark.parametrize("plugin", ["Probe", "ZamComp"])
 def test_a_bypass_is_a_step(studio, hand, plugin):
-    studio.add(plugin, "b")
+    hand.call("slot.add", plugin=plugin, name="b")
     hand.call("slot.set_bypass", slot="b", bypassed=True)
     assert studio.slot("b").bypassed
     hand.call("history.undo")

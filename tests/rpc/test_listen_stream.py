@@ -43,11 +43,11 @@ def test_a_listener_gets_every_sample_of_both_channels(server):
 def test_the_tap_is_on_only_while_it_has_a_listener():
     shared, tap = ffi.new("pw_shared *"), Tap()
     tap.attach(shared, 2, 48000)
-    assert not shared.tap_on
+    assert not shared.tap.on
     tap.add(print)
-    assert shared.tap_on
+    assert shared.tap.on
     tap.remove(print)
-    assert not shared.tap_on
+    assert not shared.tap.on
 
 
 def test_no_packet_is_made_while_nobody_listens(server):

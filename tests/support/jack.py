@@ -69,6 +69,30 @@ class Jack:
             assert done.returncode == 0, done.stderr
             return soundfile.read(path, always_2d=True)[0]
 
+    @contextmanager
+    def tone(self):
+        """A client that plays a sine. Gives a function that plugs it into an input, or out."""
+        # Clients of one name get in each other's way, even on different servers.
+        name = f"tone-{os.getpid()}"
+        (port,) = wait_until(lambda: self.connections().get("system:capture_1"), interval=0.05)
+        client = subprocess.Popen(
+            ["jack_simple_client", name],
+            env=environment(self.env),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+
+        def plug(*, out=False):
+            done = self._run("jack_disconnect" if out else "jack_connect", f"{name}:output1", port)
+            assert done.returncode == 0, done.stderr
+
+        try:
+            wait_until(lambda: self.connections().get(f"{name}:output2"), interval=0.05)
+            yield plug
+        finally:
+            client.terminate()
+            client.wait()
+
     def _run(self, *command):
         return subprocess.run(
             command, env=environment(self.env), capture_output=True, text=True, timeout=PATIENCE

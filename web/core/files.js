@@ -37,10 +37,25 @@ export function upload(accept) {
   });
 }
 
-/** @param {{name: string, data: string}} file As the server sends it. */
-export function download({ name, data }) {
-  const bytes = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0));
-  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+/** @param {string} data Base64. */
+export function decoded(data) {
+  const letters = atob(data);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  return bytes;
+}
+
+/**
+ * @param {string} name
+ * @param {BlobPart[]} parts
+ */
+export function save(name, parts) {
+  const href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** @param {{name: string, data: string}} file As the server sends it. */
+export function download({ name, data }) {
+  save(name, [decoded(data)]);
 }

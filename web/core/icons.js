@@ -2,6 +2,7 @@
 
 /** Paths for `icon`. */
 export const CLOSE = "M6 6l12 12M18 6L6 18";
+export const DOWNLOAD = "M12 4v11M7.5 10.5L12 15l4.5-4.5M5 19.5h14";
 export const FILE = "M13.5 3.5h-7v17h11v-13zM13.5 3.5v4h4";
 export const GRIP = "M9 6h.01M15 6h.01M9 12h.01M15 12h.01M9 18h.01M15 18h.01";
 export const MORE = "M4.5 12a.7.7 0 1 0 0-.01M11.3 12a.7.7 0 1 0 0-.01M18.1 12a.7.7 0 1 0 0-.01";

@@ -25,11 +25,12 @@
  *   loop: Range | null, punch: Range | null, tempo: number, numerator: number,
  *   denominator: number}} Transport
  * @typedef {{device: string, rate: number, block: number, inputs: number, outputs: number,
- *   latency: number, glide: number, thinning: number}} Audio
+ *   latency: number, glide: number, thinning: number, live_input: boolean,
+ *   keep_input: boolean}} Audio
  * @typedef {{undo: string | null, redo: string | null}} History
  * @typedef {{level: "info" | "warning" | "error", message: string, slot: string | null}} Problem
  * @typedef {{tracks: Track[], transport: Transport, audio: Audio, history: History,
- *   problems: Problem[]}} State
+ *   problems: Problem[], kept_input: Range | null}} State
  * @typedef {{slot: string, param: number}} Address
  */
 

@@ -1,20 +1,22 @@
-// The buttons for undo, redo and settings.
+// The buttons for undo, redo, renders and settings.
 
 import { letGoOfAll } from "../controls/hand.js";
 import { iconButton, isTextField } from "../core/dom.js";
-import { REDO, SETTINGS, UNDO } from "../core/icons.js";
+import { DOWNLOAD, REDO, SETTINGS, UNDO } from "../core/icons.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
+import { openRender } from "../render/render.js";
 import { openSettings } from "./settings.js";
 
-/** Undo, redo and the engine's settings. */
+/** Undo, redo, renders and the engine's settings. */
 class Tools extends HTMLElement {
   #undo = iconButton("Undo", UNDO, () => this.#travel("undo", "Undone"));
   #redo = iconButton("Redo", REDO, () => this.#travel("redo", "Redone"));
 
   connectedCallback() {
     this.className = "edits";
-    this.append(this.#undo, this.#redo, iconButton("Engine settings", SETTINGS, openSettings));
+    this.append(this.#undo, this.#redo, iconButton("Render", DOWNLOAD, openRender));
+    this.append(iconButton("Engine settings", SETTINGS, openSettings));
     rig.on("history", () => {
       describe(this.#undo, "Undo", rig.state?.history.undo);
       describe(this.#redo, "Redo", rig.state?.history.redo);

@@ -65,7 +65,7 @@ async def _take_requests(service: Service, pipe: Pipe) -> None:
             tasks.add(task := group.create_task(_answer(service, pipe, request)))
             task.add_done_callback(tasks.discard)
         # A capture ends with the last of the music, and not with this fade.
-        service.audio.shared.tap_on = False
+        service.audio.shared.tap.on = False
         # A cancelled request frees memory that the audio thread may have been handed.
         await service.fade_out()
         for task in tasks:

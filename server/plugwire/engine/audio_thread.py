@@ -66,7 +66,15 @@ class AudioThread:
         self._file = ffi.NULL if file is None else ffi.from_buffer("float[]", file)
         frames = 0 if file is None else len(file)
         leaving = self._buffers.new("float", self.c.fade_frames * inputs)
-        self.c.file = (self._file, frames, frames, leaving, 0)
+        self.c.file, self.c.kept_overrun = ((self._file, 0, frames), frames, leaving, 0, 0), 0
+
+    async def replace_file(self, start: int, file: NDArray[np.float32]) -> None:
+        """Gives the input a sound from that position on, in place of the device's."""
+        samples = ffi.from_buffer("float[]", file) if len(file) else ffi.NULL
+        sound = ffi.new("pw_sound *", (samples, start, start + len(file)))
+        self.send(Message(int(ffi.cast("intptr_t", sound)), lib.PW_INPUT))
+        await self.applied()
+        self._file = samples
 
     def send(self, *messages: Message) -> None:
         """They act at the start of the next block. Await `applied` before freeing anything."""

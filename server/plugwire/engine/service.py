@@ -21,6 +21,7 @@ from plugwire.engine.ipc.messages import (
     OFFLINE,
     AudioReport,
     AudioRequest,
+    Clip,
     Event,
     Loaded,
     Points,
@@ -37,6 +38,7 @@ from plugwire.hosting import FileProperty, PluginInfo, State
 
 if TYPE_CHECKING:
     from plugwire.engine.audio.files import InputFile
+    from plugwire.engine.audio.kept_input import KeptInput
 
 _FIRST_BLOCK_SECONDS = 5
 
@@ -54,7 +56,7 @@ class Service:
         self._manager = GraphManager(self.audio, emit)
         self.dispatcher = EventDispatcher(self.audio, self._manager, emit)
         self._clock: Clock | None = None
-        self._input: InputFile | None = None
+        self._input: InputFile | KeptInput | None = None
 
     async def list_devices(self) -> list[devices.Device]:
         return devices.list_devices()
@@ -68,6 +70,10 @@ class Service:
                 from plugwire.engine.audio.files import InputFile
 
                 self._input = InputFile(request.input_file)
+            elif request.kept and request.offline:
+                from plugwire.engine.audio.kept_input import KeptInput
+
+                self._input = KeptInput(request.kept)
             if request.offline:
                 rate = request.rate or (self._input.rate if self._input else DEFAULT_RATE)
                 report = AudioReport(OFFLINE, rate, request.block, 0, request.outputs)
@@ -79,11 +85,28 @@ class Service:
                 report = replace(report, inputs=self._input.channels, input_seconds=seconds)
                 report = replace(report, notices=report.notices + self._input.notices)
                 if not request.offline:
+                    assert isinstance(self._input, InputFile)
                     file = self._input.whole(report.rate)
             self.audio.offline = request.offline
-            self.audio.configure(report.rate, report.block, report.inputs, report.outputs, file)
+            inputs = report.inputs or max((clip.channels for clip in request.kept), default=0)
+            self.audio.configure(report.rate, report.block, inputs, report.outputs, file)
             await self._manager.reactivate_all()
             return report
+
+    async def set_kept_input(self, clips: tuple[Clip, ...]) -> tuple[str, ...]:
+        """It then plays with the transport. Returns what is wrong with it."""
+        from plugwire.engine.audio.kept_input import KeptInput
+
+        clock, rate, channels = self._clock, round(self.audio.rate), self.audio.c.input_count
+        start, sound, notices = 0, np.zeros((0, channels), np.float32), tuple[str, ...]()
+        if clips and channels:
+            kept = await asyncio.to_thread(KeptInput, clips)
+            start, sound = await asyncio.to_thread(kept.held, rate, channels)
+            notices = kept.notices
+        async with self._manager.lock:
+            if self._clock is clock:
+                await self.audio.replace_file(start, sound)
+        return notices
 
     async def command(self, messages: list[Message]) -> None:
         """Sets up the transport before audio starts."""

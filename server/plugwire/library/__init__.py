@@ -2,10 +2,11 @@
 
 from plugwire.library.contents import find, folder, listing, remove, require
 from plugwire.library.file_names import check_name, folded, is_safe
-from plugwire.library.incoming import LARGEST_FILE, Draft, bring_in, sweep
+from plugwire.library.incoming import LARGEST_FILE, SPARE_BYTES, Draft, bring_in, sweep
 
 __all__ = [
     "LARGEST_FILE",
+    "SPARE_BYTES",
     "Draft",
     "bring_in",
     "check_name",

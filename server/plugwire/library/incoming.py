@@ -16,8 +16,8 @@ from plugwire.library.file_names import check_name, safe_name
 from plugwire.system.files import sync_folder, try_lock
 
 LARGEST_FILE = 2 * 2**30
-# Left free on the disk, so that an upload cannot stop the rig from being saved.
-_SPARE_BYTES = 32 * 2**20
+# Left free on the disk, so that a large file cannot stop the rig from being saved.
+SPARE_BYTES = 32 * 2**20
 _COPY_BYTES = 2**20
 _LOCKED_WITHIN_SECONDS = 60
 
@@ -46,7 +46,7 @@ class Draft:
                 raise _taken(namesake.name)
             folder().mkdir(parents=True, exist_ok=True)
             sweep()
-            if shutil.disk_usage(folder()).free < size + _SPARE_BYTES:
+            if shutil.disk_usage(folder()).free < size + SPARE_BYTES:
                 raise PlugwireError(f"the library's disk is too full for {name}; make room on it")
             self._file = self._path.open("xb")
         with contextlib.suppress(OSError):

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from plugwire.engine.ipc.messages import span_of
 from plugwire.hosting import Bus, flag_names
 from plugwire.rig.model import Param, Place, SlotFile, Track
 from plugwire.rig.model.events import Notice
@@ -174,11 +175,14 @@ def whole(rig: Rig) -> Json:
             "rate": audio.rate,
             "block": audio.block,
             "inputs": audio.inputs,
+            "live_input": audio.inputs > 0 and not audio.input_seconds,
             "outputs": audio.outputs,
             "latency": model.latency,
             "glide": model.settings.glide,
             "thinning": model.settings.thinning,
+            "keep_input": model.settings.keep_input,
         },
+        "kept_input": _range(span_of(model.kept_input)),
         "history": history(rig),
         "problems": problems(rig),
     }

@@ -13,6 +13,7 @@ from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.names import check_slot_name, unique
+from plugwire.rig.exchange.renders import Renders
 from plugwire.rig.link import EngineLostError, Link
 from plugwire.rig.loading import Finder, Loading
 from plugwire.rig.loading.rack import default_name
@@ -58,6 +59,7 @@ class Rig:
         self.retiming = recording.retiming
         self.rack, self.audio, self.states = loading.rack, loading.audio, loading.states
         self.edit_steps, self.sound_steps = playing.steps, loading.sound_steps
+        self.input_takes, self.renders = recording.input, Renders()
 
         self.remotes: dict[str, Remote] = {}
         self.files, self.uploads = loading.files, Uploads(self.remotes)
@@ -138,6 +140,7 @@ class Rig:
             self.transport.play_input(seconds)
         await self._place_and_start()
         self._tasks.start(self._tick())
+        await self.input_takes.delivered()
         self.uploads.sweep()
 
     async def render(self, job: RenderJob, on_progress: Callable[[float, float], None]) -> None:
@@ -186,6 +189,7 @@ class Rig:
         await self.audio.rendered(self.model.latency)
         self._takes.tick()
         await self.lanes.delivered()
+        await self.input_takes.delivered()
 
     async def undo(self, *, redo: bool = False) -> None:
         if self.transport.state == "recording":
@@ -211,6 +215,7 @@ class Rig:
         await self._loading.engine_events.tasks.cancel()
         await self.link.close()
         await self.uploads.close()
+        await self.renders.discard()
         try:
             # First, since the rig's file may keep the exit waiting.
             await self._recording.close()

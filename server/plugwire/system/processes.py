@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypedDict
 
 _PR_SET_PDEATHSIG = 1
+_NICENESS = 10
 
 
 class ChildOptions(TypedDict):
@@ -37,6 +38,16 @@ def kill_group(child: int) -> None:
     if sys.platform != "win32":
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(child, signal.SIGKILL)
+
+
+def lower_priority(child: int) -> None:
+    """Has a new, detached child give way to everything else that wants the CPU."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, child, min(os.nice(0) + _NICENESS, 19))
+        # Linux may share the CPU out between sessions first, and the child has one of its own.
+        with contextlib.suppress(OSError):
+            Path(f"/proc/{child}/autogroup").write_text(str(_NICENESS))
 
 
 def is_stopped(child: int) -> bool:

@@ -19,7 +19,8 @@ def render(
     set_flags: assignments.Values = None,
     file_flags: assignments.Files = None,
     source: Annotated[
-        Path | None, Option("--input", metavar="FILE", help="The sound to process.")
+        Path | None,
+        Option("--input", metavar="FILE", help="The sound to process, in place of any kept input."),
     ] = None,
     seconds: Annotated[
         float | None,
@@ -48,7 +49,7 @@ def render(
     lanes = options.read(automation) if automation else b""
     engine = rigs.start_engine()
     from plugwire.engine.ipc.messages import AudioRequest, RenderJob
-    from plugwire.rig import store
+    from plugwire.rig import offline, store
     from plugwire.rig.exchange import importing
     from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig
@@ -81,10 +82,8 @@ def render(
         if automation:
             rig.lanes.put(await importing.read_lanes(model, rig.converter, lanes, str(automation)))
         await assignments.set_values(rig, values)
-        ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
-        if model.settings.loop and not source:
-            ends.append(model.settings.loop[1])
-        job = RenderJob(target, subtype, seconds, max(ends, default=0.0))
+        least = offline.recorded_seconds(model, has_file=bool(source))
+        job = RenderJob(target, subtype, seconds, least)
         length = model.audio.input_seconds if source else job.least_seconds
         if round((length if seconds is None else seconds) * model.audio.rate) <= 0:
             raise PlugwireError(

@@ -64,6 +64,9 @@ def serve(
     capture: Annotated[
         Path | None, Option(metavar="FILE", help="Write what goes to the device here.")
     ] = None,
+    keep_input: Annotated[
+        bool, Option("--keep-input", help="Takes keep the device's input, for replays and renders.")
+    ] = False,
     bits: options.Bits = None,
     split: options.Split = None,
     glide: Annotated[
@@ -93,6 +96,8 @@ def serve(
     values, files = assignments.parse_values(set_flags), assignments.parse_files(file_flags)
     if osc_allow and not lan:
         raise PlugwireError("--osc-allow does nothing on loopback; add --lan")
+    if keep_input and source != _FROM_DEVICE:
+        raise PlugwireError("--keep-input keeps what the device hears; add --input device")
     engine = rigs.start_engine()
     import asyncio
 
@@ -152,6 +157,7 @@ def serve(
             model.settings.glide = glide
         if thinning is not None:
             model.settings.thinning = thinning
+        model.settings.keep_input |= keep_input
         rigs.run(engine, model, plugin_path, work, specs=specs)
     if rig_file is None and not file.scratch:
         output.warn(f"The rig was changed, so it is kept as {file.path}")

@@ -1,19 +1,23 @@
 """Writing sound files. `reading` reads them."""
 
+import contextlib
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from plugwire.atomic_write import replacing
 from plugwire.engine.audio.reading.input_file import InputFile
 from plugwire.engine.audio.reading.speakers import FROM_VORBIS
 from plugwire.engine.audio.reading.stream import CHUNK, Frames
 from plugwire.errors import PlugwireError
 
-__all__ = ["CHUNK", "Frames", "InputFile", "open_output", "output_format"]
+__all__ = ["CHUNK", "Frames", "InputFile", "open_output", "output_format", "writing"]
 
 _SYSTEM_ERROR = 2
+_WAV_LIMIT = 0xFFFF0000
 # Above this, libsndfile opens the file and then crashes in the encoder.
 _HIGHEST_OGG_RATE = 200_000
 # libsndfile clips plain integers. Its other encoders wrap, some of them at exactly 1.
@@ -63,3 +67,19 @@ def open_output(path: Path, rate: int, channels: int, form: tuple[str, str]) -> 
                 raise PlugwireError(f"cannot write in {path.parent}; {cure}") from None
     sound = "mono" if channels == 1 else f"{channels} channels"
     raise PlugwireError(f"{kind} files cannot hold {sound} at {rate} Hz; end the name in .wav")
+
+
+@contextlib.contextmanager
+def writing(
+    path: Path, subtype: str | None, rate: int, channels: int, most_frames: int
+) -> Iterator[soundfile.SoundFile]:
+    """A sound file that takes its name only once it is whole."""
+    kind, subtype = output_format(path, subtype)
+    if kind == "WAV" and most_frames * channels * 4 > _WAV_LIMIT:
+        kind = "RF64"
+    try:
+        with replacing(path) as draft, open_output(draft, rate, channels, (kind, subtype)) as file:
+            yield file
+    except (OSError, soundfile.LibsndfileError) as error:
+        cause = getattr(error, "strerror", None) or "is the disk full?"
+        raise PlugwireError(f"cannot write {path}: {cause}") from None

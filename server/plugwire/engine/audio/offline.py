@@ -9,20 +9,18 @@ import numpy as np
 import soundfile
 
 from plugwire._core import ffi, lib
-from plugwire.atomic_write import replacing
 from plugwire.engine.active_plugin import main_bus
 from plugwire.engine.audio import files, tails
 from plugwire.engine.audio.files import Frames, InputFile
+from plugwire.engine.audio.kept_input import KeptInput
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.graph_manager import GraphManager
 from plugwire.engine.ipc import shared
 from plugwire.engine.ipc.messages import RenderJob
 from plugwire.engine.ipc.shared import Message
-from plugwire.errors import PlugwireError
 from plugwire.hosting import INFINITE_TAIL
 
 LONGEST_TAIL_SECONDS = 30
-_WAV_LIMIT = 0xFFFF0000
 
 
 class RestartedEarlyError(Exception):
@@ -74,7 +72,7 @@ class Render:
         self,
         audio: AudioThread,
         manager: GraphManager,
-        source: InputFile | None,
+        source: InputFile | KeptInput | None,
         job: RenderJob,
         last_try: bool,
     ) -> None:
@@ -84,7 +82,9 @@ class Render:
         self._channels = _channels(manager)
         longest = LONGEST_TAIL_SECONDS * rate
         tail, self._endless = _declared_tail(manager, longest)
-        body = source.frames_at(rate) if source else round(job.least_seconds * rate)
+        body = source.frames_at(rate) if source else 0
+        if not isinstance(source, InputFile):
+            body = max(body, round(job.least_seconds * rate))
         self._least = body + tail if job.seconds is None else round(job.seconds * rate)
         self._most = body + longest if job.seconds is None else self._least
         # An instrument that follows the transport would play on through the whole tail.
@@ -93,19 +93,9 @@ class Render:
 
     async def run(self, attend: Callable[[float, float], Awaitable[None]]) -> None:
         """`attend` gets the seconds done and due. A render that fails leaves no file."""
-        output = self._job.output
-        kind, subtype = files.output_format(output, self._job.subtype)
-        if kind == "WAV" and self._most * self._channels * 4 > _WAV_LIMIT:
-            kind = "RF64"
-        try:
-            with (
-                replacing(output) as draft,
-                files.open_output(draft, self._rate, self._channels, (kind, subtype)) as file,
-            ):
-                await self._write(file, attend)
-        except (OSError, soundfile.LibsndfileError) as error:
-            cause = getattr(error, "strerror", None) or "is the disk full?"
-            raise PlugwireError(f"cannot write {output}: {cause}") from None
+        job = self._job
+        with files.writing(job.output, job.subtype, self._rate, self._channels, self._most) as file:
+            await self._write(file, attend)
 
     async def _write(
         self, file: soundfile.SoundFile, attend: Callable[[float, float], Awaitable[None]]

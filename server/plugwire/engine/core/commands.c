@@ -69,6 +69,7 @@ void pw_take_local_commands(pw_engine *engine) {
     while (pw_ring_read(&engine->local, &command, 1)) {
         if (is_transport(&command)) pw_transport_command(engine, &command);
         else if (command.kind == PW_GRAPH) pw_graph_adopt(engine, (void *)(intptr_t)command.time);
+        else if (command.kind == PW_INPUT) pw_input_adopt(engine, (void *)(intptr_t)command.time);
         else if (command.kind == PW_MUTE) mute(engine, &command);
         else carry_out(engine, &command);
     }

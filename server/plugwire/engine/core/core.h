@@ -164,13 +164,19 @@ typedef struct {
     uint64_t order; /* while pending: of arrival; once due: the parameter's next command */
 } pw_command;
 
-/* An input file, interleaved. Where the transport jumps, it fades from one place to the other. */
+/* Interleaved audio, and the positions that it covers. */
 typedef struct {
     const float *samples; /* or NULL */
-    int64_t frames;
-    int64_t next;   /* where it would go on; `frames` while it is silent */
+    int64_t start, end;
+} pw_sound;
+
+/* An input file or the kept input. Where the transport jumps, it fades to the new place. */
+typedef struct {
+    pw_sound sound;
+    int64_t next;   /* where it would go on; its end while it is silent */
     float *leaving; /* one fade of the place that it left */
     int32_t fade_left;
+    int32_t ducked; /* frames of a fade by which the device has given way */
 } pw_file;
 
 typedef struct {
@@ -184,6 +190,7 @@ typedef struct {
     int32_t max_block, fade_frames, return_frames, input_count, output_count;
     float *input, *output, *wet, *side;
     pw_file file;
+    int32_t kept_overrun; /* frames of input still to be kept after a take has written */
     int64_t frame;
     _Bool declicks; /* it plays live, so values glide where nobody wrote a jump */
     _Bool muted;

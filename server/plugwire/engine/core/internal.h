@@ -113,6 +113,8 @@ pw_slot *pw_find_slot(const pw_engine *engine, uint32_t id);
 void pw_graph_run(pw_engine *engine, int32_t frames);
 
 /* input.c */
+void pw_tap_put(pw_tap *tap, int64_t ahead, const float *samples, int64_t count);
+void pw_input_adopt(pw_engine *engine, const pw_sound *sound);
 void pw_read_input(pw_engine *engine, const float *input, int32_t offset, int32_t frames);
 
 /* delay.c */

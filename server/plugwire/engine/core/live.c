@@ -29,10 +29,9 @@ static void share_output(pw_engine *engine, const float *output, int64_t frames)
         __atomic_load(&shared->peaks[c], &held, __ATOMIC_RELAXED);
         if (peak > held) __atomic_store(&shared->peaks[c], &peak, __ATOMIC_RELAXED);
     }
-    if (!ACQUIRE(shared->tap_on)) return;
-    for (int64_t i = 0; i < frames * channels; i++)
-        shared->tap[(shared->tap_written + i) % PW_TAP_SIZE] = output[i];
-    RELEASE(shared->tap_written, shared->tap_written + frames * channels);
+    if (!ACQUIRE(shared->tap.on)) return;
+    pw_tap_put(&shared->tap, 0, output, frames * channels);
+    RELEASE(shared->tap.written, shared->tap.written + frames * channels);
 }
 
 static void run_live(pw_engine *engine, const float *input, float *output, int64_t frames,

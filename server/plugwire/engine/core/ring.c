@@ -23,4 +23,10 @@ int32_t pw_ring_read(pw_ring *ring, pw_message *messages, int32_t most) {
     return count;
 }
 
-uint64_t pw_tap_written(const pw_shared *shared) { return ACQUIRE(shared->tap_written); }
+/* `ahead` of what is written. The caller then publishes the new count. */
+void pw_tap_put(pw_tap *tap, int64_t ahead, const float *samples, int64_t count) {
+    for (int64_t i = 0; i < count; i++)
+        tap->samples[(tap->written + ahead + i) % PW_TAP_SIZE] = samples[i];
+}
+
+uint64_t pw_tap_written(const pw_tap *tap) { return ACQUIRE(tap->written); }

@@ -5,6 +5,8 @@
 
 enum { PW_RING_SIZE = 32768, PW_MAX_CHANNELS = 64, PW_TAP_SIZE = 2097152 };
 enum { PW_TEMPO_POINTS = 4096 };
+/* A float holds any whole number below this. */
+enum { PW_STAMP_BASE = 16777216 };
 
 enum {
     /* To the transport. On one frame these come before all others. */
@@ -29,6 +31,7 @@ enum {
     PW_CONTROL, /* value: a MIDI controller's, for parameter `index` */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_GRAPH,
+    PW_INPUT,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
     PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
     PW_RESEND,
@@ -71,6 +74,13 @@ typedef struct {
     pw_tempo points[PW_TEMPO_POINTS];
 } pw_tempo_map;
 
+/* Interleaved audio for the control process. It is overwritten, so no reader can hold it up. */
+typedef struct {
+    int32_t on;
+    uint64_t written;
+    float samples[PW_TAP_SIZE];
+} pw_tap;
+
 typedef struct {
     pw_ring commands, reports;
     pw_tempo_map tempo_map;
@@ -90,18 +100,19 @@ typedef struct {
     int64_t audio_thread_id;    /* the kernel's, once audio has run */
     char crashed_modules[4096]; /* the libraries on the stack that crashed, one a line */
 
-    /* The interleaved output. It is overwritten, so no reader can hold up the engine. */
-    int32_t tap_on;
-    uint64_t tap_written;
-    float tap[PW_TAP_SIZE];
+    pw_tap tap; /* the output */
+    /* The device's input while a take writes. Each frame ends in two more numbers, the digits in
+     * PW_STAMP_BASE of one more than its position. They are 0 in the fade that follows. */
+    pw_tap input_tap;
+    int32_t keeps_input;
 } pw_shared;
 
 int32_t pw_ring_space(const pw_ring *ring);
 /* All of the messages become visible at once, or none. Returns whether they fitted. */
 int32_t pw_ring_write(pw_ring *ring, const pw_message *messages, int32_t count);
 int32_t pw_ring_read(pw_ring *ring, pw_message *messages, int32_t most);
-uint64_t pw_tap_written(const pw_shared *shared);
 /* Returns false if an edit came in between. */
 _Bool pw_copy_tempo_map(pw_shared *shared, pw_tempo_map *copy);
+uint64_t pw_tap_written(const pw_tap *tap);
 
 #endif

@@ -19,6 +19,40 @@ Points = tuple[NDArray[np.float64], NDArray[np.float64]]
 """A lane's times in seconds, and its values."""
 
 
+class Clip(NamedTuple):
+    """A stretch of live input in a file of the library. It counts in frames at its own rate."""
+
+    file: str
+    rate: int
+    channels: int
+    start: int
+    """Its position."""
+    offset: int
+    """Where it is in the file."""
+    frames: int
+    fades_in: bool = False
+    """It began over earlier input. Every clip fades out, in the frames that follow it."""
+
+    @property
+    def begin(self) -> float:
+        """In seconds, as is `end`."""
+        return self.start / self.rate
+
+    @property
+    def end(self) -> float:
+        return (self.start + self.frames) / self.rate
+
+    def follows(self, other: "Clip") -> bool:
+        """Whether it goes on where the other ends, in both the file and the piece."""
+        step = self.start - other.start, self.offset - other.offset
+        return self.file == other.file and step == (other.frames, other.frames)
+
+
+def span_of(clips: tuple[Clip, ...]) -> tuple[float, float] | None:
+    """From the first of them to the last, in seconds."""
+    return (min(c.begin for c in clips), max(c.end for c in clips)) if clips else None
+
+
 @dataclass(frozen=True)
 class AudioRequest:
     """The audio device and settings that the engine is asked to open."""
@@ -31,6 +65,8 @@ class AudioRequest:
     """Channels wanted from the device."""
     input_file: Path | None = None
     offline: bool = False
+    kept: tuple[Clip, ...] = ()
+    """The input of a render that has no file. Live, it waits for `set_kept_input`."""
 
 
 @dataclass(frozen=True)

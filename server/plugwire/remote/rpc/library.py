@@ -26,6 +26,7 @@ async def _upload(rig: Rig, remote: Remote, call: calls.UploadFile) -> Json:
     pieces = files.received_in_pieces(call.data)
     outcome = await rig.uploads.receive(remote, call.name, call.offset, size, pieces)
     if outcome.done:
+        rig.input_takes.look_again(outcome.name)
         # The next engine looks for the file by itself.
         with contextlib.suppress(EngineLostError):
             await rig.files.turned_up(outcome.name)

@@ -141,6 +141,7 @@ def _stats(rig: Rig, remote: Remote, call: calls.Nothing) -> Json:
 @answers("engine.configure")
 async def _configure(rig: Rig, remote: Remote, call: calls.ConfigureEngine) -> None:
     await rig.audio.configure(call.rate, call.block)
-    for name, value in call.model_dump(include={"glide", "thinning"}, exclude_none=True).items():
+    for name, value in call.model_dump(exclude={"rate", "block"}, exclude_none=True).items():
         setattr(rig.model.settings, name, value)
+    rig.input_takes.tick()
     rig.events.emit(RigChanged())

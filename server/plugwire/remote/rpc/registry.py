@@ -32,13 +32,13 @@ HANDLERS: dict[str, MethodHandler] = {}
 
 # Any other method saves, so a new one is safe until it is listed.
 _PLAYING = ("edit.", "note.", "remote.")
-_ASKING = ("get", "get_preset", "list", "stats", "export")
+_ASKING = ("get", "get_preset", "list", "stats", "export", "read")
 _THROUGH_PLUGIN = ("slot.set_bypass", "slot.set_program", "slot.set_preset")
 # Any other method is refused to a view-only remote.
 _VIEWING = (
     *("remote.identify", "clock.get", "rig.get", "transport.get", "engine.stats", "plugins.list"),
     *("automation.get", "automation.export", "slot.get_preset", "layout.export"),
-    *("surfaces.list", "surfaces.monitor", "files.list", "notes.get"),
+    *("surfaces.list", "surfaces.monitor", "files.list", "render.get", "render.read", "notes.get"),
 )
 
 

@@ -15,6 +15,7 @@ from plugwire.remote.rpc import (  # noqa: F401 - they fill HANDLERS
     playing,
     rack,
     ranges,
+    renders,
     surfaces,
 )
 from plugwire.remote.rpc.bulk import LaneResult, Tables, write_lane

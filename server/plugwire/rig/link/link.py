@@ -57,6 +57,7 @@ class Link:
 
     def __init__(self) -> None:
         self.outbox, self.tap = Outbox(time.monotonic), Tap()
+        self.input_tap = Tap("input_tap")
         self.ready = asyncio.Event()
         """Clear while the engine is being rebuilt."""
         self.ready.set()

@@ -36,6 +36,7 @@ class AudioControl:
     async def open(self, request: AudioRequest) -> None:
         """Stops any audio."""
         self.pause()
+        request = replace(request, kept=self._model.kept_input)
         self._model.audio = report = await self._link.call(Service.open, request)
         self.request = request
         if report.device != VIRTUAL:
@@ -83,6 +84,8 @@ class AudioControl:
         if offline:
             return
         self._link.tap.attach(self._link.shared, report.outputs, report.rate)
+        self._link.input_tap.attach(self._link.shared, report.inputs + 2, report.rate)
+        self._link.shared.keeps_input = self._model.settings.keep_input
         refusal = await self._link.call(Service.start, fade_in=self._has_played)
         self._has_played = True
         self._model.played_rate, self._model.played_block = report.rate, report.block

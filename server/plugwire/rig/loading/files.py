@@ -90,6 +90,8 @@ class Files:
         """Deletes a file from the library, unless a slot has loaded it or waits to."""
         async with self._sync.lock:
             uses = [f"{s.name}/{entry.key}" for s, entry in self._uses_of(name) if not entry.fault]
+            if library.folded(name) in {library.folded(c.file) for c in self._model.kept_input}:
+                raise PlugwireError(f"{name} holds this rig's kept input; clear that first")
             if uses:
                 raise PlugwireError(f"{name} is used by {', '.join(uses[:5])}; drop it there first")
             await asyncio.to_thread(library.remove, name)

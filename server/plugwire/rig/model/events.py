@@ -74,6 +74,11 @@ class SpanClosed:
 
 
 @dataclass(frozen=True)
+class InputGrew:
+    """About 30 times a second, while a take keeps the live input."""
+
+
+@dataclass(frozen=True)
 class RigChanged:
     """Tracks, slots, or what their plug-ins declare."""
 
@@ -136,6 +141,7 @@ Event = (
     | LearnChanged
     | SpanGrew
     | SpanClosed
+    | InputGrew
     | RigChanged
     | SlotChanged
     | PresetLoaded

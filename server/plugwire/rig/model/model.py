@@ -11,7 +11,7 @@ from typing import Literal
 from plugwire.automation.lane import Lane
 from plugwire.automation.sequence import Sequence
 from plugwire.automation.tempo_map import TempoMap, TempoPoint
-from plugwire.engine.ipc.messages import AudioReport, Wiring
+from plugwire.engine.ipc.messages import AudioReport, Clip, Wiring
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.hosting import (
     HOST_BYPASS,
@@ -349,6 +349,7 @@ class Settings:
     punch: tuple[float, float] | None = None
     glide: float = 0.005
     thinning: float = 0.0
+    keep_input: bool = False
     idle_loop: tuple[float, float] | None = None
     """The range that the loop keeps while it is off."""
     idle_punch: tuple[float, float] | None = None
@@ -373,6 +374,8 @@ class Model:
         self.played_rate: int | None = None
         self.played_block = 128
         """What it last ran with live. Many plug-ins sound the same only in the same blocks."""
+        self.kept_input: tuple[Clip, ...] = ()
+        """Each lies over those before it."""
         self.latency = 0
         self.set_tracks(tracks)
 

@@ -113,6 +113,9 @@ class CaptureFile:
         length = (header[_FLAC_LENGTH_AT] >> 4 << 36) | (self._frames - 1) // block * block
         write_at(self._descriptor, length.to_bytes(5), _FLAC_LENGTH_AT)
 
+    def sync(self) -> None:
+        os.fsync(self._descriptor)
+
     def close(self) -> None:
         if self._sound.closed:
             return

@@ -7,6 +7,7 @@ from plugwire.rig.link import Link
 from plugwire.rig.model import Document
 from plugwire.rig.model.events import Event, TransportChanged
 from plugwire.rig.playing import Playing
+from plugwire.rig.recording.input_takes import InputTakes
 from plugwire.rig.recording.lanes import Lanes
 from plugwire.rig.recording.range_edits import RangeEdits
 from plugwire.rig.recording.retiming import Retiming
@@ -28,6 +29,8 @@ class Recording:
         self.range_edits = RangeEdits(document, self.lanes, self.sequences, playing.converter)
         self.takes = Takes(document, link, playing.transport, self.lanes)
         self.retiming = Retiming(document, playing.transport, self.lanes, self.sequences)
+        self.input = InputTakes(document, link, playing.transport)
+        self.takes.also_remember = self.input.remember_take
         self._capture: Capture | None = None
         self._transport, self._notices = playing.transport, TakeNotices(document, link.outbox)
         playing.edits.watchers.append(self._notices.moved)
@@ -38,11 +41,13 @@ class Recording:
             records = self._transport.state == "recording"
             if records and not self._notices.recording:
                 self.lanes.begin_take()
+                self.input.begin_take()
                 self._notices.begin()
             self._notices.recording = records
 
     def tick(self) -> None:
         self.takes.tick()
+        self.input.tick()
         self._notices.tick()
 
     def start_capture(self, path: Path, subtype: str | None, input_file: Path | None) -> "Capture":
@@ -56,6 +61,7 @@ class Recording:
         return capture
 
     async def close(self) -> None:
+        await self.input.close()
         if self._capture:
             self._tap.tick()
             await self._capture.close()

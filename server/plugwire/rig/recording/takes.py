@@ -1,6 +1,7 @@
 """Turns the audio thread's reports into lanes, and each take into one step of the history."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -40,6 +41,8 @@ class Takes:
         self._keys: dict[Param, tuple[int, int]] = {}
         self._loads: dict[int, dict[int, Param]] = {}
         """Each load's parameters, kept for the reports that outlive it."""
+        self.also_remember: Callable[[], None] = lambda: None
+        """Adds the steps for what else a take has written, as it ends."""
         transport.before_locate = self._prepare_locate
 
     @property
@@ -147,6 +150,7 @@ class Takes:
         with self._history.together("Take"):
             self._lanes.remember_take(written)
             self._remember_tempo()
+            self.also_remember()
 
     def _remember_tempo(self) -> None:
         transport = self._transport

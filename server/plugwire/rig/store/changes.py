@@ -77,7 +77,12 @@ class Changes:
                 journal.strokes += event.strokes
             case events.SpanClosed():
                 self._journals.pop(event.serial, None)
-            case events.RigChanged() | events.TransportChanged() | events.NotesModeChanged():
+            case (
+                events.RigChanged()
+                | events.TransportChanged()
+                | events.InputGrew()
+                | events.NotesModeChanged()
+            ):
                 pass
             case _:
                 return

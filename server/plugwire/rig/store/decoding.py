@@ -12,6 +12,7 @@ import numpy as np
 from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.automation.tempo_map import TempoPoint
+from plugwire.engine.ipc.messages import Clip
 from plugwire.errors import PlugwireError
 from plugwire.hosting import ParameterFlags, ParameterGroup, ParameterInfo, PluginInfo, State
 from plugwire.rig.model import (
@@ -40,6 +41,8 @@ def model(db: sqlite3.Connection) -> Model:
     found.settings.tempo_changes = _tempo_changes(db)
     idle = {name: (start, end) for name, start, end in db.execute("SELECT * FROM idle_ranges")}
     found.settings.idle_loop, found.settings.idle_punch = idle.get("loop"), idle.get("punch")
+    clips = db.execute("SELECT * FROM clips ORDER BY position")
+    found.kept_input = tuple(Clip(*row[1:]) for row in clips)
     slots = found.slots
     for name, component, controller in db.execute("SELECT * FROM states"):
         slots[name].state = State(component, controller)
@@ -82,7 +85,8 @@ def _settings(row: sqlite3.Row) -> Settings:
         for name in ("loop", "punch")
     )
     meter = row["numerator"], row["denominator"]
-    return Settings(row["tempo"], *meter, loop, punch, row["glide"], row["thinning"])
+    takes = row["glide"], row["thinning"], bool(row["keep_input"])
+    return Settings(row["tempo"], *meter, loop, punch, *takes)
 
 
 def _tempo_changes(db: sqlite3.Connection) -> tuple[TempoPoint, ...]:

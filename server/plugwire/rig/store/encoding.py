@@ -36,6 +36,7 @@ class Batch:
     played: list[Row]
     tempo_changes: tuple[Row, ...]
     idle_ranges: list[Row]
+    clips: list[Row] = field(default_factory=list)
     first: bool = False
     """The file's own spans are left from a crash, and are in this batch's lanes."""
     contents: dict[str, SlotRows] = field(default_factory=dict)
@@ -59,13 +60,22 @@ def outline(model: Model) -> Batch:
         note_modes=[
             (s.name, s.notes_mode) for s in model.slots.values() if s.notes_mode != "touch"
         ],
+        clips=[(at, *clip) for at, clip in enumerate(model.kept_input)],
     )
 
 
 def _settings(settings: Settings) -> Row:
     ranges = *(settings.loop or (None, None)), *(settings.punch or (None, None))
     meter = settings.numerator, settings.denominator
-    return (1, settings.tempo, *meter, *ranges, settings.glide, settings.thinning)
+    return (
+        1,
+        settings.tempo,
+        *meter,
+        *ranges,
+        settings.glide,
+        settings.thinning,
+        settings.keep_input,
+    )
 
 
 def _place(track: str, position: int, place: Place) -> Row:

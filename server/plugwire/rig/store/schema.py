@@ -177,6 +177,17 @@ CREATE TABLE idle_ranges (
     start REAL NOT NULL CHECK (start >= 0),
     until REAL NOT NULL CHECK (until > start)
 ) STRICT;
+ALTER TABLE settings ADD COLUMN keep_input INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE clips (
+    position INTEGER PRIMARY KEY,
+    file TEXT NOT NULL,
+    rate INTEGER NOT NULL CHECK (rate BETWEEN 1000 AND 1000000),
+    channels INTEGER NOT NULL CHECK (channels BETWEEN 1 AND 64),
+    start INTEGER NOT NULL CHECK (start BETWEEN 0 AND 1 << 47),
+    offset INTEGER NOT NULL CHECK (offset BETWEEN 0 AND 1 << 47),
+    frames INTEGER NOT NULL CHECK (frames BETWEEN 1 AND 1 << 47),
+    fades_in INTEGER NOT NULL
+) STRICT;
 CREATE TABLE files (
     slot TEXT NOT NULL REFERENCES slots ON DELETE CASCADE,
     key TEXT NOT NULL,

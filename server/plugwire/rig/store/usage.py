@@ -7,6 +7,7 @@ from plugwire.rig.model import PLUGIN, Model, Param, events
 _USERS_DOING = (
     events.HistoryChanged,
     events.SpanGrew,
+    events.InputGrew,
     events.BindingsChanged,
     events.ModeChanged,
     events.NotesChanged,

@@ -34,6 +34,7 @@ def write(db: sqlite3.Connection, batch: Batch) -> None:
     _match(db, "played", batch.played)
     _match(db, "tempo_changes", batch.tempo_changes)
     _match(db, "idle_ranges", batch.idle_ranges)
+    _match(db, "clips", batch.clips)
     _match(db, "tracks", batch.tracks)
     _match(db, "slots", batch.slots)
     for slot, rows in batch.contents.items():
