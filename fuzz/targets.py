@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from pythonosc.osc_message_builder import build_msg
 
+from plugwire.automation import midi_file, sequence
 from plugwire.automation.table import table
+from plugwire.automation.tempo_map import TempoMap
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import State
 from plugwire.remote.midi.parser import Kind, Parser
@@ -70,6 +72,13 @@ def _midi(data: bytes) -> None:
         assert channel < 16 and number < 128 and value < (16384 if kind is Kind.BEND else 128)
 
 
+def _midi_file(data: bytes) -> None:
+    parts = midi_file.read(data, "file")
+    assert all(sequence.is_sound(part.notes.events) for part in parts)
+    again = midi_file.read(midi_file.write(parts, TempoMap.of([(0, 120)]), (4, 4)), "file")
+    assert [len(part.notes) for part in again] == [len(part.notes) for part in parts]
+
+
 def _bundle(*elements: bytes) -> bytes:
     sized = b"".join(struct.pack(">i", len(element)) + element for element in elements)
     return decoder.BUNDLE + bytes(8) + sized
@@ -83,6 +92,10 @@ _SHEET = (
 )
 _WIDE = b"sep=:\n" * 20 + b"time,param,value" + b"," * 200 + b"\n" * 200 + b"0,a,1"
 _JSON = b'// x\n[{"time": 0, "slot": "a", "param": 7, "value": 0.5},\n{"time": 1e1, "param": "b"'
+_SONG = bytes.fromhex(
+    "4d546864 00000006 0000 0001 0060 4d54726b 00000026 00ff030161 00ff510307a120"
+    "00903c40 103e40 00b0407f 10e10050 00d120 10803c00 00b07b00"
+)
 
 TARGETS = {
     "osc": Target(_osc, [_FADER, _MIXED, _bundle(_FADER, _bundle(_MIXED))]),
@@ -94,4 +107,5 @@ TARGETS = {
     "csv": Target(_table, [_CSV.encode(), _SHEET.encode(), _SHEET.encode("utf-16"), _WIDE]),
     "json": Target(_table, [_JSON + b', "value": null, "plain": -6}]']),
     "midi": Target(_midi, [bytes.fromhex("903c40 3e f8 00 f0 0102 f7 e1 0040 c205 b0077f")]),
+    "midi-file": Target(_midi_file, [_SONG]),
 }

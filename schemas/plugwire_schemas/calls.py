@@ -254,11 +254,13 @@ class SetNotesMode(OfSlot):
 
 class Import(Call):
     data: str
-    """A CSV or JSON automation file, in Base64."""
+    """A CSV or JSON automation file, or a standard MIDI file, in Base64."""
+    slot: Name | None = None
+    """The instrument for a MIDI file whose tracks are not named after slots."""
 
 
 class Export(Call):
-    format: Literal["csv", "json", "dawproject"]
+    format: Literal["csv", "json", "dawproject", "mid"]
 
 
 class ExportLayout(Call):

@@ -228,7 +228,7 @@ class Notes(Data):
     notes: list[Note]
     """In the order of their starts."""
     controls: list[Control]
-    """A controller that moves one of the slot's `parameters` is in that one's lane instead."""
+    """One that was played on a knob among the slot's `parameters` is in that lane instead."""
 
 
 class Render(Data):
@@ -353,3 +353,5 @@ class Simplified(Data):
 class Imported(Data):
     lanes: int
     points: int
+    notes: int = 0
+    """Only for a MIDI file."""

@@ -90,8 +90,11 @@ static void flood(void) {
 /* Whatever went before, the input comes out whole, and each plug-in knows its values. */
 static void check_at_rest(void) {
     drain();
+    for (int key = 0; key < STEPS * 2 * (MOST_PARAMS + 1); key++)
+        send_command((pw_message){0, PW_NOTE, 1 + key % STEPS, key / STEPS / 2, key / STEPS % 2, 0,
+                                  PW_NOTE_OFF});
     send_command((pw_message){.kind = PW_STOP});
-    render(16 * MOST_LATENCY, -1);
+    render(16 * MOST_LATENCY + 16 * engine->max_block, -1);
     CHECK(!engine->was_fading);
     render(500, graph_latency);
     read_reports();
@@ -102,6 +105,8 @@ static void check_at_rest(void) {
                        ? each->slot->bypassed == (each->slot->values[i] != 0)
                        : fabs(each->heard[i] - each->slot->values[i]) < 1e-9) &&
                   !each->slot->params[i].writing);
+        for (int key = 0; each && key < PW_MIDI_CHANNELS * PW_KEYS; key++)
+            CHECK(!each->down[key / PW_KEYS][key % PW_KEYS]);
     }
 }
 
@@ -162,7 +167,7 @@ int main(int count, char **arguments) {
         flood();
     }
     check_at_rest();
-    CHECK(cuts_seen > 0);
+    CHECK(cuts_seen > 0 && notes_seen > 0);
     swap_graph(true);
     puts("passed");
 }

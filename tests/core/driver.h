@@ -19,6 +19,8 @@ typedef struct {
     pw_plugin *plug;
     pw_lane *lanes[MOST_PARAMS];
     double heard[MOST_PARAMS];
+    arena score;
+    bool down[PW_MIDI_CHANNELS][PW_KEYS];
     float line[2][MOST_LATENCY + 1];
     int head;
     bool whole;
@@ -35,6 +37,7 @@ void *keep(arena *memory, void *block);
 void free_arena(arena *memory);
 pw_lane *new_lane(int index, int steps);
 void free_lane(pw_lane *lane);
+pw_sequence *new_sequence(plugin *self);
 plugin *new_plugin(int place);
 void free_plugin(plugin *self);
 
@@ -44,7 +47,7 @@ void apply(pw_message command);
 void rearrange(void);
 
 /* producer.c */
-extern int64_t cuts_seen;
+extern int64_t cuts_seen, notes_seen;
 bool send_command(pw_message command);
 bool send_edit(int64_t time);
 void read_reports(void);

@@ -108,9 +108,16 @@ static void swap_lane(plugin *owner, int index) {
     free_lane(old);
 }
 
+static void swap_sequence(plugin *owner) {
+    arena old = owner->score;
+    apply((pw_message){.time = (intptr_t)new_sequence(owner), .kind = PW_SEQUENCE});
+    free_arena(&old);
+}
+
 void rearrange(void) {
     plugin *chosen = plugins[below(PLACES)];
     if (!chosen || !below(6)) return swap_graph(false);
+    if (!below(6)) return swap_sequence(chosen);
     int index = below(chosen->slot->param_count);
     double mirrored;
     __atomic_load(&chosen->slot->values[index], &mirrored, __ATOMIC_RELAXED);

@@ -52,6 +52,17 @@ static void hear_changes(plugin *self, const pw_process_data *data) {
     }
 }
 
+/* They come in order, and no key is struck while it is down. */
+static void hear_notes(plugin *self, const pw_process_data *data) {
+    for (int i = 0; i < data->input_events->count; i++) {
+        const pw_event *event = &data->input_events->events[i];
+        CHECK(event->offset >= (i ? event[-1].offset : 0) && event->offset < data->frames);
+        bool *down = &self->down[event->on.channel][event->on.pitch];
+        CHECK(event->type != PW_CONTROLLER && !(event->type == PW_NOTE_ON && *down));
+        if (event->type != PW_POLY_PRESSURE) *down = event->type == PW_NOTE_ON;
+    }
+}
+
 static int32_t process(void *instance, pw_process_data *data) {
     plugin *self = instance;
     hear_changes(self, data);
@@ -61,8 +72,7 @@ static int32_t process(void *instance, pw_process_data *data) {
     int64_t last = data->context->position + (playing ? data->frames - 1 : 0);
     /* A whole block has one position however often the transport jumps in it. */
     if (!self->whole) CHECK(fabs(self->heard[0] * RULER - (double)MAX(last, 0)) < 0.01);
-    for (int i = 0; i < data->input_events->count; i++)
-        CHECK((uint32_t)data->input_events->events[i].offset < (uint32_t)data->frames);
+    hear_notes(self, data);
 
     int length = self->plug->latency + 1;
     for (int i = 0; i < data->frames; i++) {
@@ -114,6 +124,40 @@ static pw_plugin *new_plug(plugin *self, int params) {
     return plug;
 }
 
+/* Any events at all, even notes with no end. No controller moves the ruler or picks a program. */
+pw_sequence *new_sequence(plugin *self) {
+    arena *memory = &self->score;
+    *memory = (arena){0};
+    int count = below(3) * below(300), placed = 0;
+    pw_midi *events = TAKE(memory, pw_midi, count + 1);
+    for (int i = 0; i < count; i++)
+        events[i] = (pw_midi){(i ? events[i - 1].time : 0) + below(2) * below(4 * HORIZON / count),
+                              below(2) * fraction(), below(4), below(2), below(8)};
+    int32_t *by_source = TAKE(memory, int32_t, count + 1);
+    int32_t *firsts = TAKE(memory, int32_t, PW_SOURCES + 1);
+    for (int source = 0; source < PW_SOURCES; firsts[++source] = placed)
+        for (int i = 0; source < 2 * PW_CHANNEL_SOURCES &&
+                        source % PW_CHANNEL_SOURCES % PW_KEYS < 8 && i < count;
+             i++) {
+            pw_midi event = events[i];
+            int number = event.number + (event.kind == PW_CONTROLLER) * PW_KEYS;
+            if (event.kind != PW_POLY_PRESSURE &&
+                event.channel * PW_CHANNEL_SOURCES + number == source)
+                by_source[placed++] = i;
+        }
+    pw_target *targets = TAKE(memory, pw_target, PW_MIDI_CHANNELS * PW_CONTROLLERS);
+    for (int i = 0; i < PW_MIDI_CHANNELS * PW_CONTROLLERS; i++) {
+        int number = i % PW_CONTROLLERS;
+        bool exists = i < 2 * PW_CONTROLLERS && number && number < self->slot->param_count - 1;
+        targets[i] = (pw_target){number % 4 ? 0 : NAN, exists ? number : -1, number % 3 == 1,
+                                 exists && number % 2, number % 5};
+    }
+    pw_sequence *sequence = TAKE(memory, pw_sequence, 1);
+    *sequence =
+        (pw_sequence){self->slot, below(PW_WRITE + 1), count, events, by_source, firsts, targets};
+    return sequence;
+}
+
 plugin *new_plugin(int place) {
     plugin *self = NEW(plugin, 1);
     arena *memory = &self->memory;
@@ -133,6 +177,8 @@ plugin *new_plugin(int place) {
     if (params > 2 && self->unruly) (slot->bypass = &slot->params[1])->steps = 1;
     slot->params[params - 1].picks_program = self->unruly;
     slot->params[0].lane = self->lanes[0] = new_lane(0, 0);
+    slot->sources = TAKE(memory, pw_source, PW_SOURCES);
+    pw_set_sequence(new_sequence(self));
     pw_slot_init(slot);
     return self;
 }
@@ -140,6 +186,7 @@ plugin *new_plugin(int place) {
 void free_plugin(plugin *self) {
     if (!self) return;
     for (int i = 0; i < MOST_PARAMS; i++) free_lane(self->lanes[i]);
+    free_arena(&self->score);
     free_arena(&self->memory);
     free(self);
 }

@@ -1,7 +1,7 @@
 /* The control process: sends commands, and reads reports, meters and the tap. */
 #include "driver.h"
 
-int64_t cuts_seen;
+int64_t cuts_seen, notes_seen;
 static bool span_open[PLACES + 1][MOST_PARAMS];
 
 bool send_command(pw_message command) {
@@ -10,15 +10,15 @@ bool send_command(pw_message command) {
 
 /* Also to slots and parameters that do not exist, but never to the ruler. */
 bool send_edit(int64_t time) {
-    static const uint32_t kinds[] = {PW_SET,   PW_SET,    PW_SET,  PW_SET,  PW_SET,
-                                     PW_BEGIN, PW_END,    PW_NUDGE, PW_MODE, PW_FOLLOW,
-                                     PW_NOTE,  PW_CONTROL};
+    static const uint32_t kinds[] = {PW_SET, PW_SET,   PW_SET,  PW_SET,    PW_SET,  PW_BEGIN,
+                                     PW_END, PW_NUDGE, PW_MODE, PW_FOLLOW, PW_NOTE, PW_NOTE};
     pw_message edit = {.time = time, .kind = kinds[below(sizeof kinds / sizeof *kinds)]};
     edit.slot = below(PLACES + 2);
     edit.index = below(50) ? 1 + below(1 + below(MOST_PARAMS)) : -1;
     edit.length = edit.kind == PW_MODE ? below(PW_WRITE + 1) : below(2) * below(200);
-    edit.value = fraction();
-    edit.extra = edit.kind == PW_NOTE ? below(2) : below(2) * below(200);
+    if (edit.kind == PW_NOTE) edit.length = below(50) ? below(2) : PW_MIDI_CHANNELS;
+    edit.value = below(3) ? fraction() : 0;
+    edit.extra = edit.kind == PW_NOTE ? below(4) : below(2) * below(200);
     return send_command(edit);
 }
 
@@ -33,6 +33,11 @@ static void send_transport(int64_t time) {
 
 void read_reports(void) {
     for (pw_message report; pw_ring_read(&engine->shared->reports, &report, 1);) {
+        if (report.kind >= PW_PLAYED) {
+            CHECK(report.kind <= PW_NOTES_PROGRESS && pw_is_midi(&report));
+            notes_seen += report.kind == PW_PLAYED;
+            continue;
+        }
         CHECK(report.kind >= PW_WROTE && report.kind <= PW_PROGRESS);
         CHECK(report.slot <= PLACES && report.index > 0 && report.index < MOST_PARAMS);
         CHECK(report.value > -1e-9 && report.value < 1 + 1e-9 && report.length > 0);

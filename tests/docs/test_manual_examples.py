@@ -146,6 +146,15 @@ def test_the_server_takes_every_address_on_the_osc_page(server, surface):
         assert "nonsense" in tablet.next("/error")
 
 
+def test_the_notes_page_records_a_note(run, host):
+    def notes():
+        return host.call("notes.get", slot="synth")["notes"]
+
+    run("docs/notes.md", input=lambda prompt: wait_until(notes))
+    assert [note["pitch"] for note in notes()] == [60]
+    host.call("history.undo")
+
+
 def test_the_recording_page_leaves_a_fade(run, host):
     """It comes last, since it stops the take early and its gesture holds the gain for 2 s."""
 

@@ -38,7 +38,6 @@ async def test_each_controller_message_is_one_point_on_its_sample(engine, habit,
     habit("log-controllers")
     slot = await engine.load(probe_info("Probe Synth"), lanes={LEVEL: [(0, 0), (9000, 1)]})
     await engine.arrange(track(slot.placed(split=split, whole_blocks=whole)))
-    indices = engine.service._slot(slot.id).controller.report().controllers
     engine.send(lib.PW_LOOP, value=0, extra=1001)
     engine.send(lib.PW_PLAY)
     chance = random.Random(1)
@@ -47,8 +46,7 @@ async def test_each_controller_message_is_one_point_on_its_sample(engine, habit,
     for frame in sorted(chance.choices(range(400, 4000), k=200)):
         sent.append((chance.randrange(2), chance.choice([1, 64]), chance.randrange(2), frame))
     for channel, number, value, frame in sent:
-        target = indices[channel, number]
-        engine.send(lib.PW_CONTROL, at=frame, slot=slot.id, target=target, value=value)
+        slot.midi(frame, lib.PW_CONTROLLER, number, value, channel)
     engine.render(4096)
     await engine.service.mirror()
     await engine.service.set_state(slot.id, await engine.service.get_state(slot.id))

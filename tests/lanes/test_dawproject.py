@@ -7,12 +7,15 @@ import uuid
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from lxml import etree
 
 from plugwire.automation.lane import Lane
+from plugwire.automation.sequence import Note, merged, with_notes
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import ParameterInfo, PluginInfo
+from plugwire.midi import EVENT
 from plugwire.rig.exchange import exporting
 from plugwire.rig.model import Model, Param, Place, Slot, Track
 from support import probe
@@ -45,6 +48,8 @@ def awkward():
         info = ParameterInfo(3_000_000_000 + (key == "off"), AWKWARD)
         slot.params[key] = Param(slot, key, info, lane=lane, **options)
     slot.reindex()
+    moves = [(0.5, 1, kind, 0, number) for kind, number in [(2, 64), (2, 128), (2, 129), (3, 60)]]
+    slot.notes = with_notes(merged(np.array(moves, EVENT)), [Note(0, 1, 60, 0.5, 0)])
     return Model((Track(AWKWARD, places=(Place(slot),)), Track("empty")))
 
 
@@ -108,6 +113,6 @@ def test_names_stay_text_and_large_ids_keep_their_bits(awkward):
 
 def test_lanes_that_do_not_play_are_left_out_and_named(awkward):
     _, project = opened(exporting.export(awkward, "dawproject"))
-    assert len(project.findall(".//Points")) == 1
+    assert len(project.xpath("//Points[Target/@parameter]")) == 1
     assert "(fx/gone, fx/off)" in exporting.omission(awkward, "dawproject")
     assert exporting.omission(awkward, "csv") is None

@@ -8,16 +8,14 @@ from plugwire._core import lib
 
 from plugwire.errors import PlugwireError
 from support.engine import track
-from support.lv2 import activation_of, note, plugin_of, type_in
+from support.lv2 import activation_of, note, type_in
 
 
 async def test_notes_and_controllers_are_one_midi_message_each(engine, add_probe):
     slot = await add_probe("MIDI", split=16)
-    controller = engine.service._manager.slots[slot.id].controller
 
     def control(at, number, value):
-        index = controller.index_of[plugin_of(slot).midi_map()[2, number]]
-        engine.send(lib.PW_CONTROL, at, slot=slot.id, target=index, value=value)
+        slot.midi(at, lib.PW_CONTROLLER, number, value, channel=2)
 
     note(slot, 60, 0.001, at=5, channel=2)
     note(slot, 60, 0.5, lib.PW_POLY_PRESSURE, at=30, channel=2)

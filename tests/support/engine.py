@@ -88,6 +88,10 @@ class Slot:
     def end(self, param, at=None, back=0):
         self.send(lib.PW_END, param, at=at, length=back)
 
+    def midi(self, at, kind, number, value, channel=0):
+        fields = {"target": number, "length": channel, "value": value, "extra": kind}
+        self.engine.send(lib.PW_NOTE, at, slot=self.id, **fields)
+
     async def set_lane(self, param, points):
         lanes = {self.find(param).index: points and self.engine.in_seconds(points)}
         await self.engine.service.set_lanes(self.id, lanes)

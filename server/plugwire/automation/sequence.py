@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -55,6 +55,12 @@ class Sequence:
         """In the order of their starts."""
         return notes_of(self.events, *pairs(self.events))
 
+    def retimed(self, warp: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -> Sequence:
+        """Has its times mapped through a function that never runs backwards."""
+        events = self.events.copy()
+        events["time"] = np.maximum.accumulate(warp(events["time"]))
+        return Sequence(events)
+
     def controls(self) -> Events:
         """All that is no note's start or end."""
         return self.events[self.events["kind"] >= CONTROLLER]
@@ -93,11 +99,14 @@ def merged(*parts: Events) -> Sequence | None:
     starts = np.cumsum([0, *map(len, parts)])
     found = [np.stack(pairs(part)) + start for part, start in zip(parts, starts, strict=False)]
     ons, offs = np.concatenate(found, axis=1)
-    return _arranged(np.concatenate(parts), ons, offs)
+    return arranged(np.concatenate(parts), ons, offs)
 
 
-def _arranged(events: Events, ons: Indices, offs: Indices) -> Sequence | None:
-    """Sorts events by time. A note that is struck again ends there, as it does live."""
+def arranged(events: Events, ons: Indices, offs: Indices) -> Sequence | None:
+    """Sorts events by time, given where each note begins and ends among them.
+
+    A note that is struck again ends there, as it does live.
+    """
     if not len(events):
         return None
     ranks = np.empty(len(events))
@@ -127,7 +136,7 @@ def with_notes(
         keep[on] = keep[off] = note in wanted or not inside[on]
         if note in wanted:
             wanted[note] = True
-    if not wanted:
+    if not wanted and inside.any():
         keep |= inside & _brings_to_rest(events, inside)
     new = np.array(sorted(note for note, known in wanted.items() if not known)).reshape(-1, 5)
     struck, released = np.zeros((2, len(new)), EVENT)
@@ -143,7 +152,7 @@ def with_notes(
     ons, offs = pairs(kept)
     ons = np.concatenate([places[1][ons], places[2][lasts], places[2][~lasts]])
     offs = np.concatenate([places[1][offs], places[0], places[3]])
-    return _arranged(np.concatenate(parts), ons, offs)
+    return arranged(np.concatenate(parts), ons, offs)
 
 
 def rests(events: Events) -> NDArray[np.float64]:

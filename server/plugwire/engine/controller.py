@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from plugwire import midi
 from plugwire.engine.component_handler import ComponentHandler
 from plugwire.engine.ipc.messages import ParameterReport, PluginEdit, Reading, SlotReport
 from plugwire.hosting import (
@@ -19,6 +20,8 @@ _MOST_LIST_LABELS = 4096
 _FEWEST_STAND_INS = 120
 # Many controllers keep their values as 32-bit floats.
 _ROUNDING = 1e-6
+# A bend's centre may be 8192 of 16383, or 64 of 127.
+_NEAR_REST = 0.005
 
 
 class Controller:
@@ -45,6 +48,35 @@ class Controller:
         }
         self._midi_targets = set(self._controllers.values())
         self._stand_ins = self._midi_targets if len(self._midi_targets) >= _FEWEST_STAND_INS else ()
+        self.springs = self._find_springs()
+        """By index, where each parameter that is a pedal, a bend or pressure rests."""
+        self.targets = {
+            source: (index, self._is_listed(index))
+            for source, index in self._controllers.items()
+            if not self.is_program(index)
+        }
+        """The index that each channel's controller moves, and whether that is listed."""
+
+    def _find_springs(self) -> dict[int, float]:
+        """A knob that merely listens to one of those is a setting, and does not rest there."""
+        rests: dict[int, set[float | None]] = {}
+        for (_, controller), index in self._controllers.items():
+            rests.setdefault(index, set()).add(midi.AT_REST.get(controller))
+        return {
+            index: rest
+            for index, (rest, *others) in rests.items()
+            if rest is not None and not others and self.is_setting(index)
+            if not self._is_listed(index) or abs(self.infos[index].default - rest) < _NEAR_REST
+        }
+
+    def pressed(self) -> dict[int, float]:
+        """The springs that are not at rest."""
+        return {
+            index: rest
+            for index, rest in self.springs.items()
+            if min(abs(self.shown[index] - at) for at in (rest, self.infos[index].default))
+            > _ROUNDING
+        }
 
     def read_infos(self) -> bool:
         """Returns False, and keeps the old ones, if the set of parameters is another."""
@@ -147,4 +179,4 @@ class Controller:
             for info in self._declared
             if self._is_reported(index := self.index_of[info.id])
         ]
-        return SlotReport(parameters, groups, self._controllers, self._plugin.files())
+        return SlotReport(parameters, groups, self._controllers, self._plugin.files(), self.springs)

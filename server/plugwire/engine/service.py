@@ -28,6 +28,7 @@ from plugwire.engine.ipc.messages import (
     Progress,
     Reading,
     RenderJob,
+    Score,
     SlotSettings,
     Topology,
 )
@@ -186,6 +187,9 @@ class Service:
         else:
             slot.preset_lanes(lanes)
 
+    async def set_score(self, slot_id: int, score: Score) -> None:
+        await self._slot(slot_id).set_score(score)
+
     async def mirror(self) -> None:
         """Sends every change so far ahead of the reply."""
         await self.audio.glided()
@@ -211,10 +215,12 @@ class Service:
     async def set_state(self, slot_id: int, state: State) -> None:
         await self.mirror()
         async with self._manager.lock, self._manager.muting(slot := self._slot(slot_id)):
+            held = slot.controller.pressed()
             try:
                 slot.set_state(state)
             finally:
                 self.dispatcher.reread(slot, everything=True)
+                slot.lift_pedals(held)
         await self.mirror()
 
     async def set_file(self, slot_id: int, file_id: str, path: str | None) -> list[FileProperty]:

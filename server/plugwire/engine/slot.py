@@ -14,9 +14,10 @@ from plugwire.engine.active_plugin import MAX_NOTES, ActivePlugin, main_bus
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.component_handler import ComponentHandler
 from plugwire.engine.controller import Controller
-from plugwire.engine.ipc.messages import Loaded, Points, Reading, SlotSettings
+from plugwire.engine.ipc.messages import Loaded, Points, Reading, Score, SlotSettings
 from plugwire.engine.ipc.shared import Message
 from plugwire.engine.memory import Arena, address_of
+from plugwire.engine.sequence import SampledSequence, targets_of
 from plugwire.errors import PlugwireError
 from plugwire.formats.dual_mono import DualMono
 from plugwire.formats.host_bypass import WithBypass
@@ -95,9 +96,13 @@ class Slot:
         c.engaged = self._arena.new("int32_t", len(infos))
         c.notes.events, c.notes.capacity = self._arena.new("pw_event", MAX_NOTES), MAX_NOTES
         c.controls = self._arena.new("pw_control", MAX_NOTES)
+        c.sources, c.jumped = self._arena.new("pw_source", lib.PW_SOURCES), True
+        self._targets = targets_of(self.controller)
+        lib.pw_set_sequence(self._sample_score(settings.score))
+        at_rest = {infos[index].id: rest for index, rest in self.controller.pressed().items()}
         known = self.controller.shown.copy()
         with self.calling():
-            moved = self._show_values(settings.values)
+            moved = self._show_values(at_rest | settings.values)
             readings = self.controller.readings(moved)
         self._values = self.controller.shown.copy()
         c.values = ffi.from_buffer("double[]", self._values)
@@ -188,11 +193,30 @@ class Slot:
         retired.clear()
 
     async def resample_lanes(self) -> None:
-        """Samples the lanes anew, after a change of the rate or of step counts."""
+        """Samples the lanes and notes anew, after a change of the rate or of the parameters."""
         infos = self.controller.infos
         changed = [i for i, info in enumerate(infos) if info.step_count != self.c.params[i].steps]
         lanes = {index: lane.points for index, lane in self._lanes.items()}
         await self.set_lanes(dict.fromkeys(changed) | lanes)
+        self._targets = targets_of(self.controller)
+        await self.set_score(self._sequence.score)
+
+    def _sample_score(self, score: Score) -> Any:
+        self._sequence = SampledSequence(self.c, score, self._targets, self._audio.rate)
+        return self._sequence.c
+
+    async def set_score(self, score: Score) -> None:
+        """Replaces the notes and their mode, whether or not the slot is in the graph."""
+        retired = self._sequence
+        self._audio.send(Message(address_of(self._sample_score(score)), lib.PW_SEQUENCE))
+        await self._audio.applied()
+        del retired
+
+    def lift_pedals(self, held: Collection[int]) -> None:
+        """Those that a state has put down were being played when it was saved."""
+        for index, rest in self.controller.pressed().items():
+            if index not in held:
+                self._send_adopt(index, rest)
 
     def doubt(self, param_id: int) -> None:
         """The controller moved by itself. If a lane or a hand overrules it, it must be told."""

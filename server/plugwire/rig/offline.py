@@ -21,6 +21,7 @@ from plugwire.system import processes
 def recorded_seconds(model: Model, *, has_file: bool) -> float:
     """Where all that the rig holds has ended. A loop counts unless a file sets the length."""
     ends = [float(p.lane.times[-1]) for p in model.params() if p.lane and p.plays]
+    ends += [s.notes.end for s in model.slots.values() if s.notes and s.notes_mode != "off"]
     if not has_file:
         ends += [span[1] for span in (model.settings.loop, span_of(model.kept_input)) if span]
     return max(ends, default=0.0)

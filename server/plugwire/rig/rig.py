@@ -168,6 +168,10 @@ class Rig:
                 await self.states.catch_up()
             await self._saver.saved()
 
+    async def prepare(self) -> None:
+        """Starts the plug-ins of an offline rig early, which tells which of them take notes."""
+        await self._place_and_start()
+
     async def _place_and_start(self) -> None:
         async with self._outlasting_losses(), self._loading.lock:
             await self._loading.start()
@@ -190,6 +194,7 @@ class Rig:
         self._takes.tick()
         await self.lanes.delivered()
         await self.input_takes.delivered()
+        await self.sequences.delivered()
 
     async def undo(self, *, redo: bool = False) -> None:
         if self.transport.state == "recording":

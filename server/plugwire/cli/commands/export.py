@@ -17,15 +17,16 @@ _SOUND_FORMATS = ("wav", "flac")
 def export(
     rig_file: Annotated[Path, Argument(metavar="RIG", help="A rig file.")],
     target: Annotated[
-        Path, Option("--output", metavar="FILE", help="A .csv, .json, .dawproject, .wav or .flac.")
+        Path,
+        Option("--output", metavar="FILE", help="A .csv, .json, .mid, .dawproject, .wav or .flac."),
     ],
 ) -> None:
-    """Write a rig's lanes as CSV or JSON, all of it as a DAWproject, or its kept input."""
+    """Write a rig's lanes as CSV or JSON, its notes as MIDI, a DAWproject, or its kept input."""
     from plugwire.rig import store
     from plugwire.rig.exchange import exporting
 
     destination.check_place("--output", target, rig_file)
-    form = target.suffix[1:].lower()
+    form = target.suffix[1:].lower().replace("midi", "mid")
     if form in _SOUND_FORMATS:
         _export_input(store.read(rig_file), target)
         return

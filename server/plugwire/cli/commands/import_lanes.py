@@ -17,39 +17,48 @@ if TYPE_CHECKING:
 
 def import_lanes(
     paths: Annotated[
-        list[Path], Argument(metavar="[RIG] FILE", help="A rig file, and lanes as CSV or JSON.")
+        list[Path], Argument(metavar="[RIG] FILE", help="A rig file, and a CSV, JSON or MIDI file.")
     ],
     url: Annotated[
         str | None,
         Option("--url", metavar="URL", help="Import into this running server, in place of RIG."),
     ] = None,
+    slot: Annotated[
+        str | None, Option("--slot", metavar="SLOT", help="The instrument for a MIDI file's notes.")
+    ] = None,
     plugin_path: options.PluginPath = None,
 ) -> None:
-    """Replace the lanes that a CSV or JSON file names."""
+    """Replace the lanes that a CSV or JSON file names, or notes with a MIDI file's."""
     if len(paths) == 2 and not url:
-        lanes, points = _into_file(paths[0], paths[1], plugin_path)
+        counts = _into_file(paths[0], paths[1], slot, plugin_path)
     elif len(paths) == 1 and (url := url or os.environ.get(remote.URL_VARIABLE)):
-        lanes, points = _into_server(url, paths[0])
+        counts = _into_server(url, paths[0], slot)
     else:
         raise BadParameter("give RIG and FILE, or --url and FILE alone")
-    output.say(f"Imported {output.counted(lanes, 'lane')}, {output.counted(points, 'point')}.")
+    things = ["note"] if "notes" in counts else ["lane", "point"]
+    output.say(f"Imported {', '.join(output.counted(counts[f'{t}s'], t) for t in things)}.")
 
 
-def _into_file(rig_file: Path, source: Path, plugin_path: list[Path] | None) -> tuple[int, int]:
+def _into_file(
+    rig_file: Path, source: Path, slot: str | None, plugin_path: list[Path] | None
+) -> dict[str, int]:
     data = options.read(source)
     engine = rigs.start_engine()
     from plugwire.engine.ipc.messages import AudioRequest
-    from plugwire.rig.exchange import importing
+    from plugwire.rig.exchange import importing, midi_files
     from plugwire.rig.rig import Rig
     from plugwire.rig.store.file import InUseError
 
-    async def work(rig: Rig) -> tuple[int, int]:
+    async def work(rig: Rig) -> dict[str, int]:
         await rig.open(engine, AudioRequest(offline=True))
-        lanes = await importing.read_lanes(rig.model, rig.converter, data, str(source))
-        if lanes:
-            rig.lanes.put(lanes)
+        if midi_files.is_midi(data):
+            await rig.prepare()
+        found = await importing.read(rig.model, rig.converter, data, str(source), slot)
+        if found.lanes or found.notes:
+            rig.lanes.put(found.lanes)
+            await rig.sequences.edit("Import", found.notes)
             await rig.save_to(file)
-        return len(lanes), sum(map(len, lanes.values()))
+        return found.counts()
 
     try:
         file = rigs.open_file(rig_file)
@@ -63,16 +72,17 @@ def _into_file(rig_file: Path, source: Path, plugin_path: list[Path] | None) -> 
         return rigs.run(engine, file.model, plugin_path, work)
 
 
-def _into_server(url: str, source: Path) -> tuple[int, int]:
+def _into_server(url: str, source: Path, slot: str | None) -> dict[str, int]:
     from plugwire_client import ClientError
 
     data = base64.b64encode(options.read(source)).decode()
+    chosen = {} if slot is None else {"slot": slot}
 
-    async def work(host: "AsyncClient") -> tuple[int, int]:
+    async def work(host: "AsyncClient") -> dict[str, int]:
         try:
-            result = await host.call("automation.import", data=data)
+            result = await host.call("automation.import", data=data, **chosen)
         except ClientError as error:
             raise PlugwireError(f"cannot import {source}: {error}") from None
-        return result["lanes"], result["points"]
+        return dict(result)
 
     return remote.talk(url, work)

@@ -33,7 +33,7 @@ def render(
         ),
     ] = None,
     automation: Annotated[
-        Path | None, Option(metavar="FILE", help="Lanes to play, as CSV or JSON.")
+        Path | None, Option(metavar="FILE", help="Lanes to play as CSV or JSON, or notes as MIDI.")
     ] = None,
     rate: options.Rate = None,
     block: options.Block = None,
@@ -46,11 +46,11 @@ def render(
     values, files = assignments.parse_values(set_flags), assignments.parse_files(file_flags)
     if not (specs or rig_file):
         raise PlugwireError("there is nothing to render with; name a plug-in with --plugin")
-    lanes = options.read(automation) if automation else b""
+    played_file = options.read(automation) if automation else b""
     engine = rigs.start_engine()
     from plugwire.engine.ipc.messages import AudioRequest, RenderJob
     from plugwire.rig import offline, store
-    from plugwire.rig.exchange import importing
+    from plugwire.rig.exchange import importing, midi_files
     from plugwire.rig.model import Model
     from plugwire.rig.rig import Rig
 
@@ -79,9 +79,14 @@ def render(
             )
         await rigs.add_slots(rig, specs, split)
         await assignments.lend_files(rig, files)
-        if automation:
-            rig.lanes.put(await importing.read_lanes(model, rig.converter, lanes, str(automation)))
+        if automation and not midi_files.is_midi(played_file):
+            found = await importing.read(model, rig.converter, played_file, str(automation))
+            rig.lanes.put(found.lanes)
         await assignments.set_values(rig, values)
+        if midi_files.is_midi(played_file):
+            await rig.prepare()
+            notes = await midi_files.read_notes(model, played_file, str(automation))
+            await rig.sequences.edit("Import", notes)
         least = offline.recorded_seconds(model, has_file=bool(source))
         job = RenderJob(target, subtype, seconds, least)
         length = model.audio.input_seconds if source else job.least_seconds

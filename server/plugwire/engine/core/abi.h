@@ -4,6 +4,8 @@
 #include <stdint.h>
 
 enum { PW_NOTE_ON = 0, PW_NOTE_OFF = 1, PW_POLY_PRESSURE = 3 };
+/* VST3 has no such event, so this one never reaches a plug-in. */
+enum { PW_CONTROLLER = 2 };
 
 typedef struct {
     int32_t bus, offset;

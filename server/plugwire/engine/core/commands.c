@@ -70,6 +70,7 @@ void pw_take_local_commands(pw_engine *engine) {
         if (is_transport(&command)) pw_transport_command(engine, &command);
         else if (command.kind == PW_GRAPH) pw_graph_adopt(engine, (void *)(intptr_t)command.time);
         else if (command.kind == PW_INPUT) pw_input_adopt(engine, (void *)(intptr_t)command.time);
+        else if (command.kind == PW_SEQUENCE) pw_set_sequence((void *)(intptr_t)command.time);
         else if (command.kind == PW_MUTE) mute(engine, &command);
         else carry_out(engine, &command);
     }
@@ -84,44 +85,22 @@ void pw_take_remote_commands(pw_engine *engine) {
     }
 }
 
-static void deal_note(pw_slot *slot, const pw_message *command, int32_t offset) {
-    pw_event event = {.offset = offset, .flags = 1 /* played live */};
-    int16_t channel = (int16_t)command->length, pitch = (int16_t)command->index;
-    float amount = (float)command->value;
-    event.type = (uint16_t)command->extra;
-    event.on.channel = channel;
-    event.on.pitch = pitch;
-    if (event.type == PW_NOTE_ON) event.on.velocity = amount, event.on.id = -1;
-    else event.off.velocity = amount, event.off.id = -1; /* pressure has the same layout */
-    /* Only releases get the last half of the list, so that a flood leaves no note hanging. */
-    int32_t room = slot->notes.capacity / (event.type == PW_NOTE_OFF ? 1 : 2);
-    if (slot->notes.count < room) slot->notes.events[slot->notes.count++] = event;
+static void append(pw_engine *engine, const pw_message *command, int32_t *first, int32_t *last) {
+    engine->due[engine->due_count++] = (pw_command){*command, 0};
+    if (*first) engine->due[*last - 1].order = engine->due_count;
+    else *first = engine->due_count;
+    *last = engine->due_count;
 }
 
-/* In a flood, it replaces the controller's last message, so that the final value arrives. */
-static void deal_control(pw_slot *slot, const pw_message *command, int32_t offset) {
-    int32_t at = slot->control_count;
-    if (at < slot->notes.capacity) slot->control_count++;
-    else
-        while (--at >= 0 && slot->controls[at].index != command->index) continue;
-    if (at >= 0) slot->controls[at] = (pw_control){offset, command->index, command->value};
-}
-
-static void deal(pw_engine *engine, const pw_message *command, int32_t offset) {
+static void deal(pw_engine *engine, const pw_message *command) {
     pw_slot *slot = pw_find_slot(engine, command->slot);
     if (!slot) return;
     if (command->kind == PW_NOTE) {
-        deal_note(slot, command, offset);
-    } else if (command->index < 0 || command->index >= slot->param_count) {
-        return;
-    } else if (command->kind == PW_CONTROL) {
-        deal_control(slot, command, offset);
-    } else {
+        slot->has_midi = true;
+        if (pw_is_midi(command)) append(engine, command, &slot->first_due, &slot->last_due);
+    } else if (command->index >= 0 && command->index < slot->param_count) {
         pw_param *param = &slot->params[command->index];
-        engine->due[engine->due_count++] = (pw_command){*command, 0};
-        if (param->first_due) engine->due[param->last_due - 1].order = engine->due_count;
-        else param->first_due = engine->due_count;
-        param->last_due = engine->due_count;
+        append(engine, command, &param->first_due, &param->last_due);
         pw_engage(slot, command->index);
     }
 }
@@ -147,7 +126,7 @@ int32_t pw_deal_commands(pw_engine *engine, int32_t offset, int32_t frames) {
         if (is_transport(next)) return (int32_t)MAX(next->time - engine->frame, 0);
         pw_message command = heap_pop(engine);
         command.time = MAX(command.time, engine->frame);
-        deal(engine, &command, offset + (int32_t)(command.time - engine->frame));
+        deal(engine, &command);
     }
     return frames;
 }

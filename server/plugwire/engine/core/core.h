@@ -51,7 +51,50 @@ typedef struct {
     double value;
 } pw_control;
 
+/* A source is a key or a controller. Each channel has its keys, and then its controllers. */
+enum { PW_MIDI_CHANNELS = 16, PW_KEYS = 128, PW_CONTROLLERS = 130 };
+enum { PW_CHANNEL_SOURCES = 258, PW_SOURCES = 4128 };
+
+/* A note's start or end, a key's pressure or a controller's move. */
 typedef struct {
+    int64_t time;
+    double value;
+    uint8_t kind, channel, number;
+} pw_midi;
+
+/* What a controller moves. */
+typedef struct {
+    double rest;   /* where it lies before its first move, or NaN if nobody knows */
+    int32_t index; /* of a parameter, or -1 */
+    _Bool listed;  /* that has a curve, and does not just stand for messages */
+    _Bool springs; /* it returns to rest when the player lets go */
+    _Bool chased;  /* its last move means the same when it is sent again */
+} pw_target;
+
+/* A slot's recorded notes and controllers, sorted by time. */
+typedef struct {
+    struct pw_slot *slot;
+    int32_t mode, count;
+    const pw_midi *events;
+    const int32_t *by_source; /* each source's events in turn */
+    const int32_t *firsts;    /* where each source begins in that, and where the last ends */
+    const pw_target *targets; /* by channel and controller */
+} pw_sequence;
+
+typedef struct {
+    double value;
+    int64_t held_until; /* a frame */
+    uint8_t owner;      /* who holds the key, or last moved the controller */
+} pw_source;
+
+/* One unbroken run of a take, for a slot's notes. */
+typedef struct {
+    _Bool open, reported, replacing;
+    int32_t mode;
+    int64_t next_progress;
+} pw_note_take;
+
+typedef struct pw_slot {
     uint32_t id;
     int32_t param_count, engaged_count;
     pw_param *params; /* sorted by ID */
@@ -63,6 +106,15 @@ typedef struct {
     pw_param *bypass; /* the host's, which the plug-in is never sent; or NULL */
     pw_queue switches; /* its curve in this block */
     pw_point switch_points[PW_SWITCH_POINTS];
+    const pw_sequence *sequence;
+    pw_source *sources;
+    uint64_t in_use[PW_SOURCES / 64 + 1]; /* a bit for each source */
+    pw_note_take take;
+    int32_t first_due, last_due; /* its live notes in this block, from 1 */
+    _Bool has_midi;              /* until it has, notes cost it nothing */
+    _Bool listens;               /* its plug-in runs in this block */
+    _Bool must_chase, jumped;
+    _Bool recorded; /* the transport did, in its last block */
     _Bool bypassed, muted;
     float wet, level;     /* these fade towards the two above */
     int64_t sounds_until; /* a frame, a little after the plug-in's last sound */
@@ -251,6 +303,8 @@ int32_t pw_trace_queues(pw_tracer *tracer, const pw_changes *changes, int32_t fr
 
 void pw_plugin_init(pw_plugin *plugin);
 void pw_slot_init(pw_slot *slot);
+/* Call it directly only for a slot's first. Later ones go by PW_SEQUENCE. */
+void pw_set_sequence(const pw_sequence *sequence);
 
 /* The three ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */
 void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames);

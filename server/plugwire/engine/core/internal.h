@@ -18,6 +18,9 @@ static inline void publish(double *field, double value) {
     __atomic_store(field, &value, __ATOMIC_RELAXED);
 }
 
+/* The reserve is room that only cuts may use, so that a span which began always ends. */
+enum { PW_REPORT_RESERVE = PW_RING_SIZE / 4, PW_PROGRESS_RATE = 50 };
+
 /* Part of a block in which one slot hears one stretch of the transport. */
 typedef struct {
     pw_engine *engine;
@@ -96,6 +99,10 @@ int32_t pw_add_point(pw_queue *queue, int32_t offset, double value);
 void pw_engage(pw_slot *slot, int32_t index);
 void pw_param_nudge(pw_param *param, double value, int32_t glide, const pw_stretch *now);
 void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_zero);
+
+/* notes.c */
+bool pw_is_midi(const pw_message *command);
+void pw_notes_render(const pw_piece *piece);
 
 /* process.c */
 void pw_plugin_run(const pw_run *run, const pw_step *step, const pw_track *track,

@@ -1,9 +1,6 @@
 /* Merges live edits and lane playback into one curve, and reports what a take wrote. */
 #include "internal.h"
 
-/* Room that only cuts may use, so that a span which began always ends. */
-enum { REPORT_RESERVE = PW_RING_SIZE / 4, PROGRESS_PER_SECOND = 50 };
-
 /* However full the pool, each queue can say where its change starts and where it ends. */
 enum { FEWEST_POINTS = 2 };
 
@@ -22,7 +19,7 @@ static int64_t position_of(const pw_piece *piece, int32_t offset) {
 
 static bool report(const pw_piece *piece, const pw_param *param, uint32_t kind, int64_t position) {
     pw_ring *ring = &piece->engine->shared->reports;
-    if (kind != PW_CUT && pw_ring_space(ring) <= REPORT_RESERVE) return false;
+    if (kind != PW_CUT && pw_ring_space(ring) <= PW_REPORT_RESERVE) return false;
     pw_message message = {
         .time = position,
         .kind = kind,
@@ -250,7 +247,7 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
     int32_t used = 0, kept = 0;
     bool tell_progress = piece->stretch->writing && piece->frame >= slot->next_progress;
     if (tell_progress)
-        slot->next_progress = piece->frame + (int64_t)piece->engine->rate / PROGRESS_PER_SECOND;
+        slot->next_progress = piece->frame + (int64_t)piece->engine->rate / PW_PROGRESS_RATE;
     if (store) store->changes.count = 0;
     for (int32_t i = 0; i < slot->engaged_count; i++) {
         int32_t index = slot->engaged[i];

@@ -27,19 +27,26 @@ enum {
     PW_MODE,  /* length: a mode */
     PW_FOLLOW, /* end any gesture, and go back to the lane even while stopped */
     /* To a slot. */
-    PW_NOTE,    /* index: pitch; length: channel; value: velocity; extra: event type */
-    PW_CONTROL, /* value: a MIDI controller's, for parameter `index` */
+    PW_NOTE, /* index: pitch or controller; length: channel; value: 0 to 1; extra: event type */
     /* From the engine's main thread only. These act at once, so `time` carries a pointer. */
     PW_GRAPH,
     PW_INPUT,
     PW_LANE,  /* length: the step count; value: whether it holds a span that is still open */
     PW_ADOPT, /* the plug-in took this value by itself; length: tell its processor */
     PW_RESEND,
+    PW_SEQUENCE,
     PW_MUTE, /* a slot, or for slot 0 the output; length: 0 or 1; value: frames to wait first */
     /* Reports of a take. `time` is a position as the slot hears it. */
     PW_WROTE, /* from extra, one sample before time, to value in length frames; then flat */
     PW_CUT,   /* time is the first sample not written */
-    PW_PROGRESS
+    PW_PROGRESS,
+    /* Reports of a slot's notes and controllers in a take, with the fields of PW_NOTE. */
+    PW_PLAYED,
+    PW_CARRIED,   /* it was played before the span, and still holds at its start */
+    PW_OVERRULED, /* this event of the sequence gave way to the player */
+    PW_REPLACING, /* the sequence is silent from here */
+    PW_NOTES_CUT,
+    PW_NOTES_PROGRESS
 };
 
 enum { PW_OFF, PW_READ, PW_TOUCH, PW_LATCH, PW_WRITE };

@@ -103,6 +103,7 @@ void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
                  int32_t side_channels, int32_t frames) {
     pw_run run;
     run.count = 0;
+    step->slot->listens = runs(step);
     for (int32_t offset = 0; offset < frames;) {
         pw_piece piece = next_piece(engine, step, offset, frames);
         bool begun = run.count && run.whole.frames;
@@ -111,6 +112,7 @@ void pw_slot_run(pw_engine *engine, const pw_step *step, const pw_track *track,
             play(&run, step, track, side_channels);
             run.count = begun = 0;
         }
+        pw_notes_render(&piece);
         run.pieces[run.count++] = piece;
         if (begun) run.whole.frames += piece.frames;
         else run.whole = piece;

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugwire.hosting import Bus, FileProperty, ParameterGroup, ParameterInfo, RestartFlags
+from plugwire.midi import Events
 
 VIRTUAL = "virtual"
 OFFLINE = "offline"
@@ -109,6 +110,13 @@ class TrackTopology:
 Topology = tuple[TrackTopology, ...]
 
 
+class Score(NamedTuple):
+    """A slot's recorded notes and controllers, and their mode."""
+
+    events: Events | None = None
+    mode: int = 0
+
+
 @dataclass(frozen=True)
 class SlotSettings:
     """The values, modes and lanes that a slot starts with, by parameter ID."""
@@ -118,6 +126,7 @@ class SlotSettings:
     lanes: dict[int, Points]
     held: list[int] = field(default_factory=list)
     """IDs that start with a gesture open, so their lanes do not sound meanwhile."""
+    score: Score = field(default_factory=Score)
 
 
 class Reading(NamedTuple):
@@ -154,6 +163,8 @@ class SlotReport:
     controllers: dict[tuple[int, int], int]
     """(MIDI channel, controller) to a parameter's index."""
     files: list[FileProperty] = field(default_factory=list)
+    springs: dict[int, float] = field(default_factory=dict)
+    """By index, where each parameter that is a pedal, a bend or pressure rests."""
 
 
 @dataclass(frozen=True)

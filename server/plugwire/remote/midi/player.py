@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 
+from plugwire import midi
 from plugwire._core import lib
 from plugwire.errors import PlugwireError
 from plugwire.names import slug
@@ -9,26 +10,16 @@ from plugwire.remote.midi.knobs import Knobs
 from plugwire.remote.midi.parser import Kind, Message, Parser
 from plugwire.remote.osc.feedback.monitor import Heard
 from plugwire.rig.model import Slot
-from plugwire.rig.playing.notes import BEND, PRESSURE
 from plugwire.rig.rig import Rig
 
 DELAY_SECONDS = 0.003
 """From arrival to stamp. It covers the way here, so that messages keep their spacing."""
 
-# From here up, controllers are channel modes, and all but two of them end the notes.
-_ALL_SOUND_OFF, _RESET_CONTROLLERS, _LOCAL_CONTROL = 120, 121, 122
-_BEND_CENTRE = 8192
 _NOTE_EVENTS = {
     Kind.NOTE_ON: lib.PW_NOTE_ON,
     Kind.NOTE_OFF: lib.PW_NOTE_OFF,
     Kind.KEY_PRESSURE: lib.PW_POLY_PRESSURE,
 }
-
-
-def _bend(value: int) -> float:
-    """There is one step fewer above the centre than below it."""
-    offset = value - _BEND_CENTRE
-    return 0.5 + 0.5 * offset / (_BEND_CENTRE - (offset > 0))
 
 
 def _describe(message: Message) -> tuple[str, str]:
@@ -74,15 +65,16 @@ class Player:
         if kind in _NOTE_EVENTS:
             notes.send(remote, self._slot(), _NOTE_EVENTS[kind], number, level, channel, at)
         elif kind is Kind.BEND:
-            notes.control(remote, self._slot(), BEND, _bend(value), channel, at)
+            bend = midi.bend_value(value - midi.BEND_CENTRE)
+            notes.control(remote, self._slot(), midi.BEND, bend, channel, at)
         elif kind is Kind.PRESSURE:
-            notes.control(remote, self._slot(), PRESSURE, level, channel, at)
+            notes.control(remote, self._slot(), midi.PRESSURE, level, channel, at)
         elif kind is Kind.PROGRAM:
             self._rig.rack.set_program(remote, self._slot(), value)
-        elif number >= _ALL_SOUND_OFF:
-            if number not in (_RESET_CONTROLLERS, _LOCAL_CONTROL):
+        elif number >= midi.FIRST_MODE:
+            if number in midi.END_NOTES:
                 notes.end_notes(remote, at, channel)
-            if number in (_ALL_SOUND_OFF, _RESET_CONTROLLERS):
+            if number in midi.RESET_CONTROLLERS:
                 notes.rest_controllers(remote, at, channel)
         elif not self._knobs.turn(channel, number, level, at):
             notes.control(remote, self._slot(), number, level, channel, at)

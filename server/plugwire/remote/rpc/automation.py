@@ -77,9 +77,12 @@ async def _shift(rig: Rig, remote: Remote, call: calls.ShiftSpan) -> None:
 @answers("automation.import")
 async def _import(rig: Rig, remote: Remote, call: calls.Import) -> Json:
     data = files.received(call.data)
-    lanes = await importing.read_lanes(rig.model, rig.converter, data, "the file")
-    await rig.lanes.edit("Import", lanes)
-    return {"lanes": len(lanes), "points": sum(map(len, lanes.values()))}
+    found = await importing.read(rig.model, rig.converter, data, "the file", call.slot)
+    if found.notes:
+        await rig.sequences.edit("Import", found.notes)
+    else:
+        await rig.lanes.edit("Import", found.lanes)
+    return {**found.counts()}
 
 
 @answers("automation.export", slow=True)

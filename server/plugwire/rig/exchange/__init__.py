@@ -1,1 +1,1 @@
-"""Lanes and whole rigs as files for other programs: CSV, JSON and DAWproject."""
+"""Lanes, notes and whole rigs as files for other programs: CSV, JSON, MIDI and DAWproject."""

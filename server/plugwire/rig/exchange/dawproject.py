@@ -1,6 +1,7 @@
 """Writes a rig as DAWproject 1.0: a ZIP of project.xml, metadata.xml and the plug-ins' states."""
 
 import io
+import math
 import re
 import uuid
 import zipfile
@@ -9,6 +10,10 @@ from importlib import metadata
 from itertools import chain
 from xml.sax.saxutils import quoteattr
 
+import numpy as np
+
+from plugwire import midi
+from plugwire.automation import sequence
 from plugwire.automation.table.rows import written_points
 from plugwire.formats.vst3 import preset
 from plugwire.hosting import HOST_BYPASS, snap
@@ -21,6 +26,7 @@ _Xml = Iterable[str]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MASTER = "master-channel"
+_EXPRESSIONS = {midi.PRESSURE: "channelPressure", midi.BEND: "pitchBend"}
 
 
 def holds(param: Param) -> bool:
@@ -98,7 +104,7 @@ class _Project:
             audioChannels=track.channels,
             destination=_MASTER,
         )
-        content = "notes" if any(map(_is_instrument, slots)) else "audio"
+        content = "notes" if any(s.notes or _is_instrument(s) for s in slots) else "audio"
         return _element("Track", channel, id=self._id(track), name=track.name, contentType=content)
 
     def _device(self, slot: Slot) -> _Xml:
@@ -139,7 +145,28 @@ class _Project:
 
     def _lanes(self, track: Track) -> _Xml:
         params = [param for place in track.places for param in place.slot.listed if holds(param)]
-        return _element("Lanes", *map(self._points, params), track=self._id(track))
+        clips = [self._clips(place.slot) for place in track.places]
+        return _element("Lanes", *clips, *map(self._points, params), track=self._id(track))
+
+    def _clips(self, slot: Slot) -> _Xml:
+        """One clip with all of its notes and controllers, in beats as a DAW has them."""
+        if not slot.notes or slot.notes_mode == "off":
+            return ()
+        events = slot.notes.retimed(self._model.settings.tempo_map.beats).events
+        controls = events[events["kind"] >= midi.CONTROLLER]
+        sources = midi.sources(controls)
+        curves = (_moves(controls[sources == source]) for source in np.unique(sources))
+        content = _element("Lanes", _element("Notes", _notes(events)), chain.from_iterable(curves))
+        clip = _element(
+            "Clip",
+            content,
+            name=slot.name,
+            time=0,
+            duration=math.floor(events["time"][-1]) + 1,
+            playStart=0,
+            contentTimeUnit="beats",
+        )
+        return _element("Clips", clip, timeUnit="beats")
 
     def _points(self, param: Param) -> _Xml:
         assert param.lane
@@ -166,6 +193,36 @@ def _is_hosts(param: Param) -> bool:
 
 def _enabled(bypass: float) -> str:
     return "false" if bypass >= 0.5 else "true"
+
+
+def _notes(events: midi.Events) -> _Xml:
+    ons, offs = sequence.pairs(events)
+    releases = events["value"][offs].tolist()
+    for note, release in zip(sequence.notes_of(events, ons, offs), releases, strict=True):
+        yield (
+            f'<Note time="{note.start!r}" duration="{note.duration!r}" channel="{note.channel}" '
+            f'key="{note.pitch}" vel="{note.velocity!r}" rel="{release!r}"/>\n'
+        )
+
+
+def _moves(events: midi.Events) -> _Xml:
+    """Of one controller, or of the pressure on one key."""
+    first, _, kind, channel, number = events[0].tolist()
+    points = events[["time", "value"]].tolist()
+    rest = 0.0 if kind == midi.KEY_PRESSURE else midi.AT_FIRST.get(number)
+    if first > 0 and rest is not None:
+        # Or a pedal would be down from the start, until it is first pressed.
+        points.insert(0, (0.0, rest))
+    if kind == midi.KEY_PRESSURE:
+        target = {"expression": "polyPressure", "key": number}
+    elif number in _EXPRESSIONS:
+        target = {"expression": _EXPRESSIONS[number]}
+    else:
+        target = {"expression": "channelController", "controller": number}
+    lines = (f'<RealPoint time="{t!r}" value="{v!r}" interpolation="hold"/>\n' for t, v in points)
+    return _element(
+        "Points", _element("Target", channel=channel, **target), lines, unit="normalized"
+    )
 
 
 def _is_instrument(slot: Slot) -> bool:

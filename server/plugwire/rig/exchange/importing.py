@@ -1,17 +1,45 @@
-"""Turns an automation file into lanes, changing nothing until all of it has been read."""
+"""Turns an automation file into lanes or notes, changing nothing until it has all been read."""
 
 import asyncio
 import unicodedata
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from plugwire.automation.lane import Floats, Lane
+from plugwire.automation.sequence import Sequence
 from plugwire.automation.table import table
 from plugwire.errors import PlugwireError
-from plugwire.rig.model import Model, Param
+from plugwire.rig.exchange import midi_files
+from plugwire.rig.model import Model, Param, Slot
 from plugwire.rig.playing.conversion import Converter, covers, refusal
 from plugwire.rig.recording.lanes import require_automatable
+
+
+class Contents(NamedTuple):
+    """What a file has to replace. Only a MIDI file has notes, and it has no lanes."""
+
+    lanes: dict[Param, Lane]
+    notes: dict[Slot, Sequence | None]
+
+    def counts(self) -> dict[str, int]:
+        counts = {"lanes": len(self.lanes), "points": sum(map(len, self.lanes.values()))}
+        if self.notes:
+            counts["notes"] = sum(each.note_count for each in self.notes.values() if each)
+        return counts
+
+
+async def read(
+    model: Model, converter: Converter, data: bytes, name: str, slot: str | None = None
+) -> Contents:
+    if midi_files.is_midi(data):
+        return Contents({}, await midi_files.read_notes(model, data, name, slot))
+    if name.lower().endswith((".mid", ".midi")):
+        raise PlugwireError(f"{name} is no standard MIDI file, which would begin with MThd")
+    if slot is not None:
+        raise PlugwireError(f"{name} is no MIDI file, so its rows name their own slots")
+    return Contents(await read_lanes(model, converter, data, name), {})
 
 
 async def read_lanes(

@@ -103,7 +103,8 @@ class EngineEvents:
         holder = self._edits.gestures.holder(param)
         if holder or (recent and (reading.value == param.edited_value or not param.plays)):
             return holder.name if holder else param.editor
-        return AUTOMATION if param.plays else PLUGIN
+        replayed = param.slot.notes and param.index in param.slot.springs
+        return AUTOMATION if param.plays or replayed else PLUGIN
 
     def _plugin_edited(self, slot: Slot, edit: PluginEdit) -> None:
         param = slot.by_id.get(edit.param)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from weakref import WeakValueDictionary
 
 from plugwire.automation.lane import Lane
-from plugwire.engine.ipc.messages import Reading, SlotSettings
+from plugwire.engine.ipc.messages import Reading, Score, SlotSettings
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.hosting import HOST_BYPASS, RestartFlags, State
@@ -17,7 +17,8 @@ from plugwire.rig.loading.value_restore import values_to_restore
 from plugwire.rig.model import MODES, Document, Mode, Param, Slot, new_number
 from plugwire.rig.model.events import LaneChanged, Restarted, SlotChanged
 from plugwire.rig.playing import Playing, is_unconfirmed, latest_value
-from plugwire.rig.recording import Lanes
+from plugwire.rig.recording import Recording
+from plugwire.rig.recording.sequences import score_of
 
 
 @dataclass
@@ -32,6 +33,7 @@ class _Arrival:
     """Picked too late for a lost engine, so no state brings it back."""
     automation: dict[Param, tuple[Mode, Lane | None]] = field(default_factory=dict)
     held: dict[Param, float] = field(default_factory=dict)
+    score: Score = field(default_factory=Score)
 
 
 class Loader:
@@ -41,11 +43,11 @@ class Loader:
     """
 
     def __init__(
-        self, document: Document, link: Link, playing: Playing, lanes: Lanes, finder: Finder
+        self, document: Document, link: Link, playing: Playing, recording: Recording, finder: Finder
     ) -> None:
         self._events, self._link, self._outbox = document.events, link, link.outbox
         self._edits, self._transport = playing.edits, playing.transport
-        self._lanes, self._finder = lanes, finder
+        self._lanes, self._sequences, self._finder = recording.lanes, recording.sequences, finder
         self.loads: WeakValueDictionary[int, Slot] = WeakValueDictionary()
         """Whose each number is, from before the plug-in's first call."""
         self._arrivals: dict[Slot, _Arrival] = {}
@@ -156,11 +158,13 @@ class Loader:
         arrival.held = {p: value for p, value in self._edits.pinned(slot).items() if p.automatable}
         values.update((param.info.id, value) for param, value in arrival.held.items())
         arrival.automation = {param: (param.mode, param.lane) for param in params}
+        arrival.score = score_of(slot)
         settings = SlotSettings(
             values,
             {param.info.id: MODES.index(param.mode) for param in params},
             {p.info.id: (p.lane.times, p.lane.values) for p in params if p.lane},
             [param.info.id for param in arrival.held],
+            arrival.score,
         )
         for reading in await self._link.call(Service.settle, slot.number, settings):
             parameters.take_reading(slot.by_id[reading.id], reading)
@@ -168,6 +172,9 @@ class Loader:
     def catch_up(self, slot: Slot) -> None:
         """Sends what changed while the slot was on its way."""
         arrival, slot.placed = self._arrivals.pop(slot), True
+        score = score_of(slot)
+        if score.events is not arrival.score.events or score.mode != arrival.score.mode:
+            self._sequences.send(slot)
         with self._outbox.moment():
             for param, (mode, lane) in arrival.automation.items():
                 if param.mode != mode:

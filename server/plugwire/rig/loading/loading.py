@@ -30,7 +30,7 @@ class Loading:
     ) -> None:
         self._document, self._playing = document, playing
         edits, lanes = playing.edits, recording.lanes
-        self._loader = Loader(document, link, playing, lanes, finder)
+        self._loader = Loader(document, link, playing, recording, finder)
         self._sync = sync = RackSync(document, link, self._loader)
         self.lock, self.states = sync.lock, sync.states
         self.audio = AudioControl(document, link, playing.transport, sync)

@@ -31,6 +31,7 @@ def reconcile(slot: Slot, report: SlotReport, known: dict[int, Param]) -> list[P
                 affected += [] if param.orphan else [param]
             param.orphan, param.index = True, -1
     slot.params, slot.groups, slot.controllers = params, report.groups, report.controllers
+    slot.springs = report.springs
     slot.reindex()
     return affected
 

@@ -31,6 +31,8 @@ async def values_to_restore(
         old = matched.get(found.info.id)
         if old is None or old not in values or found.info.flags & _LEFT_TO_STATE:
             continue
+        if found.index in report.springs:
+            continue
         value: float | None = values[old]
         if old.stepped and found.info.step_count:
             before = DiscreteSteps(old.info.step_count, old.labels)

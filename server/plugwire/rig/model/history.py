@@ -83,7 +83,7 @@ class History:
             self._events.emit(HistoryChanged())
 
     @contextmanager
-    def together(self, label: str) -> Iterator[None]:
+    def together(self, label: str, slot: Slot | None = None) -> Iterator[None]:
         """Makes one step of those that are added within it. Await nothing there."""
         parts: list[Step] = []
         self._parts = parts
@@ -101,7 +101,7 @@ class History:
         finally:
             self._parts = None
             if parts:
-                self.add(Step(label, undo, redo, sum(part.points for part in parts)))
+                self.add(Step(label, undo, redo, sum(part.points for part in parts)), slot)
 
     async def undo(self) -> None:
         await self._shift("undo", self.done, self.undone)

@@ -221,6 +221,7 @@ class Slot:
     by_index: dict[int, Param] = field(default_factory=dict)
     groups: list[ParameterGroup] = field(default_factory=list)
     controllers: dict[tuple[int, int], int] = field(default_factory=dict)
+    springs: dict[int, float] = field(default_factory=dict)
     wiring: Wiring = field(default_factory=Wiring)
     program_picked_at: float = float("-inf")
 

@@ -1,18 +1,16 @@
 """Notes and MIDI controllers, kept by remote so that none hangs when its remote goes."""
 
 from functools import partial
+from typing import NamedTuple
 
 from plugwire._core import lib
 from plugwire.errors import PlugwireError
+from plugwire.hosting import snap
+from plugwire.midi import AT_REST, CONTROLLER
 from plugwire.rig.link import Outbox
 from plugwire.rig.model import Param, Remote, Slot
 from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
-
-PRESSURE, BEND = 128, 129
-"""VST3's numbers for them, as controllers."""
-# Where the pedals, and whatever else springs back, lie with no hand or foot on them.
-_AT_REST = {64: 0.0, 66: 0.0, 67: 0.0, 69: 0.0, PRESSURE: 0.0, BEND: 0.5}
 
 _Key = tuple[Slot, int, int]
 """With a channel, and a pitch or a controller."""
@@ -20,8 +18,17 @@ _Key = tuple[Slot, int, int]
 
 def springs_back(param: Param) -> bool:
     """Whether a pedal, a bend or pressure moves it, which is playing and no setting."""
-    assigned = param.slot.controllers.items()
-    return any(index == param.index and number in _AT_REST for (_, number), index in assigned)
+    return param.index in param.slot.springs
+
+
+class _Pressed(NamedTuple):
+    """The latest move of a controller that springs back."""
+
+    remote: Remote
+    at: float
+    down: bool
+    edits: bool
+    """It went to a parameter as a gesture, and so must all moves until it is at rest."""
 
 
 class Notes:
@@ -31,8 +38,7 @@ class Notes:
         self._outbox, self._schedule, self._edits = outbox, schedule, edits
         self._sounding: dict[_Key, tuple[Remote, int]] = {}
         """With the frame on which each starts."""
-        self._pressed: dict[_Key, tuple[Remote, float]] = {}
-        """With the time of the latest move."""
+        self._pressed: dict[_Key, _Pressed] = {}
 
     def send(
         self,
@@ -80,21 +86,35 @@ class Notes:
         index = slot.controllers.get((channel, controller))
         if index is None:
             raise PlugwireError(f"{slot.name} does not listen to controller {controller}")
-        if (param := slot.by_index.get(index)) and (param.listed or param.is_program):
+        key, param = (slot, channel, controller), slot.by_index.get(index)
+        pressed = self._pressed.get(key)
+        if pressed and pressed.down:
+            edits = pressed.edits
+        else:
+            edits = param is not None and self._is_setting(param)
+        if param and edits:
             self._edits.perform(remote, param, value, at)
         else:
             self._schedule.run(
-                at, remote, partial(self._set, slot, index, value), slot.wiring.delay
+                at, remote, partial(self._move, remote, key, value), slot.wiring.delay
             )
-        if controller in _AT_REST:
+        if controller in AT_REST:
             moved = self._outbox.now() if at is None else at + slot.wiring.delay / self._outbox.rate
-            self._pressed[slot, channel, controller] = (remote, moved)
+            self._pressed[key] = _Pressed(remote, moved, value != AT_REST[controller], edits)
 
-    def _set(self, slot: Slot, index: int, value: float, at: float) -> None:
-        """A parameter that only stands for a controller gets a message, and any other a jump."""
-        param = slot.by_index.get(index)
-        kind = lib.PW_SET if param and param.listed else lib.PW_CONTROL
-        self._outbox.put(kind, at, slot.number, index, 1, value)
+    def _is_setting(self, param: Param) -> bool:
+        """A pedal, a bend or pressure goes with the notes, unless it is being used as a knob."""
+        if not springs_back(param):
+            return param.listed or param.is_program
+        holder = self._edits.gestures.holder(param)
+        return param.listed and bool(param.lane or param.mode == "write" or holder)
+
+    def _move(self, remote: Remote, key: _Key, value: float, at: float) -> None:
+        slot, channel, controller = key
+        self._outbox.put(lib.PW_NOTE, at, slot.number, controller, channel, value, CONTROLLER)
+        if param := slot.by_index.get(slot.controllers.get((channel, controller), -1)):
+            param.editor, param.edited_at = remote.name, at
+            param.edited_value = snap(value, param.info.step_count)
 
     def release(self, remote: Remote) -> None:
         self._schedule.run_last(remote, partial(self._silence, remote))
@@ -112,9 +132,12 @@ class Notes:
         self, remote: Remote, at: float, channel: int | None = None, controller: int | None = None
     ) -> None:
         """Lifts its pedals, and lets go of its pressure and its bend."""
-        for key, (owner, moved) in list(self._pressed.items()):
+        for key, (owner, moved, _, edits) in list(self._pressed.items()):
             slot, on_channel, number = key
             if owner is remote and channel in (None, on_channel) and controller in (None, number):
                 del self._pressed[key]
-                if (index := slot.controllers.get((on_channel, number))) is not None:
-                    self._set(slot, index, _AT_REST[number], max(at, moved))
+                rest, due = AT_REST[number], max(at, moved)
+                if not edits:
+                    self._move(remote, key, rest, due)
+                elif (index := slot.controllers.get((on_channel, number))) is not None:
+                    self._outbox.put(lib.PW_SET, due, slot.number, index, 1, rest)

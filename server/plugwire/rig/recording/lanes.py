@@ -9,7 +9,7 @@ from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.names import unique
 from plugwire.rig.link import Link
-from plugwire.rig.model import MODES, Document, Mode, Param, Slot, Step
+from plugwire.rig.model import MODES, Document, Mode, Param, Step
 from plugwire.rig.model.events import LaneChanged, ModeChanged, RigChanged, SlotChanged
 from plugwire.rig.playing import Edits, latest_value
 from plugwire.tasks import Tasks
@@ -97,14 +97,12 @@ class Lanes:
         self._before_take.setdefault(param, float(lane.values[0]))
         self.put({param: lane})
 
-    def remember_take(self, params: Iterable[Param], removed: Slot | None = None) -> None:
+    def remember_take(self, params: Iterable[Param]) -> None:
         """Makes a step of the history out of what has been written to these so far."""
         before = {p: self._overwritten.pop(p) for p in params if p in self._overwritten}
-        self._remember(_TAKE, before, {p: self._before_take.pop(p) for p in before}, removed)
+        self._remember(_TAKE, before, {p: self._before_take.pop(p) for p in before})
 
-    def _remember(
-        self, label: str, before: Changes, values: dict[Param, float], removed: Slot | None = None
-    ) -> None:
+    def _remember(self, label: str, before: Changes, values: dict[Param, float]) -> None:
         """Makes a step of the history out of changes that have been made.
 
         `values` are those that the parameters return to whenever the step leaves them no lane.
@@ -116,7 +114,7 @@ class Lanes:
             # Neighbouring steps share a lane: one's after is the next one's before.
             points = max(_points(before.values()), _points(after.values()))
             undo, redo = partial(restore, before), partial(restore, after)
-            self._history.add(Step(label, undo, redo, points), removed)
+            self._history.add(Step(label, undo, redo, points))
 
     async def _restore(
         self,

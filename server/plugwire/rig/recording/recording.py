@@ -27,7 +27,7 @@ class Recording:
         self.sequences = Sequences(document, link)
         self.lanes = Lanes(document, link, playing.edits)
         self.range_edits = RangeEdits(document, self.lanes, self.sequences, playing.converter)
-        self.takes = Takes(document, link, playing.transport, self.lanes)
+        self.takes = Takes(document, link, playing.transport, self.lanes, self.sequences)
         self.retiming = Retiming(document, playing.transport, self.lanes, self.sequences)
         self.input = InputTakes(document, link, playing.transport)
         self.takes.also_remember = self.input.remember_take

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from plugwire.automation.lane import Lane
-from plugwire.automation.sequence import Sequence
 from plugwire.automation.tempo_map import TempoMap, Times
 from plugwire.errors import PlugwireError
 from plugwire.rig.model import Document, Step
@@ -40,11 +39,6 @@ class _Warp(NamedTuple):
         places, on_ramps = np.searchsorted(times, bends), np.interp(bends, times, values)
         return Lane(self(np.insert(times, places, bends)), np.insert(values, places, on_ramps))
 
-    def notes(self, sequence: Sequence) -> Sequence:
-        events = sequence.events.copy()
-        events["time"] = self(events["time"])
-        return Sequence(events)
-
 
 class Retiming:
     """Moves lanes, notes, the loop, the punch and the position along with a new tempo."""
@@ -65,7 +59,9 @@ class Retiming:
         if warp.new == old:
             return
         lanes = {p: warp.lane(p.lane, p.stepped) for p in model.params() if p.lane}
-        notes = {slot: warp.notes(slot.notes) for slot in model.slots.values() if slot.notes}
+        notes = {
+            slot: slot.notes.retimed(warp.__call__) for slot in model.slots.values() if slot.notes
+        }
         self._lanes.prepare(lanes)
         self._move_timeline(warp)
         undo, redo = partial(self._restore, _Warp(warp.new, old)), partial(self._restore, warp)

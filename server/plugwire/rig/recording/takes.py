@@ -1,11 +1,14 @@
-"""Turns the audio thread's reports into lanes, and each take into one step of the history."""
+"""Turns the audio thread's reports into lanes and notes, and each take into one undo step."""
 
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from plugwire._core import lib
+from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.automation.tempo_map import TempoMap
 from plugwire.engine.ipc import shared
@@ -15,6 +18,8 @@ from plugwire.rig.model import Document, Param, Step, new_number
 from plugwire.rig.model.events import SpanClosed, SpanGrew
 from plugwire.rig.playing import Transport
 from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.note_takes import NoteTakes
+from plugwire.rig.recording.sequences import Sequences
 
 # A lane's way from a report to the audio thread fits in this.
 _SEAM_SECONDS = 0.15
@@ -29,12 +34,19 @@ class _Writing:
 
 
 class Takes:
-    """Collects what the audio thread reports during a take, and writes it into lanes."""
+    """Collects what the audio thread reports during a take, and writes it into lanes and notes."""
 
-    def __init__(self, document: Document, link: Link, transport: Transport, lanes: Lanes) -> None:
+    def __init__(
+        self,
+        document: Document,
+        link: Link,
+        transport: Transport,
+        lanes: Lanes,
+        sequences: Sequences,
+    ) -> None:
         self._model, self._link, self._outbox = document.model, link, link.outbox
         self._transport, self._lanes, self._events = transport, lanes, document.events
-        self._history = document.history
+        self._history, self._sequences = document.history, sequences
         self._open: dict[tuple[int, int], _Writing] = {}
         """By the slot's number and the parameter's index."""
         self._written: set[Param] = set()
@@ -43,11 +55,13 @@ class Takes:
         """Each load's parameters, kept for the reports that outlive it."""
         self.also_remember: Callable[[], None] = lambda: None
         """Adds the steps for what else a take has written, as it ends."""
+        self._notes = NoteTakes(document.model, link.outbox, sequences)
         transport.before_locate = self._prepare_locate
 
     @property
     def running(self) -> bool:
-        return self._transport.state == "recording" or bool(self._open or self._written)
+        unfinished = self._open or self._written or self._notes.open or self._notes.written
+        return self._transport.state == "recording" or bool(unfinished)
 
     def tick(self) -> None:
         # Read first, so that the reports up to this frame are among those that follow.
@@ -65,7 +79,10 @@ class Takes:
                 untold, writing.untold = writing.untold, []
                 self._events.emit(SpanGrew(writing.param, writing.serial, writing.span, untold))
                 self._prepare_seam(writing.param, writing.span)
-        if ended and (heard or silent) and not self._open:
+        if ended and silent:
+            self._notes.close_all()
+        self._notes.tick()
+        if ended and (heard or silent) and not (self._open or self._notes.open):
             self._finish()
 
     def _prepare_seam(self, param: Param, span: Span) -> None:
@@ -87,6 +104,7 @@ class Takes:
     def engine_lost(self) -> None:
         """Keeps what the engine had reported. Call it before the next engine is connected."""
         self._read_reports()
+        self._notes.close_all()
         resumes = self._outbox.frames(self._transport.position())
         unreported = self._outbox.frames(_SEAM_SECONDS) + self._model.latency
         for key, writing in list(self._open.items()):
@@ -100,7 +118,9 @@ class Takes:
         for report in shared.read(self._link.shared.reports):
             key = (report.slot, report.target)
             writing = self._open.get(key)
-            if report.kind == lib.PW_WROTE:
+            if report.kind >= lib.PW_PLAYED:
+                self._notes.hear(report)
+            elif report.kind == lib.PW_WROTE:
                 stroke = Stroke(report.time, report.length, report.value, report.extra)
                 if writing:
                     writing.span.add(stroke)
@@ -134,21 +154,31 @@ class Takes:
         param = writing.param
         del self._keys[param]
         self._written.add(param)
-        self._lanes.write(param, writing.span.finish(param.lane))
+        lane, end = writing.span.finish(param.lane), writing.span.end / writing.span.rate
+        rest = param.slot.springs.get(param.index)
+        if rest is not None and lane.values[-1] != rest and lane.times[-1] <= end:
+            # A pedal that was down at the end would stay down for ever after.
+            lane = Lane(np.append(lane.times, end), np.append(lane.values, rest))
+        self._lanes.write(param, lane)
         self._events.emit(SpanClosed(param, writing.serial))
 
     def _finish(self) -> None:
         written, self._written = self._written, set()
+        played = self._notes.finish()
         self._loads.clear()
         for param in written:
             param.being_written = False
             if param.mode == "write":
                 self._lanes.set_mode(param, "touch")
         # A removed slot keeps its part, so that undoing the removal brings both back.
-        for slot in {param.slot for param in written if not self._model.has(param.slot)}:
-            self._lanes.remember_take([param for param in written if param.slot is slot], slot)
+        for slot in {param.slot for param in written} | played:
+            if not self._model.has(slot):
+                with self._history.together("Take", slot):
+                    self._lanes.remember_take([param for param in written if param.slot is slot])
+                    self._sequences.remember_take([slot])
         with self._history.together("Take"):
             self._lanes.remember_take(written)
+            self._sequences.remember_take(played)
             self._remember_tempo()
             self.also_remember()
 
