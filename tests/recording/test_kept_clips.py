@@ -57,7 +57,7 @@ def test_a_replay_holds_only_so_much_and_says_so(monkeypatch):
     assert "a render has all" in kept.notices[0]
 
 
-def record(pieces):
+def record(pieces, ducked_at=None):
     """Feeds the tap pieces of mono input, each with its positions, where -1 is none."""
 
     async def take():
@@ -68,6 +68,7 @@ def record(pieces):
         ring = np.frombuffer(ffi.buffer(shared.input_tap.samples), np.float32)
         for sound, positions in pieces:
             frames = np.column_stack([sound, *np.divmod(positions + 1, lib.PW_STAMP_BASE)])
+            frames[positions == ducked_at, 1] += 0.5
             ring[shared.input_tap.written :][: frames.size] = frames.ravel()
             shared.input_tap.written += frames.size
             link.input_tap.tick()
@@ -95,6 +96,14 @@ def test_each_position_has_its_last_pass_however_the_tap_is_read(seed):
     assert (first, len(kept)) == (start, 5000 + FADE)
     assert np.array_equal(kept[:2000, 0], sound[15000:17000])
     assert np.array_equal(kept[2000 + FADE : 5000, 0], sound[12000 + FADE : 15000])
+
+
+def test_only_what_was_heard_to_fade_in_or_cuts_into_a_sound_fades_in():
+    starts = [0, 5000, 5000, 5500, 3000]
+    pieces = [(np.ones(1000), np.arange(1000) + start) for start in starts]
+    clips = record(pieces, ducked_at=3000).model.kept_input
+    fades = {clip.start: clip.fades_in for clip in clips}
+    assert fades == {0: False, 5000: False, 5500: True, 3000: True}
 
 
 def test_a_full_disk_is_a_problem_and_the_rig_claims_only_what_was_written(monkeypatch):

@@ -19,6 +19,7 @@ from support.server import Server, run, wait_until
 NULL_DB = -100
 START, RULER_FRAMES = 4321, 2**23
 PUNCH = START + 7001, START + 12345
+GAP = 12 * RATE - 2000, 12 * RATE + 6000
 
 
 def position(host):
@@ -126,6 +127,14 @@ def session(tmp_path_factory, browser):
         it.cleared = host.rig().kept_input
         host.call("history.undo")
 
+        for start in (15, 12):
+            host.call("transport.set_punch", start=start, end=start + 0.1)
+            host.locate(start - 0.1)
+            host.record()
+            roll(host, RATE // 4)
+            host.stop()
+        it.in_a_gap = heard(capture, *GAP), rendered(host, source="input")[slice(*GAP), 0]
+
         host.call("transport.set_punch", end=None)
         host.locate(10)
         host.record()
@@ -162,6 +171,10 @@ def test_a_punch_is_kept_as_it_was_heard_and_spares_the_rest(session):
     assert np.array_equal(dry[: PUNCH[0]], session.dry[: PUNCH[0], 0])
     assert np.array_equal(dry[PUNCH[1] + 480 : end], session.dry[PUNCH[1] + 480 : end, 0])
     assert np.abs(np.diff(dry[PUNCH[0] : PUNCH[1] + 480])).max() < 0.01
+
+
+def test_a_punch_between_two_takes_fades_as_it_was_heard(session):
+    assert null(*session.in_a_gap) < NULL_DB
 
 
 def test_a_take_outlives_a_kill_and_the_commands_use_it(session, tmp_path):

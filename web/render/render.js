@@ -16,7 +16,7 @@ export function openRender() {
     new Option("FLAC, 24-bit", "flac"),
   );
   const seconds = h("input", { type: "number", min: 0.001, max: 86400, step: "any" });
-  seconds.placeholder = "All of it";
+  seconds.placeholder = "Whole piece";
   /** @param {Request["source"]} source */
   const start = (source) => {
     const length = source === "rig" && seconds.value ? +seconds.value : null;
@@ -32,7 +32,7 @@ export function openRender() {
     "form",
     { onsubmit },
     field("Format", format),
-    field("Length (s)", seconds, "From the start. All of it includes the tail"),
+    field("Length (s)", seconds, "Leave it empty for the whole piece and its tail"),
     render,
   );
   const input = inputSection(() => start("input"));

@@ -52,8 +52,10 @@ async def render_rig(rig: Rig, ending: str, seconds: float | None) -> Render:
 async def _render_copy(
     live: Rig, model: Model, request: AudioRequest, job: RenderJob, path: Path, report: Progress
 ) -> None:
+    known = {f"{slot.name}: {slot.wiring.notice}" for slot in live.model.slots.values()}
+
     def pass_on(event: Event) -> None:
-        if isinstance(event, Notice):
+        if isinstance(event, Notice) and event.message not in known:
             live.events.notice(event.level, f"In the render: {event.message}")
 
     for slot in model.slots.values():

@@ -71,10 +71,11 @@ static void keep(pw_engine *engine, const float *input, bool writing, int64_t po
     pw_tap *tap = &engine->shared->input_tap;
     for (int32_t i = 0; i < count; i++) {
         int64_t stamp = writing ? position + i + 1 : 0;
-        float halves[] = {(float)(stamp / PW_STAMP_BASE), (float)(stamp % PW_STAMP_BASE)};
+        float digits[] = {(float)(stamp / PW_STAMP_BASE), (float)(stamp % PW_STAMP_BASE)};
+        if (engine->file.ducked) digits[0] += 0.5f;
         int32_t channels = engine->input_count, at = i * (channels + 2);
         pw_tap_put(tap, at, input + i * channels, channels);
-        pw_tap_put(tap, at + channels, halves, 2);
+        pw_tap_put(tap, at + channels, digits, 2);
     }
     RELEASE(tap->written, tap->written + (uint64_t)count * (engine->input_count + 2));
 }

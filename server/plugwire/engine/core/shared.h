@@ -109,7 +109,8 @@ typedef struct {
 
     pw_tap tap; /* the output */
     /* The device's input while a take writes. Each frame ends in two more numbers, the digits in
-     * PW_STAMP_BASE of one more than its position. They are 0 in the fade that follows. */
+     * PW_STAMP_BASE of one more than its position. They are 0 in the fade that follows. The
+     * first has a half added while the device is heard at less than its full level. */
     pw_tap input_tap;
     int32_t keeps_input;
 } pw_shared;

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from plugwire._core import lib
 from plugwire.engine.audio_thread import FADE_SECONDS
-from plugwire.engine.ipc.messages import AudioReport, Clip, span_of
+from plugwire.engine.ipc.messages import AudioReport, Clip
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link import EngineLostError, Link
@@ -116,7 +116,7 @@ class InputTakes:
         await self._sending.finished()
 
     def _hear(self, frames: NDArray[np.float32]) -> None:
-        """Each frame ends in its stamp: one more than its position, or 0 outside the take."""
+        """Each frame ends in a stamp of its position, which shared.h describes."""
         positions = frames[:, -2:].astype(np.int64) @ (lib.PW_STAMP_BASE, 1) - 1
         shape = self._tap.rate, frames.shape[1] - 2
         if self._writer and self._writer.shape != shape:
@@ -133,7 +133,8 @@ class InputTakes:
         breaks = (np.diff(kept) != 1) | (np.diff(positions[kept]) != 1)
         for run in np.split(kept, np.flatnonzero(breaks) + 1) if len(kept) else ():
             start, offset = int(positions[run[0]]), writer.frames + int(run[0])
-            self._add(Clip(writer.name, *shape, start, offset, len(run)))
+            faded_in = bool(frames[run[0], -2] % 1)
+            self._add(Clip(writer.name, *shape, start, offset, len(run), faded_in))
         writer.write(np.ascontiguousarray(frames[:, :-2]))
 
     def _add(self, clip: Clip) -> None:
@@ -142,8 +143,8 @@ class InputTakes:
             self._before = clips
         if clips and clip.follows(last := clips[-1]):
             clip = last._replace(frames=last.frames + clip.frames)
-        elif span := span_of(self._model.kept_input):
-            clip = clip._replace(fades_in=span[0] < clip.begin <= span[1])
+        elif any(old.begin < clip.begin <= old.end for old in clips):
+            clip = clip._replace(fades_in=True)
         self._model.kept_input = layered(clips, clip)
         self._events.emit(InputGrew())
 
