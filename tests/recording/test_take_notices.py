@@ -55,6 +55,23 @@ def test_each_change_gets_one_notice_in_a_take_and_none_outside(studio, host, sa
     wait_until(lambda: said()[-1].startswith(expected[0]))
 
 
+def test_notes_that_are_not_written_and_lanes_that_are_switched_get_one(host, said):
+    host.call("slot.add", plugin="builtin:synth", name="s")
+    host.call("notes.set", slot="s", notes=[{"start": 0, "duration": 1, "pitch": 60}])
+    host.set_lane("p", "level", [(0, 0.25)])
+    host.set_mode("p", "level", "off")
+    host.record()
+    for mode in ("touch", "read", "read", "off"):
+        host.call("notes.set_mode", slot="s", mode=mode)
+        host.call("note.on", slot="s", pitch=64)
+    host.set_mode("p", "level", "read")
+    assert [line.partition(";")[0] for line in all_until_a_last_one(host, said)] == [
+        "s: the take does not hold its notes, since their mode is read",
+        "s: a take cannot hold switching its notes on or off",
+        "p: a take cannot hold switching the lane of level on or off",
+    ]
+
+
 def test_a_plugin_that_changes_its_own_state_gets_a_notice(host, said):
     host.record()
     actions = iter(lambda: host.get("p", "action").value, None)

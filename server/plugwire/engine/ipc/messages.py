@@ -32,7 +32,7 @@ class Clip(NamedTuple):
     """Where it is in the file."""
     frames: int
     fades_in: bool = False
-    """It began in the midst of earlier input. Every clip fades out, in the frames that follow it."""
+    """It began amid earlier input. Every clip fades out, in the frames that follow it."""
 
     @property
     def begin(self) -> float:

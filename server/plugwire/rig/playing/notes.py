@@ -1,5 +1,6 @@
 """Notes and MIDI controllers, kept by remote so that none hangs when its remote goes."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -39,6 +40,8 @@ class Notes:
         self._sounding: dict[_Key, tuple[Remote, int]] = {}
         """With the frame on which each starts."""
         self._pressed: dict[_Key, _Pressed] = {}
+        self.on_played: Callable[[Slot], None] = lambda slot: None
+        """Hears of each note that is struck, and each controller that goes with the notes."""
 
     def send(
         self,
@@ -69,6 +72,7 @@ class Notes:
         frame = put(velocity, kind)
         if kind == lib.PW_NOTE_ON:
             self._sounding[key] = (remote, frame)
+            self.on_played(slot)
         elif kind == lib.PW_NOTE_OFF:
             self._sounding.pop(key, None)
 
@@ -112,6 +116,7 @@ class Notes:
     def _move(self, remote: Remote, key: _Key, value: float, at: float) -> None:
         slot, channel, controller = key
         self._outbox.put(lib.PW_NOTE, at, slot.number, controller, channel, value, CONTROLLER)
+        self.on_played(slot)
         if param := slot.by_index.get(slot.controllers.get((channel, controller), -1)):
             param.editor, param.edited_at = remote.name, at
             param.edited_value = snap(value, param.info.step_count)

@@ -34,6 +34,7 @@ class Recording:
         self._capture: Capture | None = None
         self._transport, self._notices = playing.transport, TakeNotices(document, link.outbox)
         playing.edits.watchers.append(self._notices.moved)
+        playing.notes.on_played = self._notices.played
         document.events.listen(self._hear)
 
     def _hear(self, event: Event) -> None:

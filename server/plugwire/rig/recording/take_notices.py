@@ -33,6 +33,8 @@ class TakeNotices:
         self.recording = False
         self._model, self._events, self._now = document.model, document.events, outbox.now
         self._told: set[Hashable] = set()
+        self._off: set[Param | Slot] = set()
+        """The lanes and notes that were off when the take began."""
         self._tracks: Tracks = ()
         self._signature = (0, 0)
         self._slots: WeakKeyDictionary[Slot, _SlotFacts] = WeakKeyDictionary()
@@ -44,6 +46,13 @@ class TakeNotices:
 
     def begin(self) -> None:
         self._told.clear()
+        self._off = {param for param in self._model.params() if param.mode == "off"}
+        self._off |= {slot for slot in self._model.slots.values() if slot.notes_mode == "off"}
+
+    def played(self, slot: Slot) -> None:
+        if self.recording and slot.notes_mode in ("off", "read"):
+            message = f"the take does not hold its notes, since their mode is {slot.notes_mode}"
+            self._say(("notes", slot), message, slot)
 
     def moved(self, remote: Remote, param: Param, old: float) -> None:
         if param.is_program:
@@ -79,8 +88,12 @@ class TakeNotices:
             case events.StateChanged(slot) if self.recording:
                 if self._now() > self._explained.get(slot, -math.inf):
                     self._unexplained.setdefault(slot, self._now() + _WAIT_SECONDS)
-            case events.ModeChanged(param) if param.lane and param.mode == "off":
-                self._tell(f"that the lane of {param.key} was switched off", "mode", param.slot)
+            case events.ModeChanged(param) if param.lane:
+                if (param.mode == "off") != (param in self._off):
+                    self._tell(f"switching the lane of {param.key} on or off", "mode", param.slot)
+            case events.NotesModeChanged(slot) if slot.notes:
+                if (slot.notes_mode == "off") != (slot in self._off):
+                    self._tell("switching its notes on or off", "mode", slot)
 
     def _compare_rack(self) -> None:
         tracks, self._tracks = self._tracks, self._model.tracks
