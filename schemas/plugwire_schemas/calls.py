@@ -129,6 +129,8 @@ class TempoChange(Call):
 class SetTempoMap(Call):
     points: Annotated[list[TempoChange], Field(min_length=1, max_length=MAX_TEMPO_POINTS)]
     """The first tempo holds from 0."""
+    keep_beats: bool = False
+    """As for `transport.set_tempo`. The points' times are then read by the old map."""
 
 
 class OfSpan(OfParam):

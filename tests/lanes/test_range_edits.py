@@ -117,6 +117,19 @@ def test_a_lanes_last_fade_moves_with_nothing_in_its_place(piece):
     assert at(piece, "level", 8, 13, 15, 18, 30) == [1, 1, 1, 0, 0]
 
 
+def test_beyond_a_lanes_last_point_only_the_range_changes(piece):
+    piece.set_lane("p", "level", [(0, 0.25)])
+    piece.call("range.shift", start=4, end=6, lanes=[LEVEL], by=0.5)
+    name = piece.call("range.copy", start=4, end=6, lanes=[LEVEL])["name"]
+    piece.call("range.paste", name=name, to=10)
+    assert at(piece, "level", 3, 5, 7, 11, 13) == [0.25, 0.75, 0.25, 0.75, 0.25]
+
+
+def test_a_whole_piece_moves_with_its_last_step(piece):
+    piece.call("range.move", start=0, end=20, to=5)
+    assert piece.lane("p", "steps").points[-2:] == [(7, 1), (25, 0)]
+
+
 def test_a_range_is_lowered_in_real_units(piece):
     piece.set_lane("p", "gain", [(0, 0.25), (20, 0.25)])
     piece.call("range.shift", start=1, end=3, lanes=[GAIN], by=-20, plain=True)
@@ -129,7 +142,7 @@ def test_a_stepped_lane_keeps_to_its_steps(piece):
     assert at(piece, "gain", 6, 12, 16) == approx([0.7, 1, 1])
     name = piece.call("range.copy", start=0, end=20, lanes=[LEVEL])["name"]
     piece.call("range.paste", name=name, to=0, into={"slot": "p", "param": "steps"})
-    assert {value for _, value in piece.lane("p", "steps").points} == {2 / 3, 1}
+    assert {value for _, value in piece.lane("p", "steps").points[:-1]} == {2 / 3, 1}
 
 
 def test_a_refusal_changes_nothing(piece):

@@ -139,7 +139,9 @@ def test_bypass_programs_and_presets(page, host, tmp_path):
     press(page, "Bypass synth")
     wait_until(lambda: slot(host, "synth").bypassed)
     host.call("slot.set_bypass", slot="synth", bypassed=False)
-    expect(page.get_by_role("button", name="Bypass synth", pressed=False)).to_be_visible()
+    expect(
+        page.get_by_role("button", name="Bypass synth", exact=True, pressed=False)
+    ).to_be_visible()
 
     program = page.get_by_label("Program of synth")
     program.select_option("Bass")

@@ -10,57 +10,9 @@ from plugwire.remote.rpc.files import LARGEST_FILE
 from plugwire_schemas.limits import MAX_MESSAGE
 from support.console import opened
 from support.server import Server, wait_until
+from support.timeline import GAIN, INK, Desk
 
-GAIN = {"slot": "gain", "param": "gain"}
 POINTS = [[2, 0.25], [6, 0.75], [10, 0.25], [16, 0.5]]
-INK = """(canvas, name) => {
-  const hex = getComputedStyle(canvas).getPropertyValue(name).trim();
-  const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-  if (!canvas.width) return false;
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return data.some((_, at) => at % 4 === 0 && wanted.every((v, i) => data[at + i] === v));
-}"""
-
-
-class Desk:
-    def __init__(self, page, call):
-        self.page, self.call = page, call
-        self.timeline = page.locator("pw-timeline")
-        self.plot = page.get_by_role("application", name="Points of gain Gain")
-
-    def button(self, name):
-        return self.page.locator("pw-transport, pw-timeline").get_by_role(
-            "button", name=name, exact=True
-        )
-
-    def view(self, expression):
-        return self.page.evaluate(
-            f"import('./automation/view.js').then(({{view}}) => {expression})"
-        )
-
-    def at(self, time, value=0.5, on=None):
-        box = (on or self.plot).bounding_box()
-        y = box["y"] + 7 + (1 - value) * (box["height"] - 14)
-        return box["x"] + self.view(f"view.x({time})"), y
-
-    def drag(self, start, end):
-        self.page.mouse.move(*start)
-        self.page.mouse.down()
-        self.page.mouse.move(*end, steps=3)
-        self.page.mouse.up()
-
-    def drawn(self, colour="--lane"):
-        wait_until(lambda: self.plot.locator("canvas").evaluate(INK, colour))
-
-    def points(self, **address):
-        return self.call("automation.get", **(address or GAIN))["points"]
-
-    def has(self, points, **address):
-        wanted = [pytest.approx(point, abs=0.03) for point in points]
-        wait_until(lambda: self.points(**address) == wanted)
-
-    def transport(self, **fields):
-        wait_until(lambda: fields.items() <= self.call("transport.get").items())
 
 
 @pytest.fixture(scope="module")
@@ -241,9 +193,9 @@ def test_a_point_reads_in_its_parameters_own_units(desk):
     plot = desk.page.get_by_role("application", name="Points of filter Cutoff")
     wait_until(lambda: plot.locator("canvas").evaluate(INK, "--lane"))
     plot.press("ArrowRight")
-    expect(plot).to_have_text("Point 1 of 2: 1000 Hz at 0:00.000")
+    expect(plot).to_have_text("Point 1 of 2: 1000 Hz at 0:00.000, bar 1.1")
     plot.press("ArrowRight")
-    expect(plot).to_have_text("Point 2 of 2: 20000 Hz at 0:04.000")
+    expect(plot).to_have_text("Point 2 of 2: 20000 Hz at 0:04.000, bar 3.1")
     desk.call("automation.clear", **cutoff)
 
 

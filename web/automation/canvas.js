@@ -1,7 +1,7 @@
 // Drawing helpers that the ruler and the lanes share.
 
-import { rig } from "../core/rig.js";
-import { barSeconds } from "./time.js";
+import { clamp } from "../core/clamp.js";
+import { beatAt, beatsInBar, timeOfBeat } from "./time.js";
 import { view } from "./view.js";
 
 /** @type {Map<string, string>} */
@@ -32,24 +32,56 @@ export function blank(canvas, height) {
 
 /**
  * The grid lines in view.
- * @returns {Generator<{time: number, x: number, onBar: boolean}>}
+ * @returns {Generator<{time: number, beat: number, x: number, onBar: boolean}>}
  */
 export function* gridLines() {
-  if (!rig.state) return;
-  const [grid, bar] = [view.grid, barSeconds(rig.state.transport)];
+  const { grid } = view;
   // Lines left of the view too, since their labels reach into it.
-  const first = Math.max(Math.ceil(view.time(-80) / grid), 0);
-  for (let line = first; view.x(line * grid) < view.width; line++) {
-    const time = line * grid;
+  for (let line = Math.max(Math.ceil(beatAt(view.time(-80)) / grid), 0); ; line++) {
+    const beat = line * grid;
+    const time = timeOfBeat(beat);
     const x = Math.round(view.x(time) * devicePixelRatio) / devicePixelRatio;
-    yield { time, x, onBar: isMultiple(time, bar) };
+    if (!(x < view.width)) return;
+    yield { time, beat, x, onBar: isMultiple(beat, beatsInBar()) };
   }
 }
 
 /**
- * @param {number} time
+ * Where every line is on a bar, only each fourth is bright.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} height
+ */
+export function drawGrid(pen, height) {
+  const bright = view.grid < beatsInBar() ? beatsInBar() : 4 * view.grid;
+  pen.fillStyle = colour("line");
+  for (const { x, beat } of gridLines()) {
+    pen.globalAlpha = isMultiple(beat, bright) ? 0.9 : 0.3;
+    pen.fillRect(x, 0, 1, height);
+  }
+  pen.globalAlpha = 1;
+}
+
+/**
+ * Paints over a range of time, and leaves it as the pen's path.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {{start: number, end: number}} range
+ * @param {number} height
+ * @param {number} opacity
+ */
+export function cover(pen, { start, end }, height, opacity) {
+  const [left, right] = [start, end].map((time) => clamp(view.x(time), 0, view.width));
+  pen.beginPath();
+  pen.rect(left, 0, right - left, height);
+  pen.fillStyle = colour("ground");
+  pen.globalAlpha = opacity;
+  pen.fill();
+  pen.globalAlpha = 1;
+}
+
+/**
+ * @param {number} amount
  * @param {number} unit
  */
-export function isMultiple(time, unit) {
-  return Math.abs(time / unit - Math.round(time / unit)) < 1e-6;
+export function isMultiple(amount, unit) {
+  return Math.abs(amount / unit - Math.round(amount / unit)) < 1e-6;
 }

@@ -3,7 +3,7 @@
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
-import { barSeconds, MAX_SECONDS } from "./time.js";
+import { beatAt, beatsInBar, MAX_SECONDS, timeOfBeat } from "./time.js";
 
 /** @import {Range} from "../core/types.js" */
 /** @typedef {"loop" | "punch"} RangeName */
@@ -12,16 +12,15 @@ const NEW_RANGE_BARS = 4;
 
 /** @type {number | null} Stop returns here, so that the next play replays the take. */
 let takeStart = null;
-/** @type {Record<RangeName, Range | null>} The server forgets a range that is switched off. */
-export const lastRanges = { loop: null, punch: null };
+/** @type {number | null} Where the playhead has been sent, until the server has answered. */
+let destination = null;
+let locating = 0;
 
 rig.on("transport", () => {
   if (!rig.state) return;
-  const { state, position, loop, punch } = rig.state.transport;
+  const { state, position } = rig.state.transport;
   if (state === "recording") takeStart ??= position;
   else if (state === "stopped") takeStart = null;
-  lastRanges.loop = loop ?? lastRanges.loop;
-  lastRanges.punch = punch ?? lastRanges.punch;
 });
 
 /** @param {"play" | "record"} how */
@@ -40,13 +39,41 @@ export function toggleRecord() {
   start(rig.state?.transport.state === "recording" ? "play" : "record");
 }
 
+/** Where the playhead is, or is about to be. */
+export function playhead() {
+  return destination ?? rig.position();
+}
+
+/**
+ * @param {number} seconds
+ * @param {number} delay Until then, `callOffLocate` may stop it.
+ */
+export function locateSoon(seconds, delay) {
+  callOffLocate();
+  if (!server.mayEdit) return;
+  destination = clamp(seconds, 0, MAX_SECONDS);
+  locating = setTimeout(() => locate(seconds), delay);
+}
+
+export function callOffLocate() {
+  if (locating) destination = null;
+  clearTimeout(locating);
+  locating = 0;
+}
+
 /** @param {number} seconds */
-export function locate(seconds) {
+export async function locate(seconds) {
+  callOffLocate();
   if (!server.mayEdit) return;
   const position = clamp(seconds, 0, MAX_SECONDS);
   const recording = rig.state?.transport.state === "recording";
   takeStart = recording ? Math.min(takeStart ?? position, position) : null;
-  server.ask("transport.locate", { position });
+  destination = position;
+  const done = (await server.ask("transport.locate", { position })) !== undefined;
+  if (destination !== position) return;
+  destination = null;
+  // The notification may come a little after the answer.
+  if (done && rig.state?.transport.state === "stopped") rig.state.transport.position = position;
 }
 
 /**
@@ -61,10 +88,10 @@ export function setRange(name, range) {
  * The range as it is or last was. The first one starts at the playhead's bar.
  * @param {RangeName} name
  */
-function usualRange(name) {
-  const bar = rig.state ? barSeconds(rig.state.transport) : 1;
-  const start = Math.floor(rig.position() / bar) * bar;
-  return lastRanges[name] ?? { start, end: start + NEW_RANGE_BARS * bar };
+export function usualRange(name) {
+  const bar = Math.floor(beatAt(rig.position() + 1e-4) / beatsInBar());
+  const [start, end] = [bar, bar + NEW_RANGE_BARS].map((each) => timeOfBeat(each * beatsInBar()));
+  return rig.state?.transport[`${name}_range`] ?? { start, end };
 }
 
 /** @param {RangeName} name */

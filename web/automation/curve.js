@@ -1,11 +1,17 @@
 // A lane's points, and its value between them.
 
+import { countWhile } from "./time.js";
+
 /** Points in order of time. Two at one time are a jump. */
 export class Curve {
-  /** @type {number[]} */
-  times = [];
-  /** @type {number[]} */
-  values = [];
+  /**
+   * @param {number[]} times
+   * @param {number[]} values
+   */
+  constructor(times = [], values = []) {
+    this.times = times;
+    this.values = values;
+  }
 
   get length() {
     return this.times.length;
@@ -20,13 +26,15 @@ export class Curve {
    * @param {number} time
    */
   after(time) {
-    let [low, high] = [0, this.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.times[middle] <= time) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return countWhile(this.length, (index) => this.times[index] <= time);
+  }
+
+  /**
+   * The index of the first point at a time or after it.
+   * @param {number} time
+   */
+  from(time) {
+    return countWhile(this.length, (index) => this.times[index] < time);
   }
 
   /**
@@ -42,7 +50,6 @@ export class Curve {
   }
 
   /**
-   * Returns its index.
    * @param {number} time
    * @param {number} value
    */
@@ -50,6 +57,36 @@ export class Curve {
     const index = this.after(time);
     this.times.splice(index, 0, time);
     this.values.splice(index, 0, value);
-    return index;
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to The index after the last.
+   */
+  slice(from, to) {
+    return new Curve(this.times.slice(from, to), this.values.slice(from, to));
+  }
+
+  /**
+   * The curve between two times, with a point on each.
+   * @param {number} start
+   * @param {number} end
+   * @param {boolean} stepped
+   */
+  excerpt(start, end, stepped) {
+    const piece = this.slice(this.after(start), this.after(end));
+    piece.insert(start, this.valueAt(start, stepped));
+    if (piece.end < end) piece.insert(end, this.valueAt(end, stepped));
+    return piece;
+  }
+
+  /** The lowest and the highest value. */
+  extent() {
+    let [low, high] = [Infinity, -Infinity];
+    for (const value of this.values) {
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    return [low, high];
   }
 }

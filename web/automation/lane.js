@@ -1,10 +1,11 @@
-// Keeps a lane in step with the server, and sends it lane operations.
+// Keeps a lane in step with the server, and sends it the changes to its points.
 
+import { snap } from "../controls/scale.js";
 import { clamp } from "../core/clamp.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { Curve } from "./curve.js";
-import { MAX_SECONDS } from "./time.js";
+import { Mirror } from "./mirror.js";
 
 /** @import {Address} from "../core/types.js" */
 
@@ -16,12 +17,11 @@ export class Lane extends Curve {
   chosen = -1;
   /** @type {Curve[]} What the take has written, oldest first. */
   take = [];
-  /** Whether the chosen point has changes that are not sent yet. */
-  drafting = false;
-  #loaded = false;
-  #outdated = true;
-  #fetching = false;
-  #drafts = 0;
+  /**
+   * The curve before the changes that are not sent yet, and how many points at each end they leave.
+   * @type {{base: Curve, head: number, tail: number} | null}
+   */
+  #draft = null;
 
   /**
    * @param {Address} address
@@ -31,6 +31,8 @@ export class Lane extends Curve {
     super();
     this.address = address;
     this.changed = changed;
+    const read = () => server.call("automation.get", address);
+    this.mirror = new Mirror(read, ({ points }) => this.#adopt(points), changed);
   }
 
   get steps() {
@@ -39,37 +41,20 @@ export class Lane extends Curve {
 
   /** An operation on points that have not arrived would wipe them. */
   get editable() {
-    return this.#loaded && server.mayEdit && !this.take.length;
+    return this.mirror.loaded && server.mayEdit && !this.take.length;
   }
 
-  /** @param {boolean} distrust Whether it may be so old that it must not be edited. */
-  outdate(distrust = false) {
-    this.#outdated = true;
-    if (distrust) this.#loaded = false;
-    this.changed();
-  }
-
-  /** Reads the points if they are outdated. Returns whether it has new ones. */
-  async refresh() {
-    if (!this.#outdated || this.#fetching || this.drafting || !server.connected) return false;
-    const drafts = this.#drafts;
-    this.#outdated = false;
-    this.#fetching = true;
-    // It fails if the slot or the link has just gone, and what follows either puts that right.
-    const lane = await server.call("automation.get", this.address).catch(() => null);
-    this.#fetching = false;
-    if (drafts !== this.#drafts) this.#outdated = true;
-    else if (lane) this.#adopt(lane.points);
-    this.changed();
-    return Boolean(lane);
+  get drafting() {
+    return this.#draft !== null;
   }
 
   /** @param {[number, number][]} points */
   #adopt(points) {
-    if (points[this.chosen]?.[0] !== this.times[this.chosen]) this.chosen = -1;
+    const [time, value] = [this.times[this.chosen] ?? -1, this.values[this.chosen]];
     this.times = points.map((point) => point[0]);
     this.values = points.map((point) => point[1]);
-    this.#loaded = true;
+    const there = [this.from(time), this.after(time) - 1].filter((at) => this.times[at] === time);
+    this.chosen = there.find((at) => this.values[at] === value) ?? there[0] ?? -1;
     if (rig.state?.transport.state !== "recording") this.take = [];
   }
 
@@ -77,8 +62,7 @@ export class Lane extends Curve {
   write({ start, position, value }) {
     let span = this.take.at(-1);
     if (span?.times[0] !== start || position < span.end) {
-      span = new Curve();
-      span.insert(start, value);
+      span = new Curve([start], [value]);
       this.take = [...this.take.slice(1 - MOST_SPANS), span];
     }
     span.insert(position, value);
@@ -87,82 +71,71 @@ export class Lane extends Curve {
 
   /** @param {number} index */
   choose(index) {
+    if (index === this.chosen) return;
     this.chosen = index;
     this.changed();
   }
 
   /**
-   * Drafts a new point.
+   * The nearest value that the parameter can take.
+   * @param {number} value
+   */
+  held(value) {
+    const parameter = rig.parameter(this.address);
+    return parameter ? snap(parameter, clamp(value, 0, 1)) : value;
+  }
+
+  /**
+   * Drafts a piece in the place of some points.
+   * @param {number} from
+   * @param {number} to The index after the last.
+   * @param {Curve} piece
+   */
+  splice(from, to, piece) {
+    const { times, values, length } = this;
+    this.#draft ??= { base: new Curve(times, values), head: length, tail: length };
+    this.#draft.head = Math.min(this.#draft.head, from);
+    this.#draft.tail = Math.min(this.#draft.tail, length - to);
+    this.times = times.slice(0, from).concat(piece.times, times.slice(to));
+    this.values = values.slice(0, from).concat(piece.values, values.slice(to));
+    this.mirror.edited();
+  }
+
+  /**
+   * Drafts a new point, and chooses it.
    * @param {number} time
    * @param {number} value
    */
   add(time, value) {
-    this.chosen = this.insert(clamp(time, 0, MAX_SECONDS), value);
-    this.#draft(time, value);
+    this.chosen = this.after(time);
+    this.splice(this.chosen, this.chosen, new Curve([time], [this.held(value)]));
   }
 
-  /**
-   * Drafts a new place for the chosen point, which cannot pass its neighbours.
-   * @param {number} time
-   * @param {number} value
-   */
-  move(time, value) {
-    if (this.chosen >= 0) this.#draft(time, value);
-  }
-
-  /**
-   * @param {number} time
-   * @param {number} value
-   */
-  #draft(time, value) {
-    const { times, chosen, steps } = this;
-    const level = clamp(value, 0, 1);
-    times[chosen] = clamp(time, times[chosen - 1] ?? 0, times[chosen + 1] ?? MAX_SECONDS);
-    this.values[chosen] = steps ? Math.round(level * steps) / steps : level;
-    this.drafting = true;
-    this.#drafts++;
+  /** Takes back the draft. */
+  cancel() {
+    if (!this.#draft) return;
+    ({ times: this.times, values: this.values } = this.#draft.base);
+    this.#draft = null;
+    this.chosen = -1;
     this.changed();
   }
 
-  commit() {
-    if (this.drafting) this.#send(this.chosen - 1, this.chosen + 1);
-  }
-
-  cancel() {
-    if (!this.drafting) return;
-    this.drafting = false;
-    this.chosen = -1;
-    this.outdate(true);
-  }
-
-  remove() {
-    const { chosen } = this;
-    if (chosen < 0) return;
-    this.times.splice(chosen, 1);
-    this.values.splice(chosen, 1);
-    this.#drafts++;
-    this.chosen = Math.min(chosen, this.length - 1);
-    this.#send(chosen - 1, chosen);
-  }
-
   /**
-   * Sends the span between two untouched points. The server guards the curve at a span's edges
-   * with points of its own, and these then fall on points that are there. A side with no
-   * neighbour is left open, for the same reason.
-   * @param {number} first
-   * @param {number} last
+   * Sends the draft, as the span between two untouched points. The server guards the curve at a
+   * span's edges with points of its own, and these then fall on points that are there. A side with
+   * no neighbour is left open, for the same reason.
    */
-  async #send(first, last) {
+  async commit() {
+    if (!this.#draft) return;
     if (!this.editable) return this.cancel();
-    const { times, values } = this;
-    const [start, end] = [times[first], times[last]];
-    let [from, to] = [Math.max(first, 0), last + 1];
-    while (from > 0 && times[from - 1] === start) from--;
-    while (to < times.length && times[to] === end) to++;
+    const { times, values, length } = this;
+    const [start, end] = [times[this.#draft.head - 1], times[length - this.#draft.tail]];
+    const from = start === undefined ? 0 : this.from(start);
+    const to = end === undefined ? length : this.after(end);
     const points = times.slice(from, to).map((time, index) => [time, values[from + index]]);
-    this.drafting = false;
+    this.#draft = null;
     this.changed();
     const answer = await server.ask("automation.set", { ...this.address, start, end, points });
-    if (answer === undefined) this.outdate(true);
+    if (answer === undefined) this.mirror.outdate(true);
   }
 }

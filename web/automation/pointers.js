@@ -1,12 +1,16 @@
 // Scrolling and zooming the timeline by mouse and touch.
 
+import { clamp } from "../core/clamp.js";
 import { view } from "./view.js";
 
 /**
  * @typedef {{x: number, y: number, event: PointerEvent}} Spot A pointer, within its surface.
  * @typedef {object} Grip What one press does.
  * @property {(spot: Spot) => void} [drag] With none, a drag scrolls.
- * @property {(dragged: boolean) => void} [release]
+ * @property {() => unknown} [release] After a drag.
+ * @property {() => unknown} [tap] After a press with no drag.
+ * @property {boolean} [scrolls] Whether the view scrolls while the drag is at its edge.
+ * @property {boolean} [passes] Whether it wants only a tap, and leaves a drag to what is behind.
  * @property {() => void} [cancel]
  */
 
@@ -14,6 +18,7 @@ const SLOP = { mouse: 3, finger: 7 };
 const WHEEL_LINE_PIXELS = 30;
 const WHEEL_DOUBLING = 300;
 const PINCH_DOUBLING = 100;
+const EDGE = { pixels: 10, speed: 0.4, fastest: 40 };
 
 /** @type {Map<number, {x: number, y: number}>} All surfaces share it: a pinch may span two rows. */
 const fingers = new Map();
@@ -41,6 +46,23 @@ export function navigable(surface, press) {
   };
   let origin = { x: 0, y: 0 };
   let dragged = false;
+  let scrolling = 0;
+
+  /**
+   * @param {Grip} held
+   * @param {Spot} spot
+   */
+  function drag(held, spot) {
+    cancelAnimationFrame(scrolling);
+    if (held !== grip) return;
+    held.drag?.(spot);
+    const beyond = spot.x - clamp(spot.x, EDGE.pixels, view.width - EDGE.pixels);
+    if (!held.scrolls || !beyond || (beyond < 0 && !view.start)) return;
+    scrolling = requestAnimationFrame(() => {
+      if (held === grip) view.pan(clamp(beyond * EDGE.speed, -EDGE.fastest, EDGE.fastest));
+      drag(held, spot);
+    });
+  }
 
   surface.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
@@ -67,7 +89,8 @@ export function navigable(surface, press) {
       const [before, after] = [last, now].map(({ x }) => Math.max(Math.abs(x - other.x), 24));
       view.zoom(after / before, within(event).x + (other.x + last.x) / 2 - now.x);
       view.pan((last.x - now.x) / 2);
-    } else if (grip?.drag) grip.drag({ ...within(event), event });
+      surface.closest(".scroller")?.scrollBy(0, (last.y - now.y) / 2);
+    } else if (grip?.drag) drag(grip, { ...within(event), event });
     else if (grip) {
       view.pan(last.x - now.x);
       surface.closest(".scroller")?.scrollBy(0, last.y - now.y);
@@ -75,7 +98,7 @@ export function navigable(surface, press) {
   });
 
   surface.addEventListener("pointerup", () => {
-    grip?.release?.(dragged);
+    (dragged ? grip?.release : grip?.tap)?.();
     grip = null;
   });
 
@@ -84,7 +107,11 @@ export function navigable(surface, press) {
     cancel();
     fingers.delete(event.pointerId);
     view.held = fingers.size > 0;
+    view.emit("change");
   });
+
+  // Chromium would make a fling of a quick drag, and spend the next tap on stopping that.
+  surface.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
 
   surface.addEventListener(
     "wheel",

@@ -4,7 +4,8 @@ import { clamp } from "../core/clamp.js";
 import { h } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
-import { lastRanges, setRange } from "./commands.js";
+import { setRange } from "./commands.js";
+import { typeTransportRange } from "./forms.js";
 import { navigable } from "./pointers.js";
 import { clockText, MAX_SECONDS } from "./time.js";
 import { view } from "./view.js";
@@ -18,12 +19,13 @@ const SHORTEST = 0.011;
 const REACH = { mouse: 8, finger: 18 };
 const EDGES = /** @type {const} */ (["start", "end"]);
 
-/** The loop's or the punch's strip of the ruler. Drag an edge, the middle, or a new range. */
+/** The loop's or the punch's strip of the ruler. Drag an edge, the middle, or a new range, or tap to type. */
 export class RangeStrip {
   /** Marks the range across the lanes. */
   shade;
   /** @type {Range | null} */
   #draft = null;
+  #tapped = false;
   #name;
   #bar;
   #handles;
@@ -50,11 +52,14 @@ export class RangeStrip {
     );
     this.element = h("div", { class: `range ${name}` }, this.#bar, ...this.#handles);
     this.shade = h("div", { class: `shade ${name}` });
+    this.element.title = `Drag to set the ${name}, or tap to type it`;
+    // Not at the release: the click that follows a finger's would land on the form.
+    this.element.onclick = () => this.#tapped && typeTransportRange(name);
     navigable(this.element, (spot) => this.#press(spot));
   }
 
   get #range() {
-    return this.#draft ?? rig.state?.transport[this.#name] ?? lastRanges[this.#name];
+    return this.#draft ?? rig.state?.transport[`${this.#name}_range`] ?? null;
   }
 
   draw() {
@@ -89,7 +94,9 @@ export class RangeStrip {
     if (!draft) return;
     const done = (await setRange(this.#name, draft)) !== undefined;
     // The notification comes a little after the answer, and the bar must not flick back.
-    if (done && rig.state) rig.state.transport[this.#name] = draft;
+    if (done && rig.state) {
+      rig.state.transport[this.#name] = rig.state.transport[`${this.#name}_range`] = draft;
+    }
     if (this.#draft === draft) this.#propose(null);
   }
 
@@ -98,6 +105,7 @@ export class RangeStrip {
    * @returns {Grip}
    */
   #press(from) {
+    this.#tapped = false;
     const range = this.#range;
     const reach = from.event.pointerType === "mouse" ? REACH.mouse : REACH.finger;
     const away = (/** @type {number} */ time) => Math.abs(view.x(time) - from.x);
@@ -115,7 +123,11 @@ export class RangeStrip {
         const [start, end] = ends.sort((a, b) => a - b);
         if (end - start >= SHORTEST) this.#propose({ start, end });
       },
+      scrolls: true,
       release: () => this.#commit(),
+      tap: () => {
+        this.#tapped = true;
+      },
       cancel: () => this.#propose(null),
     };
   }
@@ -128,8 +140,9 @@ export class RangeStrip {
   #step(edge, event) {
     const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
     const range = this.#range;
-    if (!direction || !range) return;
+    if (!(direction || event.key === "Enter") || !range) return;
     event.preventDefault();
+    if (!direction) return typeTransportRange(this.#name);
     const time = clamp(view.step(range[edge], direction), 0, MAX_SECONDS);
     const next = event.shiftKey
       ? slid(range, Math.max(range.start + time - range[edge], 0))

@@ -1,142 +1,231 @@
-// One row of the timeline.
+// What the timeline's rows share, whether they show a lane or notes.
 
-import { stepOf } from "../controls/scale.js";
-import { withUnits } from "../controls/text.js";
-import { h, iconButton, setText } from "../core/dom.js";
-import { rig } from "../core/rig.js";
-import { fetchText, server } from "../core/server.js";
-import { Lane } from "./lane.js";
-import { Plot } from "./plot.js";
-import { editByKeys, editByPointer } from "./points.js";
-import { clockText } from "./time.js";
+import { clamp } from "../core/clamp.js";
+import { h, iconButton } from "../core/dom.js";
+import { TRASH } from "../core/icons.js";
+import { server } from "../core/server.js";
+import { callOffLocate, locateSoon } from "./commands.js";
+import { navigable } from "./pointers.js";
+import { holdRange, select } from "./selecting.js";
+import { selection } from "./selection.js";
 import { view } from "./view.js";
 
-/** @import {Address, Mode, Parameter} from "../core/types.js" */
+/** @import {Mode} from "../core/types.js" */
+/** @import {Mirror} from "./mirror.js" */
+/** @import {Grip, Spot} from "./pointers.js" */
+/** @import {Change} from "./selection.js" */
 
-const CLEAR = "M5 7h14M10 7V4.5h4V7M7 7l1 12.5h8L17 7";
-const HINT = "Record a move, or double-tap to add a point";
-const MODES = {
-  off: ["Off", "Neither plays nor records"],
-  read: ["Read", "Plays, and never records"],
-  touch: ["Touch", "Records while you hold the control"],
-  latch: ["Latch", "Records from the first touch until the take ends"],
-  write: ["Write", "Records over the whole take"],
-};
+/** @typedef {{slot: string, param?: number}} Name With no `param`, it means the slot's notes. */
 
-/** One parameter's name, value, mode and lane. */
+const EXPAND = "M8 9l4-4 4 4M8 15l4 4 4-4";
+const DOUBLE_TAP = { ms: 350, mouse: 12, finger: 36 };
+/** How long after an edit's answer its notification has surely come. */
+const NOTIFIED_MS = 250;
+
+/** @param {Name} name */
+export function rowKey({ slot, param }) {
+  return `${slot}/${param ?? "notes"}`;
+}
+
+/** A head with a name and a mode, an axis, and a surface in which a range can be selected. */
 export class Row {
   /** Whether it is scrolled into view. */
   visible = false;
-  #stale = true;
-  #title = h("span", { class: "title" });
-  #value = h("span", { class: "value" });
-  #canvas = h("canvas");
-  #readout = h("span", { class: "readout", "aria-live": "polite" });
-  #surface = h(
+  height = 0;
+  /** @type {Change | null} What a drag is about to do to the selected range. */
+  change = null;
+  title = h("span", { class: "title" });
+  value = h("span", { class: "value" });
+  canvas = h("canvas");
+  readout = h("span", { class: "readout", "aria-live": "polite" });
+  labels = h("div");
+  /** It lies over the labels. */
+  zoom = h("button");
+  /** @type {HTMLSelectElement} */
+  mode = h("select", { onchange: () => this.setMode(this.mode.value) });
+  clear = iconButton("Clear", TRASH, () => this.clearAll(), { kind: "quiet edits" });
+  /** @type {Mirror | undefined} */
+  mirror;
+  #expand = iconButton("Fill the dock", EXPAND, () => this.#toggleExpanded());
+  #box = h(
     "div",
-    {
-      class: "plot",
-      tabindex: 0,
-      role: "application",
-      "aria-roledescription": "lane",
-      "aria-describedby": "lane-keys",
-    },
-    this.#canvas,
-    this.#readout,
+    { class: "selection", hidden: true },
+    ...["start", "end"].map((edge) =>
+      h("div", { class: "stretch edits", "data-edge": edge, title: "Drag to stretch the range" }),
+    ),
   );
-  #mode = h(
-    "select",
-    { onchange: () => this.#setMode() },
-    ...Object.entries(MODES).map(([value, [name, title]]) => h("option", { value, title }, name)),
+  surface = h(
+    "div",
+    { class: "plot", tabindex: 0, role: "application", "aria-roledescription": "lane" },
+    this.canvas,
+    this.#box,
+    this.readout,
   );
-  #clear = iconButton("Clear", CLEAR, () => server.ask("automation.clear", this.lane.address), {
-    kind: "quiet edits",
-  });
-  /** @type {Mode | undefined} */
-  #knownMode;
-  #identity = "";
-  /** @type {{value: number, text: string} | null} The chosen point's, in the plug-in's words. */
-  #worded = null;
-  #asking = false;
-  #plot;
+  #stale = true;
   #schedule;
+  /** @type {Spot | null} */
+  #lastTap = null;
+  /** @type {Change | null} A change that the server has made, and that shows until it is read. */
+  #sent = null;
 
   /**
-   * @param {Address} address
+   * @param {Name} name
+   * @param {Record<Mode, string>} modes What each does here.
    * @param {() => void} schedule Asks for a call of `draw`.
    */
-  constructor(address, schedule) {
+  constructor(name, modes, schedule) {
+    this.name = name;
+    this.key = rowKey(name);
+    this.modes = modes;
     this.#schedule = schedule;
-    this.lane = new Lane(address, () => this.redraw());
-    this.#plot = new Plot(this.#canvas, this.lane);
-    const name = h(
-      "button",
-      { class: "name", onclick: () => rig.select(address) },
-      this.#title,
-      h("span", { class: "slot" }, address.slot),
-      this.#value,
-    );
-    this.element = h(
-      "div",
-      { class: "row", role: "group" },
-      h("div", { class: "head" }, name, this.#mode, this.#clear),
-      this.#surface,
-    );
-    editByPointer(this.#surface, this.#plot);
-    editByKeys(this.#surface, this.#plot);
+    for (const [value, title] of Object.entries(modes)) {
+      this.mode.append(h("option", { value, title }, value[0].toUpperCase() + value.slice(1)));
+    }
+    const slot = h("span", { class: "slot" }, name.slot);
+    const onclick = () => this.pick();
+    const button = h("button", { class: "name", onclick }, this.title, slot, this.value);
+    const head = h("div", { class: "head" }, button, this.mode, this.#expand, this.clear);
+    const axis = h("div", { class: "axis" }, this.labels, this.zoom);
+    this.element = h("div", { class: "row", role: "group" }, head, axis, this.surface);
+    this.#expand.ariaPressed = "false";
+    navigable(this.surface, (spot) => this.#press(spot));
+    this.surface.addEventListener("focus", () => selection.activate(this));
     // A list that was opened by pointer would keep the space bar from the transport.
-    this.#mode.onpointerdown = () => {
-      this.#mode.addEventListener("change", () => this.#surface.focus(), { once: true });
+    this.mode.onpointerdown = () => {
+      this.mode.addEventListener("change", () => this.surface.focus(), { once: true });
     };
-    this.unwatch = rig.watch(address, (parameter) => {
-      if (this.visible) setText(this.#value, withUnits(parameter, parameter.text));
-      if (!this.lane.length) this.redraw();
-    });
   }
 
-  /** Takes in a rig that has been read anew, where the address may mean another parameter. */
-  describe() {
-    const { address } = this.lane;
-    const parameter = rig.parameter(address);
-    if (!parameter) return;
-    const name = `${address.slot} ${parameter.title}`;
-    setText(this.#title, parameter.title);
-    this.#title.title = this.element.ariaLabel = name;
-    this.#surface.ariaLabel = `Points of ${name}`;
-    this.#mode.ariaLabel = `Automation mode of ${name}`;
-    this.#clear.ariaLabel = this.#clear.title = `Clear the lane of ${name}`;
-    const plugin = rig.slots.find((slot) => slot.name === address.slot)?.class_id;
-    const identity = `${plugin} ${parameter.step_count} ${parameter.has_lane}`;
-    if (identity !== this.#identity) this.lane.outdate();
-    this.#identity = identity;
-    this.#worded = null;
-    this.#mode.disabled = server.viewOnly;
-    this.#knownMode ??= parameter.mode;
-    this.#showMode();
+  /** Where its last point or note ends. */
+  get end() {
+    return 0;
+  }
+
+  get hasChosen() {
+    return false;
+  }
+
+  /** Takes in a rig that has been read anew. */
+  describe() {}
+
+  /** Draws the canvas, the axis and the readout. */
+  paint() {}
+
+  /** Lets go of the chosen point or note. */
+  unchoose() {}
+
+  removeChosen() {}
+
+  typePoint() {}
+
+  clearAll() {}
+
+  /** Ends whatever is under way, when the row or the connection goes. */
+  abandon() {}
+
+  /** @param {string} _mode */
+  setMode(_mode) {}
+
+  /** A press on its name. */
+  pick() {
+    selection.activate(this);
   }
 
   /**
-   * A new mode and new points are told alike, but each in a message of its own.
+   * How much its value changes over so many pixels upward.
+   * @param {number} _pixels
+   */
+  rise(_pixels) {
+    return 0;
+  }
+
+  /**
+   * What a press does to its points or notes, if it does anything.
+   * @param {Spot} _spot
+   * @param {boolean} _again Whether it is the second of a double tap.
+   * @returns {Grip | null}
+   */
+  grip(_spot, _again) {
+    return null;
+  }
+
+  /**
+   * @param {string} name
    * @param {Mode} mode
    */
-  hear(mode) {
-    if (mode === this.#knownMode) this.lane.outdate();
-    this.#knownMode = mode;
-    this.describe();
-  }
-
-  async #setMode() {
-    const call = { ...this.lane.address, mode: this.#mode.value };
-    if ((await server.ask("automation.set_mode", call)) === undefined) this.#showMode();
-  }
-
-  #showMode() {
-    const parameter = rig.parameter(this.lane.address);
-    if (!parameter) return;
-    this.#mode.value = this.element.dataset.mode = parameter.mode;
-    this.#mode.title = MODES[parameter.mode][1];
-    this.#clear.disabled = !parameter.has_lane;
+  showName(name, mode) {
+    this.title.title = this.element.ariaLabel = name;
+    this.mode.value = this.element.dataset.mode = mode;
+    this.mode.title = this.modes[mode];
+    this.mode.disabled = server.viewOnly;
+    this.#expand.ariaLabel = this.#expand.title = `Fill the dock with ${name}`;
     this.redraw();
+  }
+
+  #toggleExpanded() {
+    this.#expand.ariaPressed = String(this.element.classList.toggle("expanded"));
+    this.element.dispatchEvent(new Event("reveal", { bubbles: true }));
+  }
+
+  /**
+   * @param {Spot} spot
+   * @returns {Grip}
+   */
+  #press(spot) {
+    const { x, y, event } = spot;
+    const [last, byMouse] = [this.#lastTap, event.pointerType === "mouse"];
+    const again =
+      last !== null &&
+      event.timeStamp - last.event.timeStamp < DOUBLE_TAP.ms &&
+      Math.hypot(x - last.x, y - last.y) < DOUBLE_TAP[byMouse ? "mouse" : "finger"];
+    const { tool } = selection;
+    const shapes = tool === "draw" || tool === "bend";
+    this.#lastTap = null;
+    callOffLocate();
+    selection.activate(this);
+    const held = shapes ? null : holdRange(this, spot);
+    const own = held || tool === "select" ? null : this.grip(spot, again);
+    const selects = tool === "select" || (tool === "points" && byMouse);
+    const background = selects ? select(this, spot) : {};
+    const grip = held ?? (own && !own.passes ? own : { ...background, ...own });
+    if (!own) this.unchoose();
+    else if (tool === "points") selection.set(null);
+    const locate = () => {
+      selection.set(null);
+      // It waits, since a double tap must not make the music jump.
+      if (!own) locateSoon(view.snap(view.time(x)), DOUBLE_TAP.ms);
+    };
+    return {
+      ...grip,
+      tap: () => {
+        if (!again) this.#lastTap = spot;
+        (grip.tap ?? locate)();
+      },
+    };
+  }
+
+  /** @param {Change | null} change */
+  preview(change) {
+    this.change = change;
+    this.redraw();
+  }
+
+  /** The preview stays until the new points are here, so that the old ones do not flick back. */
+  endPreview() {
+    const { change } = this;
+    setTimeout(() => {
+      this.#sent = change;
+      this.redraw();
+    }, NOTIFIED_MS);
+    this.#sent = null;
+  }
+
+  /** Reads its contents if they are outdated. Returns whether it has new ones. */
+  async refresh() {
+    const fresh = (await this.mirror?.refresh()) ?? false;
+    const over = fresh ? !view.held : this.change === this.#sent && this.mirror?.current;
+    if (this.change && over) this.preview(null);
+    return fresh;
   }
 
   redraw() {
@@ -148,55 +237,26 @@ export class Row {
   setVisible(visible) {
     this.visible = visible;
     if (visible) this.redraw();
-    else this.#canvas.width = 0;
+    else this.canvas.width = 0;
   }
 
   draw() {
-    const parameter = rig.parameter(this.lane.address);
-    if (!this.#stale || !this.visible || !parameter) return;
+    if (!this.#stale || !this.visible) return;
     this.#stale = false;
-    this.#plot.height = this.#surface.clientHeight;
-    this.#plot.draw();
-    this.element.classList.toggle("writing", this.lane.take.length > 0);
-    setText(this.#value, withUnits(parameter, parameter.text));
-    if (this.lane.chosen >= 0) this.#showPoint(parameter);
-    else {
-      const used = parameter.has_lane || this.lane.length || this.lane.take.length;
-      setText(this.#readout, used || server.viewOnly ? "" : HINT);
-      this.#readout.classList.remove("left");
-    }
+    this.paint();
   }
 
-  /**
-   * One question at a time, so a drag shows the latest place that has been answered for.
-   * @param {Parameter} parameter
-   */
-  async #showPoint(parameter) {
-    if (this.#asking) return;
-    const { address, chosen, length, times, values } = this.lane;
-    const [time, value] = [times[chosen], values[chosen]];
-    if (this.#worded?.value !== value) {
-      this.#asking = true;
-      this.#worded = { value, text: await textOf(address, parameter, value) };
-      this.#asking = false;
-      this.redraw();
-      if (this.lane.chosen !== chosen) return;
-    }
-    const place = `${this.#worded.text} at ${clockText(time, 3)}`;
-    setText(this.#readout, `Point ${chosen + 1} of ${length}: ${place}`);
-    this.#readout.classList.toggle("left", view.x(time) > view.width / 2);
+  /** Shows whether it is the active row, and the range if that is over it. */
+  drawSelection() {
+    const { range, over, active } = selection;
+    this.element.classList.toggle("selected", active === this);
+    this.#box.hidden = !range || !(over?.includes(this) ?? true);
+    if (!range) return;
+    const [left, right] = [range.start, range.end].map((t) =>
+      clamp(view.x(t), -40, view.width + 40),
+    );
+    this.#box.style.left = `${left}px`;
+    this.#box.style.width = `${right - left}px`;
+    this.#box.classList.toggle("narrow", right - left < 64);
   }
-}
-
-/**
- * Only the plug-in knows its scale. Percent stands in while it is not running.
- * @param {Address} address
- * @param {Parameter} parameter
- * @param {number} value
- */
-async function textOf({ slot, param }, parameter, value) {
-  const query = new URLSearchParams({ slot, param: String(param), value: String(value) });
-  const label = parameter.step_count && parameter.labels[stepOf(parameter, value)];
-  const text = label || (await fetchText(`text?${query}`));
-  return text ? withUnits(parameter, text) : `${(value * 100).toFixed(1)}%`;
 }

@@ -6,12 +6,14 @@ import { server } from "../core/server.js";
 import { blank, colour, gridLines, isMultiple } from "./canvas.js";
 import { locate } from "./commands.js";
 import { navigable } from "./pointers.js";
-import { barAndBeat, barSeconds, beatSeconds, clockText, MAX_SECONDS } from "./time.js";
+import { select } from "./selecting.js";
+import { selection } from "./selection.js";
+import { barAndBeat, clockText, MAX_SECONDS, tempoMap } from "./time.js";
 import { view } from "./view.js";
 
 const LABEL_PIXELS = 72;
 
-/** Bars and time. A click locates, and a drag scrolls. */
+/** Bars and time. A click locates, and a drag scrolls, or with the Select tool selects all lanes. */
 export class Ruler {
   #canvas = h("canvas");
   element = h(
@@ -33,8 +35,9 @@ export class Ruler {
   #sent = null;
 
   constructor() {
-    navigable(this.element, ({ x }) => ({
-      release: (dragged) => dragged || locate(view.attract(view.time(x))),
+    navigable(this.element, (spot) => ({
+      tap: () => locate(view.snap(view.time(spot.x))),
+      ...(selection.tool === "select" && selection.rows.length ? select(null, spot) : {}),
     }));
   }
 
@@ -60,29 +63,30 @@ export class Ruler {
   }
 
   draw() {
-    if (!rig.state) return;
-    const { transport } = rig.state;
     const height = this.element.clientHeight;
     const pen = blank(this.#canvas, height);
-    const [least, bar] = [LABEL_PIXELS / view.scale, barSeconds(transport)];
-    const beat = beatSeconds(transport);
-    const unit = least <= beat ? beat : bar;
-    const doublings = Math.ceil(Math.log2(least / unit));
-    const every = unit * 2 ** (least <= beat ? doublings : Math.max(doublings, 0));
-    const digits =
-      [0, 1, 2].find((count) => isMultiple(every, 10 ** -count)) ?? (every < 0.1 ? 3 : 1);
+    const [every, lines] = [view.beatsFor(LABEL_PIXELS), [...gridLines()]];
+    const named = lines.filter(({ beat }) => isMultiple(beat, every)).map(({ time }) => time);
+    const whole = (/** @type {number} */ count) => named.every((t) => isMultiple(t, 10 ** -count));
+    const apart = named[1] - named[0];
+    const digits = apart > 20 ? 0 : ([0, 1, 2].find(whole) ?? (apart < 0.1 ? 3 : 1));
     const family = getComputedStyle(this.element).fontFamily;
+    let taken = -Infinity;
     pen.textBaseline = "middle";
-    for (const { time, x, onBar } of gridLines()) {
-      const labelled = isMultiple(time, every);
+    pen.fillStyle = colour("text");
+    for (const { time } of tempoMap().slice(1)) {
+      if (view.shows(time)) pen.fillRect(Math.round(view.x(time)), 0, 1, 5);
+    }
+    for (const { time, beat, x, onBar } of lines) {
+      const labelled = isMultiple(beat, every) && x >= taken;
       const length = labelled ? height - 5 : onBar ? 6 : 3;
       pen.fillStyle = colour("dim");
       pen.globalAlpha = 0.4;
       pen.fillRect(x, height - length, 1, length);
       pen.globalAlpha = 1;
       if (!labelled) continue;
-      const place = barAndBeat(time, transport).slice(0, onBar ? 1 : 2);
-      const name = isMultiple(time, beat) ? place.join(".") : "";
+      const place = barAndBeat(time).slice(0, onBar ? 1 : 2);
+      const name = isMultiple(beat, 1) ? place.join(".") : "";
       pen.font = `600 11px ${family}`;
       pen.fillStyle = colour("text");
       pen.fillText(name, x + 7, height / 2);
@@ -90,6 +94,7 @@ export class Ruler {
       pen.font = `10px ${family}`;
       pen.fillStyle = colour("dim");
       pen.fillText(clockText(time, digits), x + 7 + gap, height / 2);
+      taken = x + 9 + gap + pen.measureText(clockText(time, digits)).width;
     }
   }
 }

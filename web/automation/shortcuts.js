@@ -14,10 +14,13 @@ export function listenForShortcuts() {
   /** @type {Element | null} A click leaves the focus on a button, but nobody means to press it again. */
   let clicked = null;
   addEventListener("pointerdown", ({ target }) => {
-    clicked = target instanceof Element ? target.closest(PRESSABLE) : null;
+    if (!(target instanceof Element) || target.closest("dialog, [role=menu]")) return;
+    clicked = target.closest(PRESSABLE);
   });
   addEventListener("focusin", ({ target }) => {
-    if (target !== clicked) clicked = null;
+    // A menu or a form gives the focus back to the button that opened it.
+    const visiting = target instanceof Element && target.closest("dialog, [role=menu]");
+    if (target !== clicked && !visiting) clicked = null;
   });
   addEventListener("keydown", (event) => {
     const { target, key } = event;

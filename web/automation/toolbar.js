@@ -5,11 +5,13 @@ import { download, upload } from "../core/files.js";
 import { menuButton } from "../core/menu.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
+import { counted } from "./actions.js";
 import { toggleRange } from "./commands.js";
 import { view } from "./view.js";
 
 const LENS = "M10.5 4a6.5 6.5 0 1 0 0 13a6.5 6.5 0 1 0 0-13M15.5 15.5L20 20M8 10.5h5";
 const FIT = "M3 6v12M21 6v12M7 12h10M10 9l-3 3 3 3M14 9l3 3-3 3";
+const MAGNET = "M6 4v8a6 6 0 0 0 12 0V4h-4v8a2 2 0 0 1-4 0V4zM6 8h4M14 8h4";
 const PUNCH = "M2 7h5v10h10V7h5";
 const FILE = "M6 3h8l4 4v14H6zM14 3v4h4M9 12.5h6M9 16.5h6";
 const FORMATS = { csv: "CSV", json: "JSON", dawproject: "DAWproject" };
@@ -21,14 +23,6 @@ async function importLanes() {
   view.automatic = true;
   const message = `Imported ${counted(read.points, "point")} into ${counted(read.lanes, "lane")}.`;
   server.emit("notice", { level: "info", message });
-}
-
-/**
- * @param {number} count
- * @param {string} noun
- */
-function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** @param {string} format */
@@ -57,12 +51,22 @@ export function toolbar(fit) {
     punch.disabled = server.viewOnly;
     punch.ariaPressed = String(Boolean(rig.state?.transport.punch));
   });
+  const snap = iconButton("Snap", MAGNET, () => view.toggleSnap(), { kind: "quiet medium" });
+  snap.title = "Snap to the grid";
+  snap.ariaPressed = "true";
+  view.on("change", () => {
+    snap.ariaPressed = String(view.snapping);
+  });
   return h(
     "div",
     { class: "tools" },
-    iconButton("Zoom out", LENS, () => view.zoom(1 / 2), { key: "-" }),
-    iconButton("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), { key: "=" }),
+    iconButton("Zoom out", LENS, () => view.zoom(1 / 2), { kind: "quiet medium", key: "-" }),
+    iconButton("Zoom in", `${LENS}M10.5 8v5`, () => view.zoom(2), {
+      kind: "quiet medium",
+      key: "=",
+    }),
     iconButton("Zoom to fit", FIT, fit, { key: "0" }),
+    snap,
     punch,
     fileMenu(),
   );

@@ -4,7 +4,10 @@ import { h, icon, iconButton, setText } from "../core/dom.js";
 import { rig } from "../core/rig.js";
 import { server } from "../core/server.js";
 import { locate, togglePlay, toggleRange, toggleRecord } from "./commands.js";
+import { typePosition } from "./forms.js";
+import { keepBeats } from "./keep-beats.js";
 import { listenForShortcuts } from "./shortcuts.js";
+import { tempoText } from "./tempo.js";
 import { barAndBeat, clockText } from "./time.js";
 
 const TO_START = "M6 6v12M18 6.5v11L10 12z";
@@ -35,6 +38,12 @@ class TransportBar extends HTMLElement {
   #loop = iconButton("Loop", LOOP, () => toggleRange("loop"), { kind: "loop" });
   #clock = h("span", { class: "clock" }, "0:00.00");
   #bars = h("span", { class: "bars" });
+  #position = h(
+    "button",
+    { title: "Type the position", onclick: typePosition },
+    this.#clock,
+    this.#bars,
+  );
   #tempo = this.#field("Tempo", "decimal", readTempo);
   #signature = this.#field("Time signature", "text", readSignature);
   /** @type {HTMLInputElement | null} The field with typing that has not been sent. */
@@ -53,10 +62,11 @@ class TransportBar extends HTMLElement {
       h(
         "div",
         { class: "display" },
-        h("div", { role: "timer", "aria-label": "Position" }, this.#clock, this.#bars),
+        h("div", { role: "timer", "aria-label": "Position" }, this.#position),
         h("label", {}, this.#tempo, "BPM"),
         h("label", {}, this.#signature, "Time"),
       ),
+      keepBeats.element,
     );
     rig.on("transport", () => this.#show());
     server.on("close", () => this.#show());
@@ -68,15 +78,20 @@ class TransportBar extends HTMLElement {
   /**
    * @param {string} name
    * @param {string} inputmode
-   * @param {(text: string) => object | string} read Returns the call, or what is wrong.
+   * @param {(text: string) => Record<string, number> | string} read Returns the call, or what is wrong.
    */
   #field(name, inputmode, read) {
     const input = h("input", { "aria-label": name, title: name, inputmode, autocomplete: "off" });
     const send = async () => {
-      const call = this.#typing === input && read(input.value);
+      const call = this.#typing === input ? read(input.value) : null;
       this.#typing = null;
-      if (typeof call === "string") server.emit("notice", { level: "error", message: call });
-      else if (call && (await server.ask("transport.set_tempo", call)) !== undefined) return;
+      try {
+        if (typeof call === "string") throw new Error(call);
+        if (call?.tempo) return await keepBeats.change("set_tempo", call);
+        if (call) return await server.call("transport.set_tempo", call);
+      } catch (error) {
+        server.complain(/** @type {Error} */ (error));
+      }
       this.#show();
     };
     input.onfocus = () => input.select();
@@ -115,7 +130,7 @@ class TransportBar extends HTMLElement {
     }
     this.#record.ariaPressed = String(state === "recording");
     this.#loop.ariaPressed = String(loop !== null);
-    if (this.#typing !== this.#tempo) this.#tempo.value = String(Number(tempo.toFixed(2)));
+    if (this.#typing !== this.#tempo) this.#tempo.value = tempoText(tempo);
     if (this.#typing !== this.#signature) this.#signature.value = `${numerator}/${denominator}`;
     this.#showPosition();
   }
@@ -126,7 +141,7 @@ class TransportBar extends HTMLElement {
     const { transport } = rig.state;
     const position = rig.position();
     setText(this.#clock, clockText(position));
-    setText(this.#bars, `Bar ${barAndBeat(position, transport).join(".")}`);
+    setText(this.#bars, `Bar ${barAndBeat(position).slice(0, 2).join(".")}`);
     if (transport.state !== "stopped" && server.connected) {
       this.#timer = setTimeout(() => this.#showPosition(), READOUT_MS);
     }

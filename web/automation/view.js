@@ -3,7 +3,7 @@
 import { clamp } from "../core/clamp.js";
 import { Emitter } from "../core/emitter.js";
 import { rig } from "../core/rig.js";
-import { barSeconds, beatSeconds, MAX_SECONDS } from "./time.js";
+import { beatAt, beatsInBar, MAX_SECONDS, timeOfBeat } from "./time.js";
 
 /** Room at each side, in pixels, so that a point on the edge can be taken. */
 const MARGIN = 12;
@@ -22,20 +22,27 @@ class View extends Emitter {
   automatic = true;
   /** Nothing but the hand may move it during a drag. */
   held = false;
+  snapping = true;
 
   /** Pixels a second. */
   get scale() {
     return Math.max(this.width - 2 * MARGIN, 1) / this.span;
   }
 
-  /** Seconds between grid lines: bars or beats, halved or doubled until they have room. */
+  /** Beats between grid lines. */
   get grid() {
-    if (!rig.state) return 1;
-    const { transport } = rig.state;
-    const [least, beat] = [GRID_PIXELS / this.scale, beatSeconds(transport)];
-    if (least <= beat) return beat * 2 ** Math.ceil(Math.log2(least / beat));
-    const bar = barSeconds(transport);
-    return bar * 2 ** Math.max(Math.ceil(Math.log2(least / bar)), 0);
+    return this.beatsFor(GRID_PIXELS);
+  }
+
+  /**
+   * Bars or beats, halved or doubled until they are so wide.
+   * @param {number} pixels
+   */
+  beatsFor(pixels) {
+    const beats = beatAt(this.start + this.span) - beatAt(this.start);
+    const least = (beats * pixels) / (this.span * this.scale);
+    if (least <= 1) return 2 ** Math.ceil(Math.log2(least));
+    return beatsInBar() * 2 ** Math.max(Math.ceil(Math.log2(least / beatsInBar())), 0);
   }
 
   /** @param {number} time */
@@ -55,7 +62,20 @@ class View extends Emitter {
 
   /** @param {number} time */
   snap(time) {
-    return Math.round(time / this.grid) * this.grid;
+    return this.snapping ? timeOfBeat(Math.round(beatAt(time) / this.grid) * this.grid) : time;
+  }
+
+  toggleSnap() {
+    this.snapping = !this.snapping;
+    this.emit("change");
+  }
+
+  /**
+   * The first grid line at a time or after it.
+   * @param {number} time
+   */
+  lineFrom(time) {
+    return Math.max(timeOfBeat(Math.ceil(beatAt(time) / this.grid - 1e-9) * this.grid), time);
   }
 
   /**
@@ -72,7 +92,7 @@ class View extends Emitter {
    * @param {number} direction 1 or -1.
    */
   step(time, direction) {
-    return this.snap(time + direction * this.grid * 0.51);
+    return timeOfBeat(Math.round(beatAt(time) / this.grid + direction * 0.51) * this.grid);
   }
 
   /** @param {number} start */

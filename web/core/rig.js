@@ -12,8 +12,8 @@ export function keyOf({ slot, param }) {
 
 /**
  * The page's copy of the rig. It emits `structure` when all of it has been read anew, `transport`,
- * `history`, `problems`, `selection`, and `automation` or `bindings` with the address whose own
- * changed.
+ * `history`, `problems`, `selection`, and `automation`, `bindings` or `notes` with the address or
+ * slot whose own changed.
  */
 class Rig extends Emitter {
   /** @type {State | null} */
@@ -44,6 +44,11 @@ class Rig extends Emitter {
         this.emit(part, change);
       });
     }
+    server.on("notes.changed", (change) => {
+      const slot = this.slots.find(({ name }) => name === change.slot);
+      if (slot) Object.assign(slot, { has_notes: change.has_notes, notes_mode: change.mode });
+      this.emit("notes", change);
+    });
     for (const part of /** @type {const} */ (["transport", "history"])) {
       server.on(`${part}.changed`, (value) => {
         if (this.state) this.state[part] = value;

@@ -29,17 +29,22 @@ function withToken(path) {
 }
 
 /**
+ * Rejects with the server's words.
+ * @param {string} path
+ */
+export async function fetchAnswer(path) {
+  const signal = AbortSignal.timeout(FETCH_MS);
+  const response = await fetch(withToken(path), { cache: "no-store", signal });
+  if (!response.ok) throw new Error(await response.text());
+  return response.text();
+}
+
+/**
  * Empty if the server does not say.
  * @param {string} path
  */
-export async function fetchText(path) {
-  try {
-    const signal = AbortSignal.timeout(FETCH_MS);
-    const response = await fetch(withToken(path), { cache: "no-store", signal });
-    return response.ok ? await response.text() : "";
-  } catch {
-    return "";
-  }
+export function fetchText(path) {
+  return fetchAnswer(path).catch(() => "");
 }
 
 /** What the token is good for: "full", "view" or "none". */
@@ -106,9 +111,15 @@ class Server extends Emitter {
    * @param {object} params
    */
   ask(method, params = {}) {
-    return this.call(method, params).catch((error) => {
-      if (this.connected) this.emit("notice", { level: "error", message: error.message });
-    });
+    return this.call(method, params).catch((error) => this.complain(error));
+  }
+
+  /**
+   * Shows a failure as a `notice`, unless it only follows from a lost connection.
+   * @param {Error} error
+   */
+  complain({ message }) {
+    if (this.connected) this.emit("notice", { level: "error", message });
   }
 
   /** The streams go on while a long call, such as an import, holds up all answers. */

@@ -17,12 +17,16 @@
  *   dual_mono: boolean, side_chain: {track: string | null, inputs: number[]} | null,
  *   inputs: Bus[], outputs: Bus[], takes_notes: boolean, programs: string[],
  *   program: number | null, units: Unit[], parameters: Parameter[], orphans: string[],
- *   files: SlotFile[]}} Slot
+ *   files: SlotFile[], has_notes: boolean, notes_mode: Mode}} Slot
+ * @typedef {{start: number, duration: number, pitch: number, velocity: number,
+ *   channel: number}} Note
+ * @typedef {{time: number, tempo: number}} TempoPoint
  * @typedef {{name: string, channels: number, inputs: number[], outputs: number[] | null,
  *   slots: Slot[]}} Track
  * @typedef {{start: number, end: number}} Range
  * @typedef {{state: "stopped" | "playing" | "recording", position: number, time: number,
- *   loop: Range | null, punch: Range | null, tempo: number, numerator: number,
+ *   loop: Range | null, punch: Range | null, loop_range: Range | null,
+ *   punch_range: Range | null, tempo: number, tempo_map: TempoPoint[], numerator: number,
  *   denominator: number}} Transport
  * @typedef {{device: string, rate: number, block: number, inputs: number, outputs: number,
  *   latency: number, glide: number, thinning: number, live_input: boolean,

@@ -12,7 +12,7 @@ const KEY_STEP = 24;
 class Dock extends HTMLElement {
   #saved = remembered("dock", {
     tab: "",
-    height: Math.round(Math.min(innerHeight * 0.3, 270)),
+    height: Math.round(Math.min(innerHeight * 0.4, 420)),
     open: Math.min(innerWidth, innerHeight) > 560,
   });
   #panes = [

@@ -26,10 +26,12 @@ class Span(NamedTuple):
 
 
 def lane_piece(lane: Lane, span: Span, stepped: bool, glide: float) -> Lane:
-    """The curve in the span, without any jump or glide that leads into it or out."""
+    """The curve in the span, without any jump or glide that leads into it, or on to the rest."""
     if not stepped:
         lane = _without_glide(lane, span.start, glide)
     piece = spans.excerpt(lane, span.start, span.end, stepped)
+    if span.open_end:
+        return piece
     count = int(np.searchsorted(piece.times, span.end)) + 1
     values = np.append(piece.values[: count - 1], lane.value_before(span.end, stepped))
     return Lane(piece.times[:count], values)

@@ -58,9 +58,10 @@ class TempoMap:
         return TempoMap((*points[: at + 1], point, *points[at + 1 :]))
 
     def on_beats_of(self, other: TempoMap) -> TempoMap:
-        """Has each of its changes on the beat where the other map has it."""
+        """Has each of its changes on the beat that the other map has at that time."""
         tempos = [point.tempo for point in self.points[:-1]]
-        times = np.cumsum([0, *(np.diff(other._table[1]) * 60 / tempos)]).tolist()
+        beats = other.beats(self._table[0])
+        times = np.cumsum([0, *(np.diff(beats) * 60 / tempos)]).round(9).tolist()
         return TempoMap(tuple(p._replace(time=t) for p, t in zip(self.points, times, strict=True)))
 
     @cached_property

@@ -146,6 +146,10 @@ def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> Awaitable[None
 def _set_tempo_map(rig: Rig, remote: Remote, call: calls.SetTempoMap) -> Awaitable[None]:
     if rig.transport.state == "recording":
         raise PlugwireError("a take is running; stop it first")
-    with rig.edit_steps.of_tempo_map(remote):
-        rig.transport.set_tempo_map(TempoMap.of((point.time, point.tempo) for point in call.points))
+    tempo_map = TempoMap.of((point.time, point.tempo) for point in call.points)
+    if call.keep_beats:
+        rig.retiming.set_tempo_map(tempo_map)
+    else:
+        with rig.edit_steps.of_tempo_map(remote):
+            rig.transport.set_tempo_map(tempo_map)
     return rig.settled()

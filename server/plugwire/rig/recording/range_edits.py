@@ -161,7 +161,7 @@ class RangeEdits:
                         if plain
                         else asyncio.to_thread(ranges.raised, piece, by, row.stepped)
                     )
-            return await asyncio.to_thread(self._filled, old, span, new)
+            return await asyncio.to_thread(self._filled, old, Span(span.start, span.end), new)
 
         if by:
             params = [row for row in rows if isinstance(row, Param)]
@@ -208,9 +208,9 @@ class RangeEdits:
         length = (clip.span.end - clip.span.start) * factor
         span = _span(old, to, max(round(to + length, 9), to))
         pieces = {row: _retimed(piece, clip.span, span) for row, piece in clip.pieces.items()}
-        # What sounded before the piece goes on sounding, unless that came along with it.
-        opens = span.open_start and (to == 0 or not any(old.values()))
-        return self._filled(old, span._replace(open_start=opens), pieces)
+        # The curve goes on after the piece as it did, unless the piece was itself the ending.
+        closes = span.open_end and clip.span.open_end
+        return self._filled(old, Span(span.start, span.end, to == 0, closes), pieces)
 
     def _filled(self, old: _Contents, span: Span, pieces: _Contents) -> _Contents:
         new, glide = dict(old), self._model.settings.glide

@@ -34,7 +34,9 @@ class _Warp(NamedTuple):
     def lane(self, lane: Lane, stepped: bool) -> Lane:
         """A ramp across a tempo change bends there."""
         times, values = lane.times, lane.values
-        bends = np.setdiff1d([point.time for point in self.old.points], times)
+        new_changes = self.old.seconds(self.new.beats(np.array([p.time for p in self.new.points])))
+        changes = np.append([point.time for point in self.old.points], new_changes)
+        bends = np.setdiff1d(changes.round(9), times.round(9))
         bends = bends[(bends > times[0]) & (bends < times[-1]) & (not stepped)]
         places, on_ramps = np.searchsorted(times, bends), np.interp(bends, times, values)
         return Lane(self(np.insert(times, places, bends)), np.insert(values, places, on_ramps))
@@ -51,11 +53,16 @@ class Retiming:
 
     def set_tempo(self, tempo: float) -> None:
         """Of the section that the position is in."""
-        model, transport = self._model, self._transport
-        if transport.rolling:
+        old = self._model.settings.tempo_map
+        self.set_tempo_map(old.with_section(self._transport.position(), tempo))
+
+    def set_tempo_map(self, tempo_map: TempoMap) -> None:
+        """Its times are read by the old map, so its changes stay on those beats too."""
+        model = self._model
+        if self._transport.rolling:
             raise PlugwireError("lanes move with the tempo only while stopped; stop first")
         old = model.settings.tempo_map
-        warp = _Warp(old, old.with_section(transport.position(), tempo).on_beats_of(old))
+        warp = _Warp(old, tempo_map.on_beats_of(old))
         if warp.new == old:
             return
         lanes = {p: warp.lane(p.lane, p.stepped) for p in model.params() if p.lane}
