@@ -201,3 +201,10 @@ async def test_a_wheel_that_was_left_up_is_written_only_with_notes(desk):
     desk.run(lib.PW_RECORD, 1000, note(10, 20, 60))
     desk.stop()
     assert desk.controls() == [(0, WHEEL, 0.5)]
+
+
+@pytest.mark.parametrize(("command", "count"), [(lib.PW_PLAY, 1), (lib.PW_RECORD, 0)])
+async def test_a_stray_note_off_reaches_the_plugin_only_outside_a_take(desk, command, count):
+    await desk.load([])
+    desk.run(command, 128, [(5, NOTE_OFF, 60, 0)])
+    assert desk.engine.service._slot(desk.synth.id).active.c.events.count == count

@@ -63,8 +63,13 @@ class NoteSpan:
         self._overruled += _EVENT.pack(time, 0, CONTROLLER, channel, controller)
 
     def copy(self) -> "NoteSpan":
-        """For another thread to finish, while this one grows."""
-        return copy.deepcopy(self)
+        """For another thread to finish, while this one grows.
+
+        It ends on a sample that has been rendered, so that its made-up ending is never heard.
+        """
+        span = copy.deepcopy(self)
+        span.end = max(self.end - 1, self.start)
+        return span
 
     def finish(self, old: Sequence | None) -> Sequence | None:
         """Ends the notes that are held, and returns the sequence with this span in it.

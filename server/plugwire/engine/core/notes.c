@@ -238,7 +238,9 @@ static void perform(const pw_piece *piece, pw_midi event, uint8_t owner) {
     if (event.kind == PW_NOTE_ON) {
         strike(piece, event, owner);
     } else if (event.kind == PW_NOTE_OFF) {
-        if (holder == owner || (holder == NOBODY && owner == PLAYER)) release(piece, event);
+        /* Some plug-ins react to the end of a note that is not there, which no take could replay. */
+        bool stray = holder == NOBODY && owner == PLAYER && !piece->slot->take.open;
+        if (holder == owner || stray) release(piece, event);
     } else if (event.kind == PW_POLY_PRESSURE) {
         if (send_note(piece, event) && owner == PLAYER) record(piece, PW_PLAYED, event);
     } else if (owner == SEQUENCE && is_held(piece, event)) {
