@@ -134,7 +134,7 @@ CREATE TABLE spans (
     stepped INTEGER NOT NULL,
     thinning REAL NOT NULL,
     until INTEGER NOT NULL
-) STRICT;
+, rest REAL) STRICT;
 CREATE TABLE states (
     slot TEXT PRIMARY KEY REFERENCES slots ON DELETE CASCADE,
     component BLOB NOT NULL,

@@ -201,8 +201,10 @@ def test_a_killed_server_keeps_the_notes_and_lifts_the_pedal(serve, tmp_path):
     host.record()
     host.call("note.control", slot="synth", controller=PEDAL, value=1)
     host.call("note.control", slot="synth", controller=BEND, value=1)
+    host.set("synth", "pressure", 1)
     host.call("note.on", slot="synth", pitch=60)
-    wait_until(lambda: pitches(host) and pedal(host))
+    wait_until(lambda: pitches(host) and pedal(host) and host.get("synth", "pressure").value == 1)
+    play_on(host, 0.1)
     host.call("slot.get_preset", slot="synth")
     host.call("track.add")  # It returns once all that came before is on disk.
     server.stop(signal.SIGKILL)
@@ -210,4 +212,5 @@ def test_a_killed_server_keeps_the_notes_and_lifts_the_pedal(serve, tmp_path):
     assert pitches(host) == [60]
     moves = [(move["controller"], move["value"]) for move in recorded(host)["controls"]]
     assert sorted(moves, key=lambda move: move[0]) == [(64, 1), (64, 0), (129, 1), (129, 0.5)]
+    assert [value for _, value in host.lane("synth", "pressure").points][-2:] == [1, 0]
     assert (pedal(host), host.get("synth", "bend").value) == (0, 0.5)

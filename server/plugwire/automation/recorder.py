@@ -32,11 +32,15 @@ class Stroke(NamedTuple):
 class Span:
     """One unbroken run of writing. Each stroke cuts the one before it short."""
 
-    def __init__(self, first: Stroke, rate: int, stepped: bool, error: float) -> None:
+    def __init__(
+        self, first: Stroke, rate: int, stepped: bool, error: float, rest: float | None = None
+    ) -> None:
         self.start = first.start
         self.end = first.start + 1
         """The first sample that is not known to be written."""
         self.rate, self.stepped, self.error = rate, stepped, error
+        self.rest = rest
+        """Where a pedal or a bend goes after the span, so that a new lane does not keep it down."""
         self._before = first.before
         self._stroke = first
         self._line = Thinner(0 if stepped else error, first.start, first.at(first.start))
@@ -117,7 +121,7 @@ class Span:
             # What sounded before the span is all that is known of that time.
             lane = Lane(times[:0], values[:0])
             head = tail = 0
-            arriving, leaving = self._before, values[-1]
+            arriving, leaving = self._before, values[-1] if self.rest is None else self.rest
         else:
             # The guards are measured on the curve as it plays, with its times on samples.
             near, played = self._near(lane, self.start, self.end)

@@ -5,10 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
 from plugwire._core import lib
-from plugwire.automation.lane import Lane
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.automation.tempo_map import TempoMap
 from plugwire.engine.ipc import shared
@@ -145,7 +142,8 @@ class Takes:
             if old.end < stroke.start < old.end + _SEAM_SECONDS * old.rate:
                 old.end = stroke.start
             self._close(other)
-        span = Span(stroke, self._outbox.rate, param.stepped, self._model.settings.thinning)
+        thinning, rest = self._model.settings.thinning, param.slot.springs.get(param.index)
+        span = Span(stroke, self._outbox.rate, param.stepped, thinning, rest)
         key = self._keys[param] = (report.slot, report.target)
         self._open[key], param.being_written = _Writing(param, span, [stroke]), True
 
@@ -154,12 +152,7 @@ class Takes:
         param = writing.param
         del self._keys[param]
         self._written.add(param)
-        lane, end = writing.span.finish(param.lane), writing.span.end / writing.span.rate
-        rest = param.slot.springs.get(param.index)
-        if rest is not None and lane.values[-1] != rest and lane.times[-1] <= end:
-            # A pedal that was down at the end would stay down for ever after.
-            lane = Lane(np.append(lane.times, end), np.append(lane.values, rest))
-        self._lanes.write(param, lane)
+        self._lanes.write(param, writing.span.finish(param.lane))
         self._events.emit(SpanClosed(param, writing.serial))
 
     def _finish(self) -> None:

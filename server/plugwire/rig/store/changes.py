@@ -121,7 +121,7 @@ class Changes:
             present = self._model.has(param.slot) and param.slot.params.get(param.key) is param
             journal.abandoned |= not present
             if not journal.abandoned:
-                facts = span.rate, span.stepped, span.error, span.end
+                facts = span.rate, span.stepped, span.error, span.end, span.rest
                 batch.spans.append((serial, param.slot.name, param.key, *facts))
                 strokes = enumerate(journal.strokes[journal.stored :], journal.stored)
                 batch.strokes += [(serial, at, *stroke) for at, stroke in strokes]

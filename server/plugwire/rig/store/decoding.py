@@ -176,7 +176,7 @@ def _replay(db: sqlite3.Connection, row: sqlite3.Row, param: Param) -> None:
     """Ends a span as a stop would have."""
     query = "SELECT start, length, value, origin FROM strokes WHERE span = ? ORDER BY position"
     first, *others = itertools.starmap(Stroke, db.execute(query, [row["id"]]))
-    span = Span(first, row["rate"], bool(row["stepped"]), row["thinning"])
+    span = Span(first, row["rate"], bool(row["stepped"]), row["thinning"], row["rest"])
     for stroke in others:
         span.add(stroke)
     span.end = max(span.end, row["until"])

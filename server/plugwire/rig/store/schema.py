@@ -152,6 +152,7 @@ INSERT INTO parameters
 ALTER TABLE slots DROP COLUMN bypass;
 ALTER TABLE slots ADD COLUMN whole_blocks INTEGER;
 ALTER TABLE slots ADD COLUMN dual_mono INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE spans ADD COLUMN rest REAL;
 CREATE TABLE note_modes (
     slot TEXT PRIMARY KEY REFERENCES slots ON DELETE CASCADE,
     mode TEXT NOT NULL CHECK (mode IN ('off', 'read', 'touch', 'latch', 'write'))
