@@ -56,12 +56,3 @@ def test_bad_notes_are_refused(host, slot, change, words):
     with pytest.raises(ClientError, match=words):
         host.call("notes.set", slot=slot, notes=[TUNE[0] | change])
     assert notes(host) == TUNE
-
-
-def test_notes_and_their_mode_are_saved(serve, tmp_path):
-    server = serve(rig := tmp_path / "a.plugwire", "--plugin", "builtin:synth")
-    server.client().call("notes.set", slot="synth", notes=TUNE)
-    server.client().call("notes.set_mode", slot="synth", mode="read")
-    assert server.stop() == 0
-    found = serve(rig).client().call("notes.get", slot="synth")
-    assert found == {"mode": "read", "notes": TUNE, "controls": []}

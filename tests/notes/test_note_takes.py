@@ -198,18 +198,20 @@ def test_a_preset_does_not_put_the_pedal_down(host):
 def test_a_killed_server_keeps_the_notes_and_lifts_the_pedal(serve, tmp_path):
     server = serve(rig := tmp_path / "a.plugwire", "--plugin", "builtin:synth")
     host = server.client()
+    host.call("notes.set", slot="synth", notes=[{"start": 70, "duration": 1, "pitch": 40}])
+    host.call("notes.set_mode", slot="synth", mode="latch")
     host.record()
     host.call("note.control", slot="synth", controller=PEDAL, value=1)
     host.call("note.control", slot="synth", controller=BEND, value=1)
     host.set("synth", "pressure", 1)
     host.call("note.on", slot="synth", pitch=60)
-    wait_until(lambda: pitches(host) and pedal(host) and host.get("synth", "pressure").value == 1)
+    wait_until(lambda: 60 in pitches(host) and host.get("synth", "pressure").value == 1)
     play_on(host, 0.1)
     host.call("slot.get_preset", slot="synth")
     host.call("track.add")  # It returns once all that came before is on disk.
     server.stop(signal.SIGKILL)
     host = serve(rig).client()
-    assert pitches(host) == [60]
+    assert (pitches(host), recorded(host)["mode"]) == ([60, 40], "latch")
     moves = [(move["controller"], move["value"]) for move in recorded(host)["controls"]]
     assert sorted(moves, key=lambda move: move[0]) == [(64, 1), (64, 0), (129, 1), (129, 0.5)]
     assert [value for _, value in host.lane("synth", "pressure").points][-2:] == [1, 0]
