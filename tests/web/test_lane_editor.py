@@ -97,6 +97,15 @@ def test_rows_fill_the_dock_with_an_axis_in_real_units(desk):
     axis.click()
 
 
+def test_the_edit_menu_is_in_reach_at_the_narrowest_width_of_each_layout(desk):
+    for width in (360, 600, 680, 940, 1300, 1440):
+        desk.page.set_viewport_size({"width": width, "height": 900})
+        assert desk.timeline.locator(".editbar").evaluate(
+            "bar => bar.scrollWidth <= bar.clientWidth"
+        )
+    wait_until(lambda: desk.view("view.width") == desk.plot.bounding_box()["width"])
+
+
 def test_a_range_is_dragged_stretched_raised_cut_and_pasted(desk, hand):
     drag, tap = hand
     tap(middle(desk.button("Select")))

@@ -74,8 +74,11 @@ export class Curve {
    * @param {boolean} stepped
    */
   excerpt(start, end, stepped) {
-    const piece = this.slice(this.after(start), this.after(end));
-    piece.insert(start, this.valueAt(start, stepped));
+    const first = this.after(start) - 1;
+    // The point before is overwritten, since a long piece would be copied again to make room.
+    const piece = this.slice(Math.max(first, 0), this.after(end));
+    if (first < 0) piece.insert(start, this.values[0]);
+    else [piece.times[0], piece.values[0]] = [start, this.valueAt(start, stepped)];
     if (piece.end < end) piece.insert(end, this.valueAt(end, stepped));
     return piece;
   }

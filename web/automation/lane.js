@@ -96,8 +96,16 @@ export class Lane extends Curve {
     this.#draft ??= { base: new Curve(times, values), head: length, tail: length };
     this.#draft.head = Math.min(this.#draft.head, from);
     this.#draft.tail = Math.min(this.#draft.tail, length - to);
-    this.times = times.slice(0, from).concat(piece.times, times.slice(to));
-    this.values = values.slice(0, from).concat(piece.values, values.slice(to));
+    if (times !== this.#draft.base.times && piece.length === to - from) {
+      // A drag does this on each frame, which must not copy a long lane.
+      for (let index = from; index < to; index++) {
+        times[index] = piece.times[index - from];
+        values[index] = piece.values[index - from];
+      }
+    } else {
+      this.times = times.slice(0, from).concat(piece.times, times.slice(to));
+      this.values = values.slice(0, from).concat(piece.values, values.slice(to));
+    }
     this.mirror.edited();
   }
 

@@ -34,9 +34,8 @@ export function mover(plot) {
    */
   const move = (time, value) => {
     const moved = warped(piece, index - from, clamp(time, early, late), lane.held(value));
-    const held = (/** @type {number} */ each, /** @type {number} */ at) =>
-      each === piece.values[at] ? each : lane.held(each);
-    lane.splice(from, to, new Curve(moved.times, moved.values.map(held)));
+    if (lane.steps) moved.values = moved.values.map((each) => lane.held(each));
+    lane.splice(from, to, moved);
     return lane.times[index];
   };
   return Object.assign(move, { index });

@@ -96,7 +96,7 @@ export function warped(piece, moved, time, value) {
       const share = length ? (times[index] - times[anchor]) / length : 0;
       const weight = ramp ? (values[index] - values[anchor]) / height : share;
       result.times[index] = clamp(times[anchor] + (time - times[anchor]) * share, early, late);
-      result.values[index] = values[index] + (value - values[moved]) * weight;
+      result.values[index] = clamp(values[index] + (value - values[moved]) * weight, 0, 1);
     }
   }
   result.times[moved] = time;

@@ -267,7 +267,9 @@ class Timeline extends HTMLElement {
     if (this.#rulerStale) for (const part of parts) part.draw();
     for (const row of this.#rows.values()) {
       row.refresh().then((fresh) => {
-        if (fresh && view.automatic && !view.held) this.#fit(EMPTY_SECONDS);
+        // A take brings new notes all the time, and the view is to follow the playhead then.
+        const steady = view.held || rig.state?.transport.state === "recording";
+        if (fresh && view.automatic && !steady) this.#fit(EMPTY_SECONDS);
       });
       row.draw();
       if (this.#selectionStale) row.drawSelection();

@@ -1,5 +1,6 @@
 // The dock at the bottom of the page.
 
+import { clamp } from "../core/clamp.js";
 import { h, icon } from "../core/dom.js";
 import { remembered } from "../core/memory.js";
 import { chooseTab, roveOnArrows } from "../core/tabs.js";
@@ -12,7 +13,7 @@ const KEY_STEP = 24;
 class Dock extends HTMLElement {
   #saved = remembered("dock", {
     tab: "",
-    height: Math.round(Math.min(innerHeight * 0.4, 420)),
+    height: Math.round(clamp(innerHeight * 0.4, 260, 420)),
     open: Math.min(innerWidth, innerHeight) > 560,
   });
   #panes = [
