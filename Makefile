@@ -24,7 +24,7 @@ NATIVE := setup.py $(C_FILES) $(sort $(dir $(C_FILES))) $(shell find server -nam
 run: packages-run $(DONE)/build
 	exec $(BIN)/plugwire serve $(ARGS)
 
-test: packages-test $(DONE)/test-tools $(DONE)/strict-build node_modules/.package-lock.json lint
+test: packages-test build/pipewire/unpacked $(DONE)/test-tools $(DONE)/strict-build node_modules/.package-lock.json lint
 	$(BIN)/pytest -n $(JOBS) --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint:
@@ -54,6 +54,10 @@ survey: packages-test $(DONE)/bench-tools $(DONE)/build
 
 packages-run packages-test: packages-%:
 	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh $*
+
+build/pipewire/unpacked: scripts/unpack-pipewire.sh
+	@echo "Unpacking a private PipeWire into build/pipewire"
+	sh scripts/unpack-pipewire.sh build/pipewire
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -70,6 +70,8 @@ def session_environment(tmp_path_factory):
         monkeypatch.setenv("LV2_PATH", str(tmp_path_factory.mktemp("lv2")))
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "plugwire-test-absent")
+        monkeypatch.setenv("PIPEWIRE_REMOTE", "plugwire-test-absent")
+        monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={whole_run}/absent")
         yield
 
 

@@ -171,6 +171,9 @@ class Audio(Data):
     live_input: bool = False
     """Whether the inputs are the device's."""
     keep_input: bool = False
+    input_device: str | None = None
+    device_latency: float = 0.0
+    """What the device says that it adds, in seconds. With an input open, there and back."""
 
 
 class History(Data):

@@ -132,7 +132,7 @@ async def test_jack_receives_an_edit_in_blocks_longer_than_ours(spawn, jack, log
     assert (report.device, report.rate, report.inputs, report.outputs) == ("system", 44100, 2, 2)
     await child.set(LEVEL_INDEX, 0.75)
     environment, recording = os.environ | jack, tmp_path / "heard.wav"
-    ports = subprocess.check_output(["jack_lsp", "PortAudio:out"], env=environment, text=True)
+    ports = subprocess.check_output(["jack_lsp", "plugwire:out"], env=environment, text=True)
     record = ["jack_rec", "-f", recording, "-d", "1", "-b", "24", ports.split()[0]]
     subprocess.run(record, env=environment, check=True)
     assert np.median(soundfile.read(recording)[0]) == pytest.approx(0.75, abs=1e-6)

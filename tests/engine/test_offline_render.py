@@ -177,9 +177,10 @@ async def test_a_live_input_file_follows_the_transport(engine, song):
     await engine.arrange(track())
     engine.send(lib.PW_PLAY, at=10)
     engine.send(lib.PW_LOCATE, at=310, value=400)
-    expected = np.pad(NOISE[np.r_[:300, 400:1000]], [(10, 90), (0, 0)])
-    outside_the_fade = np.r_[:310, 790:1000]
-    assert_array_equal(engine.render(1000)[outside_the_fade], expected[outside_the_fade])
+    # Each waits until the device is as far into a block of 128 as the position is.
+    expected = np.pad(NOISE[np.r_[:272, 400:1000]], [(128, 100), (0, 0)])
+    outside_the_fade = np.r_[:400, 880:1100]
+    assert_array_equal(engine.render(1100)[outside_the_fade], expected[outside_the_fade])
 
 
 async def test_opening_again_without_the_input_file_forgets_it(engine, song):

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from plugwire._core import lib
 
+from plugwire.automation import midi_file
 from plugwire.automation.lane import Lane
 from plugwire.cli.log import MOST_WAITING
+from plugwire.engine.active_plugin import MAX_NOTES
 from plugwire.engine.audio import kept_input
 from plugwire.errors import PlugwireError, UnknownNameError
 from plugwire.library import file_names, incoming
@@ -23,17 +25,22 @@ from plugwire.remote.oscquery import server as oscquery
 from plugwire.remote.rpc import bulk, connection, files, session, turn
 from plugwire.remote.rpc.feed import Feed
 from plugwire.remote.rpc.replies import MOST_HELD
-from plugwire.rig.link import Link, Outbox
+from plugwire.rig.link import Link, Outbox, link
 from plugwire.rig.loading import uploads
 from plugwire.rig.model import Document, Model, Param, Slot, history
 from plugwire.rig.model.events import Events
 from plugwire.rig.playing import schedule
-from plugwire.rig.recording import lanes
-from plugwire_schemas.limits import MAX_MESSAGE, MAX_POINTS, MAX_RENDER_SECONDS
+from plugwire.rig.recording import lanes, range_edits
+from plugwire_schemas.calls import OfRange
+from plugwire_schemas.limits import MAX_EVENTS, MAX_MESSAGE, MAX_POINTS, MAX_RENDER_SECONDS
 
 STATED = {
     "Replies that wait for the disk's next save": [MOST_HELD, MAX_MESSAGE >> 20],
     "`surfaces.allow` calls and pairings that wait for the disk": [MOST_DEVICES],
+    "What the engine and its plug-ins print": [
+        link.PRINTED_BURST / 1000,
+        link.PRINTED_PER_SECOND / 1000,
+    ],
     "Lines that wait for the disk": [MOST_WAITING],
     "Message": [MAX_MESSAGE >> 20, connection_limits.MOST_FRAGMENTS],
     "Values in a message, apart from points": [bulk.MOST_VALUES],
@@ -52,6 +59,13 @@ STATED = {
     "Held for replays": [kept_input.MOST_BYTES_LIVE >> 30],
     "By remotes": [MAX_RENDER_SECONDS, incoming.SPARE_BYTES >> 20],
     "Points": [MAX_POINTS, lanes.MOST_POINTS_IN_A_SLOT],
+    "Notes": [MAX_EVENTS, bulk.MOST_VALUES // 6 // 10_000 * 10_000],
+    "Notes in one block": [MAX_NOTES / 2],
+    "A MIDI file": [midi_file.LARGEST_FILE / 2**20],
+    "Lanes that a `range` call names": [
+        OfRange.model_json_schema()["properties"]["lanes"]["anyOf"][0]["maxItems"]
+    ],
+    "Copies kept for `range.paste`": [range_edits.MOST_CLIPS, history.MOST_POINTS],
     "Tempo map": [lib.PW_TEMPO_POINTS],
     "History": [history.MOST_STEPS, history.MOST_POINTS],
     "Moves and settings in the history": [history.MOST_MINOR_STEPS, history.MOST_MINOR_BYTES >> 20],

@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 ROOT = Path(__file__).parents[2]
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text())
 FOLDERS = SETTINGS["tool"]["setuptools"]["package-dir"]
-DISTRIBUTIONS = {"pythonosc": "python-osc", "rtmidi": "python-rtmidi"}
+DISTRIBUTIONS = {"jack": "JACK-Client", "pythonosc": "python-osc", "rtmidi": "python-rtmidi"}
 # Each module that runs, with its package.
 MODULES = {
     path: ".".join([top, *path.parent.relative_to(ROOT / folder).parts])

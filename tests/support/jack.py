@@ -44,7 +44,7 @@ class Jack:
     def connections(self):
         """Each port, with the ports that it is connected to."""
         ports, peers = {}, []
-        for line in self._run("jack_lsp", "--connections").stdout.splitlines():
+        for line in self.run("jack_lsp", "--connections").stdout.splitlines():
             if line.startswith(" "):
                 peers.append(line.strip())
             else:
@@ -65,7 +65,7 @@ class Jack:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "card.wav")
             options = ["-f", path, "-d", str(seconds), "-b", "32", "-B", "1048576"]
-            done = self._run("jack_rec", *options, *ports)
+            done = self.run("jack_rec", *options, *ports)
             assert done.returncode == 0, done.stderr
             return soundfile.read(path, always_2d=True)[0]
 
@@ -83,7 +83,7 @@ class Jack:
         )
 
         def plug(*, out=False):
-            done = self._run("jack_disconnect" if out else "jack_connect", f"{name}:output1", port)
+            done = self.run("jack_disconnect" if out else "jack_connect", f"{name}:output1", port)
             assert done.returncode == 0, done.stderr
 
         try:
@@ -93,7 +93,7 @@ class Jack:
             client.terminate()
             client.wait()
 
-    def _run(self, *command):
+    def run(self, *command):
         return subprocess.run(
             command, env=environment(self.env), capture_output=True, text=True, timeout=PATIENCE
         )

@@ -1,7 +1,6 @@
 """The engine's interface to the control process."""
 
 import asyncio
-import os
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -13,7 +12,9 @@ from numpy.typing import NDArray
 
 from plugwire._core import lib
 from plugwire.engine.audio import devices
-from plugwire.engine.audio.clocks import DEFAULT_RATE, Clock, open_clock
+from plugwire.engine.audio.clocks import DEFAULT_RATE, open_clock
+from plugwire.engine.audio.device import Clock, Device
+from plugwire.engine.audio.device_watch import DeviceWatch, ask_for_realtime
 from plugwire.engine.audio_thread import AudioThread
 from plugwire.engine.event_dispatcher import EventDispatcher
 from plugwire.engine.graph_manager import GraphManager
@@ -57,10 +58,13 @@ class Service:
         self._manager = GraphManager(self.audio, emit)
         self.dispatcher = EventDispatcher(self.audio, self._manager, emit)
         self._clock: Clock | None = None
+        self._watch: DeviceWatch | None = None
         self._input: InputFile | KeptInput | None = None
 
-    async def list_devices(self) -> list[devices.Device]:
-        return devices.list_devices()
+    async def list_devices(self) -> tuple[list[Device], str | None]:
+        """With the reason, if there is nothing to play on."""
+        found = devices.list_devices()
+        return found, None if any(device.outputs for device in found) else devices.why_no_card()
 
     async def open(self, request: AudioRequest) -> AudioReport:
         """Stops any audio and prepares it anew. Plug-ins follow the new rate and block size."""
@@ -124,14 +128,14 @@ class Service:
         self.audio.flush(last=True)
         self._clock.start()
         self.audio.running = True
+        self._watch = DeviceWatch(self.audio, self._clock, self._emit)
         try:
             async with asyncio.timeout(_FIRST_BLOCK_SECONDS):
                 while self.audio.shared.blocks == blocks:
                     await asyncio.sleep(0.001)
         except TimeoutError:
             raise PlugwireError(f"{self._clock.report.device!r} asks for no audio") from None
-        error = lib.pw_ask_for_realtime(self.audio.c)
-        return os.strerror(error) if error else None
+        return await ask_for_realtime(self.audio)
 
     async def fade_out(self) -> None:
         """Stops the audio without a click."""
@@ -140,9 +144,10 @@ class Service:
         self.stop_audio()
 
     def stop_audio(self) -> None:
-        if self._clock:
-            self._clock.close()
-        self._clock, self.audio.running = None, False
+        for part in (self._watch, self._clock):
+            if part:
+                part.close()
+        self._watch, self._clock, self.audio.running = None, None, False
 
     def close(self) -> None:
         self.stop_audio()

@@ -178,6 +178,8 @@ def whole(rig: Rig) -> Json:
             "live_input": audio.inputs > 0 and not audio.input_seconds,
             "outputs": audio.outputs,
             "latency": model.latency,
+            "input_device": audio.input_device,
+            "device_latency": audio.device_latency,
             "glide": model.settings.glide,
             "thinning": model.settings.thinning,
             "keep_input": model.settings.keep_input,

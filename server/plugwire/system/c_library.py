@@ -1,4 +1,4 @@
-"""The C library's functions, and the loading of a shared library, for hosting LV2."""
+"""The C library's functions, and the loading of shared libraries."""
 
 import ctypes
 import functools
@@ -14,6 +14,10 @@ def address_of(function: str) -> int:
 @functools.cache
 def _process() -> ctypes.CDLL:
     return ctypes.CDLL(None)
+
+
+def load(name: str | Path) -> ctypes.CDLL:
+    return ctypes.CDLL(os.fspath(name))
 
 
 def load_for_good(binary: Path) -> None:

@@ -24,7 +24,7 @@ def devices(as_json: options.Json = False) -> None:
     engine = rigs.start_engine()
     from plugwire._core import lib
     from plugwire.engine.audio.clocks import DEFAULT_RATE
-    from plugwire.engine.audio.devices import NO_CARD, Device
+    from plugwire.engine.audio.device import Device
     from plugwire.engine.ipc.messages import VIRTUAL
     from plugwire.engine.service import Service
     from plugwire.rig.link.link import EngineLostError
@@ -35,16 +35,15 @@ def devices(as_json: options.Json = False) -> None:
         """With the reason, if there is nothing to play on."""
         await rig.link.connect(engine)
         try:
-            cards = await rig.link.call(Service.list_devices)
+            return await rig.link.call(Service.list_devices)
         except EngineLostError:
             raise
         except PlugwireError as error:
             return [], str(error)
-        return cards, None if any(card.outputs for card in cards) else NO_CARD
 
     cards, silence = rigs.run(engine, Model(), None, work)
     widest = lib.PW_MAX_CHANNELS
-    cards.append(Device(VIRTUAL, "none", widest, widest, DEFAULT_RATE, bool(silence), -1))
+    cards.append(Device(VIRTUAL, "none", widest, widest, DEFAULT_RATE, bool(silence)))
     ports, no_midi = _midi_inputs()
     if as_json:
         audio = [{"kind": "audio"} | {key: getattr(card, key) for key in _FIELDS} for card in cards]

@@ -32,6 +32,12 @@ def serve(
     device: Annotated[
         str | None, Option(metavar="NAME|virtual", help="One that `plugwire devices` lists.")
     ] = None,
+    input_device: Annotated[
+        str | None, Option(metavar="NAME", help="Listen to this one. It implies --input device.")
+    ] = None,
+    no_connect: Annotated[
+        bool, Option("--no-connect", help="On JACK, leave the ports for you to connect.")
+    ] = False,
     rate: options.Rate = None,
     block: options.Block = None,
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Channels to open.")] = 2,
@@ -96,6 +102,12 @@ def serve(
     values, files = assignments.parse_values(set_flags), assignments.parse_files(file_flags)
     if osc_allow and not lan:
         raise PlugwireError("--osc-allow does nothing on loopback; add --lan")
+    if input_device is not None:
+        if source not in (None, _FROM_DEVICE):
+            raise PlugwireError("--input names a file, so --input-device would not be heard")
+        source = _FROM_DEVICE
+    if no_connect and (device or input_device):
+        raise PlugwireError("--no-connect connects to no device; leave it out, or name none")
     if keep_input and source != _FROM_DEVICE:
         raise PlugwireError("--keep-input keeps what the device hears; add --input device")
     engine = rigs.start_engine()
@@ -137,7 +149,13 @@ def serve(
             # First, so that a second server neither takes the card nor moves the capture file.
             await remotes.bind()
             size = block or model.played_block
-            await rig.open(engine, AudioRequest(device, rate, size, channels, inputs, input_file))
+            request = AudioRequest(
+                *(device, rate, size, channels, inputs, input_file),
+                input_device=input_device,
+                waits=True,
+                connect=not no_connect,
+            )
+            await rig.open(engine, request)
             await rigs.add_slots(rig, specs, split)
             async with assignments.bringing_in(rig, files):
                 await assignments.set_values(rig, values)
@@ -181,6 +199,10 @@ def _announce(addresses: dict[str, str], model: "Model") -> None:
         output.labelled(label, address)
     audio = model.audio
     channels = f"{audio.inputs} in, {audio.outputs} out"
+    if audio.input_device not in (None, audio.device):
+        channels += f", listening to {audio.input_device}"
+    if audio.device_latency:
+        channels += f", latency {audio.device_latency * 1000:.1f} ms"
     output.labelled("Audio", f"{audio.device}, {audio.rate} Hz, block {audio.block}, {channels}")
     for slot in model.slots.values():
         state = f"{len(slot.listed)} parameters" if slot.status == "running" else slot.status

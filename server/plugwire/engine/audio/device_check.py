@@ -1,14 +1,18 @@
 """A program that checks for a sound card.
 
-It exits with 0 if the named one, or with no name any, is there to be played on.
+Its argument is an audio request's fields as JSON. It exits with 0 if those devices are there.
 """
 
+import json
 import sys
 
-from plugwire.engine.audio import devices
+from plugwire.engine.audio import devices, sound_card
+from plugwire.engine.audio.device import JACK
+from plugwire.engine.ipc.messages import AudioRequest
 from plugwire.system.processes import die_with_parent
 
 if __name__ == "__main__":
     die_with_parent()
-    card = devices.find_output(sys.argv[1] if sys.argv[1:] else None)
-    devices.portaudio().check_output_settings(card.index, channels=min(card.outputs, 2))
+    card, _ = devices.choose(AudioRequest(**json.loads(sys.argv[1])))
+    if card.api != JACK:
+        sound_card.portaudio().check_output_settings(card.index, channels=min(card.outputs, 2))

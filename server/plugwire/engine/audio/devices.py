@@ -1,88 +1,107 @@
-"""Finding sound cards through PortAudio."""
+"""Finds devices by name, among those of JACK, PipeWire and PortAudio."""
 
-from dataclasses import dataclass
-from typing import Any
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 
+from plugwire.engine.audio import jack_client, pipewire, sound_card
+from plugwire.engine.audio.device import JACK, AbsentError, Device, NoSoundError
+from plugwire.engine.ipc.messages import VIRTUAL, AudioRequest
 from plugwire.errors import PlugwireError
 
-NO_CARD = "no sound card was found; plug one in or start JACK"
+# ALSA numbers cards in the order in which they were plugged in.
+_CARD_NUMBER = re.compile(r"(?<=\(hw:)\d+(?=,\d+\)$)")
+_ALSA_ROUTES_TO_A_SERVER = ("default", "pipewire", "pulse")
 
 
-class NoSoundError(PlugwireError):
-    """There is nothing to play on."""
-
-
-@dataclass(frozen=True)
-class Device:
-    """A sound card, as PortAudio lists it."""
-
-    name: str
-    api: str
-    inputs: int
-    outputs: int
-    rate: int
-    default: bool
-    index: int
-
-    @property
-    def is_jack(self) -> bool:
-        return "JACK" in self.api
-
-
-def portaudio() -> Any:
+def list_devices(on_jack: list[Device] | None = None) -> list[Device]:
+    """A server holds the cards, so it comes first, and its default is the default."""
+    devices = jack_client.list_devices() if on_jack is None else on_jack
+    nodes = pipewire.list_devices()
     try:
-        import sounddevice
-    except OSError:
-        raise NoSoundError(
-            "the PortAudio library is missing; on Debian, `sudo apt install libportaudio2`"
-        ) from None
-    return sounddevice
+        cards = sound_card.list_devices()
+    except NoSoundError:
+        if devices:
+            return devices
+        raise
+    if way := next((card for card in cards if card.name == pipewire.PCM), None):
+        cards.remove(way)
+        known = {device.name for device in devices}
+        devices = devices + [replace(n, index=way.index) for n in nodes if n.name not in known]
+    for card in cards:
+        if nodes and card.name in _ALSA_ROUTES_TO_A_SERVER:
+            # With no source, PipeWire would give such a stream the monitor.
+            hears = any(node.default_input for node in nodes)
+            devices.append(replace(card, rate=nodes[0].rate, inputs=card.inputs * hears))
+        else:
+            devices.append(card)
+    default = next((device for device in devices if device.default), None)
+    return [replace(device, default=device is default) for device in devices]
 
 
-def list_devices() -> list[Device]:
-    sounddevice = portaudio()
-    apis = sounddevice.query_hostapis()
-    # A running JACK server holds the card, so it is the way to it.
-    choices = [api["default_output_device"] for api in apis if "JACK" in api["name"]]
-    choices += [sounddevice.default.device[1], *(api["default_output_device"] for api in apis)]
-    default = next((index for index in choices if index >= 0), None)
-    return [
-        Device(
-            found["name"],
-            apis[found["hostapi"]]["name"],
-            found["max_input_channels"],
-            found["max_output_channels"],
-            round(found["default_samplerate"]),
-            index == default,
-            index,
-        )
-        for index, found in enumerate(sounddevice.query_devices())
+def why_no_card() -> str:
+    """With advice that fits this machine's sound system."""
+    if not pipewire.is_running():
+        return "no sound card was found; plug one in, or start your sound server"
+    if not any(node.outputs for node in pipewire.list_devices()):
+        return "PipeWire has no output; plug a sound card in"
+    return "PipeWire runs, but ALSA cannot reach it; on Debian, `sudo apt install pipewire-alsa`"
+
+
+def choose(request: AudioRequest) -> tuple[Device, Device | None]:
+    """The device to play on, and the one to listen to. Raises AbsentError if one may yet come."""
+    devices = jack_client.list_devices()
+    if not request.connect:
+        if not (server := jack_client.server()):
+            raise AbsentError("no JACK server runs, and only JACK has ports to leave unconnected")
+        return server, None
+    playing = [device for device in devices if device.outputs]
+    if not any(request.device in (None, device.name) for device in playing):
+        devices = list_devices(devices)
+        playing = [device for device in devices if device.outputs]
+    if request.device is not None:
+        output = _named(request.device, playing, "device", VIRTUAL)
+    elif playing:
+        output = next((device for device in playing if device.default), playing[0])
+    else:
+        raise AbsentError(why_no_card())
+    return output, _input(request, output, devices) if request.inputs else None
+
+
+def _input(request: AudioRequest, output: Device, devices: Iterable[Device]) -> Device | None:
+    """One stream serves both ways, so the input is of the same sound system."""
+    name = request.input_device
+    wants_monitor = "monitor" in (name or "").casefold()
+    sources = [
+        device
+        for device in devices
+        if device.inputs and device.api == output.api and (wants_monitor or not device.is_monitor)
     ]
+    if name is not None:
+        return _named(name, sources, "input")
+    if output.inputs and (request.device is not None or not output.sinks):
+        return output
+    if sources:
+        return next((device for device in sources if device.default_input), sources[0])
+    if output.api == JACK:
+        return None
+    raise AbsentError(f"{output.name!r} has no inputs, and no other input was found")
 
 
-def find_output(name: str | None) -> Device:
-    """The default for None. Otherwise the name, or a part that only one device's name has."""
-    devices = [device for device in list_devices() if device.outputs]
-    if name is None:
-        if not devices:
-            raise NoSoundError(NO_CARD)
-        return next((device for device in devices if device.default), devices[0])
+def _named(name: str, devices: list[Device], kind: str, *others: str) -> Device:
+    """By its name, also under another card number, or by a part that only one name has."""
     wanted = name.casefold()
-    matches = [device for device in devices if device.name.casefold() == wanted][:1]
-    matches = matches or [device for device in devices if wanted in device.name.casefold()]
+    names = [(device.name.casefold(), device) for device in devices]
+    unnumbered = _CARD_NUMBER.sub("", wanted)
+    matches = (
+        [device for own, device in names if own == wanted][:1]
+        or [device for own, device in names if _CARD_NUMBER.sub("", own) == unnumbered][:1]
+        or [device for own, device in names if wanted in own]
+    )
     if len(matches) == 1:
         return matches[0]
-    names = ", ".join(repr(name) for name in [*(d.name for d in matches or devices), "virtual"])
-    problem = "several devices match" if matches else "no device named"
-    raise PlugwireError(f"{problem} {name!r}; the devices are {names}")
-
-
-def find_input(output: Device) -> Device:
-    """The same card if it records, else the default input of the same audio system."""
-    if output.inputs:
-        return output
-    devices = [device for device in list_devices() if device.inputs and device.api == output.api]
-    if not devices:
-        raise PlugwireError(f"{output.name!r} has no inputs; name another with --device")
-    default = portaudio().default.device[0]
-    return next((device for device in devices if device.index == default), devices[0])
+    listed = ", ".join(map(repr, [*(device.name for device in matches or devices), *others]))
+    known = f"the {kind}s are {listed}" if listed else f"there are no {kind}s"
+    if matches:
+        raise PlugwireError(f"several {kind}s match {name!r}; {known}")
+    raise AbsentError(f"no {kind} named {name!r}; {known}")

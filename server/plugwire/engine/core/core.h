@@ -256,9 +256,21 @@ typedef struct {
     double window_origin, window_end;
     uintptr_t audio_thread;
     int32_t keep_running;
+    _Bool turn_taken;        /* by the device's thread or by its stand-in */
+    _Bool device_is_back;    /* it has asked for a block while the stand-in had the turn */
     int64_t live_block;      /* the count of the one being rendered, from 1; else 0 */
     int64_t outstayed_block; /* the last that the main thread waited for: once is enough */
 } pw_engine;
+
+/* A JACK client's ports, and room for one period of them, interleaved. */
+enum { PW_LONGEST_PERIOD = 8192 };
+typedef struct {
+    pw_engine *engine;
+    void *(*buffer_of)(void *port, uint32_t frames);
+    void *inputs[PW_MAX_CHANNELS], *outputs[PW_MAX_CHANNELS];
+    float *input, *output;
+    _Bool connected, late;
+} pw_jack;
 
 /* Two instances of a mono plug-in that pass for one stereo plug-in. Each has buses of its own. */
 typedef struct {
@@ -306,11 +318,14 @@ void pw_slot_init(pw_slot *slot);
 /* Call it directly only for a slot's first. Later ones go by PW_SEQUENCE. */
 void pw_set_sequence(const pw_sequence *sequence);
 
-/* The three ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */
+/* The ways to ask for blocks. Audio is interleaved, and `input` may be NULL. */
 void pw_render(pw_engine *engine, const float *input, float *output, int64_t frames);
 void pw_run_virtual_clock(pw_engine *engine, float *output);
 int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
                           unsigned long status, void *engine);
+int pw_jack_callback(uint32_t frames, void *jack);
+/* Runs the virtual clock until the device asks for a block again. */
+void pw_stand_in(pw_engine *engine, float *output);
 
 /* For when nobody asks for blocks: carries out local commands and flushes parameters.
  * Blocks follow the `last` flush. */
@@ -319,6 +334,8 @@ uint64_t pw_local_done(const pw_engine *engine);
 void pw_set_running(pw_engine *engine, int32_t running);
 /* Returns 0 or an errno. */
 int pw_ask_for_realtime(const pw_engine *engine);
+/* Has the audio thread give up its priority when it has run for too long without a break. */
+void pw_step_down_when_overrun(void);
 /* Puts the calling thread ahead of all ordinary ones, where that is allowed, or back among them. */
 void pw_hurry(_Bool on);
 /* For the main thread: waits a moment for a live block that is being rendered. */

@@ -60,25 +60,70 @@ static void clip(float *samples, int64_t count) {
         samples[i] = isnan(samples[i]) ? 0 : MIN(MAX(samples[i], -highest), highest);
 }
 
+static bool take_turn(pw_engine *engine) {
+    return !__atomic_exchange_n(&engine->turn_taken, true, __ATOMIC_ACQUIRE);
+}
+
+/* A device that comes back from a pause gets silence until its stand-in has left. */
+static void run_on_device(pw_engine *engine, const float *input, float *output, int64_t frames,
+                          bool late) {
+    if (!take_turn(engine)) {
+        RELEASE(engine->device_is_back, true);
+        memset(output, 0, (size_t)frames * engine->output_count * sizeof(float));
+        return;
+    }
+    run_live(engine, input, output, frames, pw_seconds_now(), late);
+    RELEASE(engine->turn_taken, false);
+    /* After the meters and the capture have had it, so that they still show an overload. */
+    clip(output, frames * engine->output_count);
+}
+
+int pw_jack_callback(uint32_t frames, void *client) {
+    pw_jack *jack = client;
+    int32_t inputs = jack->engine->input_count, outputs = jack->engine->output_count;
+    bool plays = ACQUIRE(jack->connected) && frames && frames <= PW_LONGEST_PERIOD;
+    /* With an input file, the engine has inputs and JACK has none. */
+    for (int32_t c = 0; plays && c < inputs && jack->inputs[c]; c++) {
+        const float *port = jack->buffer_of(jack->inputs[c], frames);
+        for (uint32_t i = 0; i < frames; i++) jack->input[i * inputs + c] = port[i];
+    }
+    bool late = __atomic_exchange_n(&jack->late, false, __ATOMIC_RELAXED);
+    const float *input = jack->inputs[0] ? jack->input : NULL;
+    if (plays) run_on_device(jack->engine, input, jack->output, frames, late);
+    for (int32_t c = 0; c < outputs; c++) {
+        float *port = jack->buffer_of(jack->outputs[c], frames);
+        for (uint32_t i = 0; i < frames; i++) port[i] = plays ? jack->output[i * outputs + c] : 0;
+    }
+    return 0;
+}
+
 int pw_portaudio_callback(const void *input, void *output, unsigned long frames, const void *time,
                           unsigned long status, void *engine) {
     (void)time;
-    if (!frames) return 0;
-    run_live(engine, input, output, (int64_t)frames, pw_seconds_now(), status & PORTAUDIO_XRUN);
-    /* After the meters and the capture have had it, so that they still show an overload. */
-    clip(output, (int64_t)frames * ((pw_engine *)engine)->output_count);
+    if (frames) run_on_device(engine, input, output, (int64_t)frames, status & PORTAUDIO_XRUN);
     return 0;
 }
 
 /* Each block is due at a time counted from the start, so lateness never adds up. */
 void pw_run_virtual_clock(pw_engine *engine, float *output) {
     double start = pw_seconds_now();
-    for (int64_t frames = 0; ACQUIRE(engine->keep_running); frames += engine->max_block) {
+    for (int64_t frames = 0; ACQUIRE(engine->keep_running) && !ACQUIRE(engine->device_is_back);
+         frames += engine->max_block) {
         double due = start + (double)frames / engine->rate, wait;
         while ((wait = due - pw_seconds_now()) > 0) pw_sleep((long)(MIN(wait, 0.5) * 1e9));
         if (-wait > LONGEST_CATCH_UP) start -= wait, due -= wait;
         run_live(engine, NULL, output, engine->max_block, due, false);
     }
+}
+
+void pw_stand_in(pw_engine *engine, float *output) {
+    if (!take_turn(engine)) return;
+    engine->window_end = 0;
+    RELEASE(engine->device_is_back, false);
+    pw_run_virtual_clock(engine, output);
+    /* The device has its own clock, and has been silent. */
+    engine->window_end = engine->level = 0;
+    RELEASE(engine->turn_taken, false);
 }
 
 void pw_give_way(pw_engine *engine) {
@@ -90,6 +135,6 @@ void pw_give_way(pw_engine *engine) {
 }
 
 void pw_set_running(pw_engine *engine, int32_t running) {
-    if (running) engine->window_end = 0;
+    if (running) engine->window_end = engine->device_is_back = 0;
     RELEASE(engine->keep_running, running);
 }

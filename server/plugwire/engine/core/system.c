@@ -78,9 +78,25 @@ int pw_ask_for_realtime(const pw_engine *engine) {
     pthread_t thread = (pthread_t)ACQUIRE(engine->audio_thread);
     struct sched_param wanted;
     int policy, error = pthread_getschedparam(thread, &policy, &wanted);
+#ifdef __linux__
+    policy &= ~SCHED_RESET_ON_FORK;
+#endif
     if (error || policy == SCHED_FIFO || policy == SCHED_RR) return error;
     wanted.sched_priority = AUDIO_PRIORITY;
     return pthread_setschedparam(thread, SCHED_FIFO, &wanted);
+}
+
+static void step_down(int signal_number) {
+    (void)signal_number;
+#ifdef __linux__
+    if (watched)
+        sched_setscheduler((pid_t)watched->audio_thread_id, SCHED_OTHER | SCHED_RESET_ON_FORK,
+                           &(struct sched_param){0});
+#endif
+}
+
+void pw_step_down_when_overrun(void) {
+    sigaction(SIGXCPU, &(struct sigaction){.sa_handler = step_down, .sa_flags = SA_RESTART}, NULL);
 }
 
 void pw_hurry(bool on) {

@@ -54,6 +54,10 @@ def span_of(clips: tuple[Clip, ...]) -> tuple[float, float] | None:
     return (min(c.begin for c in clips), max(c.end for c in clips)) if clips else None
 
 
+Patch = dict[str, tuple[str, ...]]
+"""The JACK ports that each of ours is connected to."""
+
+
 @dataclass(frozen=True)
 class AudioRequest:
     """The audio device and settings that the engine is asked to open."""
@@ -68,6 +72,14 @@ class AudioRequest:
     offline: bool = False
     kept: tuple[Clip, ...] = ()
     """The input of a render that has no file. Live, it waits for `set_kept_input`."""
+    input_device: str | None = None
+    waits: bool = False
+    """A device that is not there yet is no error: the virtual clock runs meanwhile."""
+    connect: bool = True
+    """Whether JACK ports that are not in `patch` are connected to the devices."""
+    patch: Patch = field(default_factory=dict)
+    client: str = ""
+    """The name that JACK gave this rig before."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,21 @@ class AudioReport:
     outputs: int
     input_seconds: float = 0.0
     notices: tuple[str, ...] = ()
+    input_device: str | None = None
+    device_latency: float = 0.0
+    """In seconds: of the output, with that of the input if one is open."""
+    client: str = ""
+
+
+@dataclass(frozen=True)
+class DeviceState:
+    """How the device is doing."""
+
+    paused: bool = False
+    """It asks for no blocks, and the virtual clock stands in."""
+    changed: bool = False
+    """Its rate or its period is no longer what the engine was opened with."""
+    patch: Patch = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -278,4 +305,13 @@ class Progress:
     total: float
 
 
-Event = Rewired | ValuesChanged | PluginEdited | Restarted | StateChanged | Faulted | Progress
+Event = (
+    Rewired
+    | ValuesChanged
+    | PluginEdited
+    | Restarted
+    | StateChanged
+    | Faulted
+    | Progress
+    | DeviceState
+)

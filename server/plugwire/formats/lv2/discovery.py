@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from plugwire.errors import PlugwireError
 from plugwire.formats.lv2 import features
 from plugwire.hosting import PluginInfo
+from plugwire.system import c_library
 from plugwire.system.lv2 import standard_folders
 
 if TYPE_CHECKING:
@@ -152,7 +153,7 @@ def _fault(binary: Path | None, uri: str) -> str:
 @functools.cache
 def _uris_in(binary: Path) -> set[str] | None:
     """None for a binary that lists its plug-ins only to a host that is about to run them."""
-    library = ctypes.CDLL(str(binary))
+    library = c_library.load(binary)
     if hasattr(library, "lv2_lib_descriptor"):
         return None
     if not hasattr(library, "lv2_descriptor"):

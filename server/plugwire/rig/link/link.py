@@ -22,6 +22,8 @@ from plugwire.rig.model import Slot
 P = ParamSpec("P")
 T = TypeVar("T")
 
+PRINTED_BURST, PRINTED_PER_SECOND = 200_000, 1_000
+_LINE_HEAD = 50
 _TEARDOWN_SECONDS = 5
 _DYING_SECONDS = 1
 
@@ -40,8 +42,24 @@ class EngineLostError(PlugwireError):
 
 
 class _Printed(asyncio.Protocol):
+    """Logs what an engine prints, short of a flood that would push all else out of the log."""
+
+    def __init__(self) -> None:
+        self._allowance, self._since = float(PRINTED_BURST), time.monotonic()
+        self._dropping = False
+
     def data_received(self, data: bytes) -> None:
-        _plugin_log.info("%s", data.decode(errors="replace").rstrip())
+        now = time.monotonic()
+        earned, self._since = (now - self._since) * PRINTED_PER_SECOND, now
+        self._allowance = min(self._allowance + earned, PRINTED_BURST)
+        # Each line of the log has a head, which counts too.
+        if (cost := len(data) + _LINE_HEAD) <= self._allowance:
+            self._allowance -= cost
+            self._dropping &= self._allowance < PRINTED_BURST / 2
+            _plugin_log.info("%s", data.decode(errors="replace").rstrip())
+        elif not self._dropping:
+            self._dropping = True
+            _log.warning("The engine prints too much, so some of it is left out")
 
 
 class Link:

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 from dataclasses import replace
 
-from plugwire.engine.ipc.messages import VIRTUAL, AudioRequest
+from plugwire.engine.ipc.messages import VIRTUAL, AudioRequest, DeviceState
 from plugwire.engine.service import Service
 from plugwire.errors import PlugwireError
 from plugwire.rig.link import EngineLostError, Link, Loss
@@ -28,6 +28,8 @@ class AudioControl:
         self.rate_is_fixed = False
         self.card: str | None = None
         """The device to be on; None for any. Once one has played, no other takes its place."""
+        self.has_had_card = False
+        self.state = DeviceState()
         self._model, self._link, self._outbox = document.model, link, link.outbox
         self._sync, self._transport, self._events = sync, transport, document.events
         self._told: set[str] = set()
@@ -38,12 +40,30 @@ class AudioControl:
         self.pause()
         request = replace(request, kept=self._model.kept_input)
         self._model.audio = report = await self._link.call(Service.open, request)
-        self.request = request
+        self.request, self.state = replace(request, waits=False), DeviceState()
         if report.device != VIRTUAL:
-            self.card = report.device
+            self.card, self.has_had_card = report.device, True
+            self.request = replace(
+                self.request, input_device=report.input_device, client=report.client
+            )
         self._outbox.rate = report.rate
         for notice in report.notices:
             self._tell_once(notice)
+
+    def device_changed(self, state: DeviceState) -> None:
+        self.state = state
+        if state.patch:
+            self.request = replace(self.request, patch=state.patch)
+
+    @property
+    def wanted(self) -> AudioRequest:
+        return replace(self.request, device=self.card)
+
+    @property
+    def card_title(self) -> str:
+        """For messages. Its stream needs the input as much as the output."""
+        source = self.request.input_device
+        return repr(self.card) + ("" if source in (None, self.card) else f" or {source!r}")
 
     @property
     def stranded(self) -> bool:
@@ -53,7 +73,7 @@ class AudioControl:
     async def reopen(self, *, on_card: bool) -> None:
         """In a new engine: as before if it can be, else at the card's rate, else in silence."""
         before, was_stranded = self._model.audio, self.stranded
-        same = replace(self.request, device=self.card, rate=before.rate)
+        same = replace(self.wanted, rate=before.rate)
         silent = replace(same, device=VIRTUAL, outputs=before.outputs)
         choices = [same, replace(same, rate=None), silent] if on_card else [silent]
         for request in choices:
@@ -70,8 +90,8 @@ class AudioControl:
         now = self._model.audio
         if self.stranded and not was_stranded:
             cure = "the rig runs on in silence, and sound returns when it does"
-            self._events.notice("error", f"The device {before.device!r} is gone; {cure}")
-        elif was_stranded and not self.stranded:
+            self._events.notice("error", f"The device {self.card_title} is gone; {cure}")
+        elif not self.stranded and (was_stranded or now.rate != before.rate):
             self._events.notice("info", f"Sound is on {now.device!r}, at {now.rate} Hz")
 
     def pause(self, at: float | None = None) -> None:
@@ -93,7 +113,7 @@ class AudioControl:
         self._transport.catch_up()
         self._events.emit(TransportChanged())
         if refusal:
-            cure = "if audio drops out, give this user an rtprio limit"
+            cure = "if audio drops out, install rtkit, or give this user an rtprio limit"
             self._tell_once(f"Real-time priority was refused ({refusal}); {cure}")
 
     def _tell_once(self, notice: str) -> None:

@@ -44,6 +44,7 @@ class EngineEvents:
     ) -> None:
         self.tasks = Tasks()
         self.on_progress: Callable[[float, float], None] = lambda done, due: None
+        self.on_device: Callable[[messages.DeviceState], None] = lambda state: None
         self._model, self._events, self._outbox = document.model, document.events, link.outbox
         self._edits, self._lanes = edits, lanes
         self._sync, self._loader, self._states = sync, sync.loader, sync.states
@@ -58,6 +59,8 @@ class EngineEvents:
             self._sync.rewired(event)
         elif isinstance(event, messages.Progress):
             self.on_progress(event.done, event.total)
+        elif isinstance(event, messages.DeviceState):
+            self.on_device(event)
         elif slot := self._model.numbered(event.slot):
             match event:
                 case messages.PluginEdited():

@@ -39,6 +39,7 @@ class Loading:
         self.files = Files(document, sync)
         self.engine_events = EngineEvents(document, link, edits, lanes, sync)
         link.on_event = self.engine_events.handle
+        self.engine_events.on_device = self.audio.device_changed
 
     @property
     def started(self) -> bool:

@@ -25,10 +25,14 @@ class Health:
 
     def _check_card(self) -> None:
         """A machine that never had a card has lost nothing."""
-        if self._audio.stranded and (card := self._audio.card):
-            cure = "the rig runs on in silence, and sound returns when it does"
-            message = f"The device {card!r} is gone; {cure}"
+        audio, cure = self._audio, "the rig runs on in silence, and sound returns when it does"
+        if audio.stranded and audio.card:
+            waiting = f"Waiting for the device {audio.card_title}; until then there is no sound"
+            gone = f"The device {audio.card_title} is gone; {cure}"
+            message = gone if audio.has_had_card else waiting
             self._events.problem("card", "error", message, quiet=True)
+        elif audio.state.paused:
+            self._events.problem("card", "warning", f"The device {audio.card!r} has paused; {cure}")
         else:
             self._events.solved("card")
 

@@ -168,12 +168,14 @@ class Supervisor:
         return self._link.connected
 
     async def _return_to_card(self) -> None:
-        refusals = 0
+        """Also follows a card that has changed its rate."""
+        audio, refusals = self._loading.audio, 0
         while True:
             await asyncio.sleep(LOOK_SECONDS)
-            if not (self._link.outbox.attached and self._loading.audio.stranded):
+            if not (self._link.outbox.attached and (audio.stranded or audio.state.changed)):
                 continue
-            await device_search.wait_for(self._loading.audio.card, refusals)
+            if audio.stranded:
+                await device_search.wait_for(audio.wanted, refusals)
             if refusals and self._takes.running:
                 continue
             with contextlib.suppress(TimeoutError):
@@ -181,7 +183,7 @@ class Supervisor:
                     await self._loading.states.catch_up()
             # PortAudio lists devices once in a process, so only a new engine can see the card.
             async with self._loading.lock:
-                if self._loading.audio.stranded:
+                if audio.stranded or audio.state.changed:
                     await self._link.end(device_search.RETURNED)
             await self._link.ready.wait()
-            refusals = refusals + 1 if self._loading.audio.stranded else 0
+            refusals = refusals + 1 if audio.stranded else 0
