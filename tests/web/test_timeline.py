@@ -179,9 +179,27 @@ def test_exported_lanes_import_again(desk, tmp_path):
     desk.call("automation.clear", **GAIN)
     desk.button("Import or export").click()
     with desk.page.expect_file_chooser() as chooser:
-        desk.page.get_by_text("Import CSV or JSON").click()
+        desk.page.get_by_text("Import CSV, JSON or MIDI").click()
     chooser.value.set_files(tmp_path / "CSV")
     desk.has(POINTS)
+
+
+def test_notes_go_to_a_midi_file_and_back(desk, tmp_path):
+    note = {"start": 1, "duration": 0.5, "pitch": 60, "velocity": 1, "channel": 0}
+    desk.call("slot.add", plugin="builtin:synth")
+    desk.call("notes.set", slot="synth", notes=[note])
+    desk.button("Import or export").click()
+    with desk.page.expect_download() as download:
+        desk.page.get_by_text("Export MIDI").click()
+    download.value.save_as(tmp_path / "take.mid")
+    desk.call("notes.set", slot="synth", notes=[])
+    desk.button("Import or export").click()
+    with desk.page.expect_file_chooser() as chooser:
+        desk.page.get_by_text("Import CSV, JSON or MIDI").click()
+    chooser.value.set_files(tmp_path / "take.mid")
+    expect(desk.page.get_by_text("Imported 1 note.")).to_be_visible()
+    assert desk.call("notes.get", slot="synth")["notes"] == [note]
+    desk.call("slot.remove", slot="synth")
 
 
 def test_a_point_reads_in_its_parameters_own_units(desk):
@@ -204,6 +222,6 @@ def test_a_file_that_no_message_can_hold_is_refused_in_words(desk, tmp_path):
         file.truncate(MAX_MESSAGE)
     desk.button("Import or export").click()
     with desk.page.expect_file_chooser() as chooser:
-        desk.page.get_by_text("Import CSV or JSON").click()
+        desk.page.get_by_text("Import CSV, JSON or MIDI").click()
     chooser.value.set_files(file.name)
     expect(desk.page.locator(".toast.error")).to_contain_text(f"over {LARGEST_FILE >> 20} MB")

@@ -14,14 +14,25 @@ const FIT = "M3 6v12M21 6v12M7 12h10M10 9l-3 3 3 3M14 9l3 3-3 3";
 const MAGNET = "M6 4v8a6 6 0 0 0 12 0V4h-4v8a2 2 0 0 1-4 0V4zM6 8h4M14 8h4";
 const PUNCH = "M2 7h5v10h10V7h5";
 const FILE = "M6 3h8l4 4v14H6zM14 3v4h4M9 12.5h6M9 16.5h6";
-const FORMATS = { csv: "CSV", json: "JSON", dawproject: "DAWproject" };
+const FORMATS = { csv: "CSV", json: "JSON", mid: "MIDI", dawproject: "DAWproject" };
+
+/** Where a MIDI file's notes go, unless its tracks are named after slots. */
+function selectedInstrument() {
+  const slots = rig.state?.tracks.flatMap((track) => track.slots) ?? [];
+  return slots.find((slot) => slot.takes_notes && slot.name === rig.selection?.slot)?.name ?? null;
+}
 
 async function importLanes() {
-  const data = await upload(".csv,.json,.tsv,.txt");
-  const read = data !== null && (await server.ask("automation.import", { data }));
+  const data = await upload(".csv,.json,.tsv,.txt,.mid,.midi");
+  if (data === null) return;
+  const isMidi = atob(data.slice(0, 8)).startsWith("MThd");
+  const slot = isMidi ? selectedInstrument() : null;
+  const byName = slot && (await server.call("automation.import", { data }).catch(() => null));
+  const read = byName || (await server.ask("automation.import", { data, slot }));
   if (!read) return;
   view.automatic = true;
-  const message = `Imported ${counted(read.points, "point")} into ${counted(read.lanes, "lane")}.`;
+  const lanes = `${counted(read.points, "point")} into ${counted(read.lanes, "lane")}`;
+  const message = `Imported ${isMidi ? counted(read.notes, "note") : lanes}.`;
   server.emit("notice", { level: "info", message });
 }
 
@@ -33,7 +44,7 @@ async function exportLanes(format) {
 
 function fileMenu() {
   const button = menuButton("Import or export", () => [
-    [server.mayEdit && { label: "Import CSV or JSON…", run: importLanes }],
+    [server.mayEdit && { label: "Import CSV, JSON or MIDI…", run: importLanes }],
     Object.entries(FORMATS).map(([format, name]) => ({
       label: `Export ${name}`,
       run: () => exportLanes(format),
