@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Collection
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -78,6 +78,10 @@ class Slot:
                     self.set_state(state)
             except PlugwireError as error:
                 state_error = str(error)
+            if not (state or self._audio.offline):
+                # Some sound otherwise once they have read their own state, as a replay's has.
+                with suppress(PlugwireError):
+                    self.set_state(self.plugin.get_state())
             raised = RestartFlags.PARAM_ID_MAPPING_CHANGED in self.handler.take_flags()
             if raised or saved_class != self.info.class_id:
                 new_ids = {old: self.plugin.remap(saved_class, old) for old in saved_ids}
