@@ -75,6 +75,7 @@ const EDITS = [
       run: () => selection.active?.typePoint(),
       when: () => selection.active?.name.param !== undefined,
     },
+    { label: "Type a range…", run: forms.typeRange, when: () => selection.rows.length },
     { label: "Type the loop…", run: () => forms.typeTransportRange("loop"), when: always },
     { label: "Loop the range", run: onRange((range) => setRange("loop", range)), when: hasRange },
     { label: "Add a tempo change…", run: addTempoChange, when: always },
@@ -89,7 +90,6 @@ const EDITS = [
 /** @type {Command[]} These change nothing, so a view-only page has them too. */
 const VIEWS = [
   { label: "Select all", run: actions.selectAll, when: () => selection.rows.length, key: "A" },
-  { label: "Type a range…", run: forms.typeRange, when: () => selection.rows.length },
   {
     label: "Select in all lanes",
     run: actions.toggleAllLanes,
@@ -134,7 +134,7 @@ export function editBar() {
     const edges = selection.range ? [selection.range.start, selection.range.end] : [];
     setText(range, edges.map(barText).join(" – ") || "No range");
     range.title = `Type a range. ${edges.map((time) => clockText(time)).join(" – ")}`;
-    range.disabled = !selection.rows.length;
+    range.disabled = !selection.rows.length || server.viewOnly;
     all.disabled = !selection.range;
     all.ariaPressed = String(Boolean(selection.range && !selection.over));
   };
