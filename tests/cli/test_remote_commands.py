@@ -1,4 +1,4 @@
-"""`get`, `set`, `watch` and `record`, against one running server."""
+"""The commands that play a running server."""
 
 import json
 import re
@@ -128,3 +128,12 @@ def test_a_timed_take_stops_by_itself(in_process, host):
     assert (status, printed.partition(";")[0]) == (0, "Nothing was written")
     transport = host.call("transport.get")
     assert (transport["state"], transport["position"] > 2000.05) == ("stopped", True)
+
+
+def test_a_server_can_start_playing_and_be_stopped_and_started(in_process, serve):
+    server = serve("--plugin", "builtin:gain", "--play")
+    host = server.client()
+    wait_until(lambda: host.rig().transport.position > 0.01)
+    for command, state in [("stop", "stopped"), ("play", "playing")]:
+        assert in_process(command, "--url", server.url) == (0, "", "")
+        assert host.rig().transport.state == state

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from support import lv2, probe
+from support import lv2, probe, processors
+from support.faults import await_blocks
 from support.engine import RATE
 from support.server import Server, run, wait_until
 
@@ -156,3 +157,24 @@ def test_a_timed_edit_lands_on_its_position_behind_a_latency(serve):
     host.stop()
     jump = next(time for time, value in host.lane("p", "steps").points if value == 1)
     assert abs(jump - wanted) * RATE <= 1
+
+
+def test_a_new_plugin_sounds_as_it_will_with_its_state_read_back(serve, tmp_path):
+    source = """
+        class P(Processor):
+            level = 0.1
+
+            def save_state(self):
+                return b"x"
+
+            def load_state(self, data):
+                self.level = 0.5
+
+            def process(self, block):
+                block.output[:] = self.level
+    """
+    capture = tmp_path / "live.wav"
+    server = serve("--plugin", processors.write(tmp_path, source), "--capture", capture)
+    await_blocks(server.client())
+    server.stop()
+    assert soundfile.read(capture)[0].max() == 0.5

@@ -17,6 +17,7 @@ from plugwire.cli.commands import (
     render,
     serve,
     token,
+    transport,
     values,
     watch,
 )
@@ -30,7 +31,8 @@ for command in (serve.serve, render.render, plugins.plugins, inspect.inspect, de
 app.command()(values.get)
 app.command("set", context_settings=values.SET_SETTINGS)(values.set_value)
 app.command()(watch.watch)
-app.command()(record.record)
+for command in (transport.play, transport.stop, record.record):
+    app.command()(command)
 app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
 app.command()(layout.layout)

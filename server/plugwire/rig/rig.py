@@ -134,10 +134,12 @@ class Rig:
         self.audio.rate_is_fixed = True
         return self._recording.start_capture(path, subtype, self.audio.request.input_file)
 
-    async def start(self) -> None:
+    async def start(self, *, play: bool = False) -> None:
         """Returns once audio runs. An input file starts playing, in a loop."""
         if seconds := self.model.audio.input_seconds:
             self.transport.play_input(seconds)
+        elif play:
+            self.transport.state = "playing"
         await self._place_and_start()
         self._tasks.start(self._tick())
         await self.input_takes.delivered()

@@ -38,6 +38,7 @@ def serve(
     no_connect: Annotated[
         bool, Option("--no-connect", help="On JACK, leave the ports for you to connect.")
     ] = False,
+    play: Annotated[bool, Option("--play", help="Start the transport at once.")] = False,
     rate: options.Rate = None,
     block: options.Block = None,
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Channels to open.")] = 2,
@@ -160,7 +161,7 @@ def serve(
             async with assignments.bringing_in(rig, files):
                 await assignments.set_values(rig, values)
                 async with rig.capture(capture, subtype).starting() if capture else nullcontext():
-                    await rig.start()
+                    await rig.start(play=play)
                     await remotes.start()
                     await rig.save_to(file)
             _announce({**remotes.addresses, "Rig": str(file.path)}, model)
