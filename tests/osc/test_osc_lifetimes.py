@@ -6,6 +6,7 @@ import pytest
 from plugwire._core import lib
 from pytest import approx
 
+from plugwire.engine.ipc.messages import Wiring
 from plugwire.hosting import ParameterFlags
 from plugwire.remote.osc.core import Core
 from plugwire.remote.osc.feedback import expiry
@@ -22,7 +23,7 @@ TABLET = (HOST, 5000)
 @pytest.fixture
 def bench(monkeypatch):
     """A rig with no engine, on a stepped clock. `put` holds its commands and `sent` its packets."""
-    slot = Slot("p", None, number=1, wiring=SimpleNamespace(takes_notes=True))
+    slot = Slot("p", None, number=1, wiring=Wiring(takes_notes=True))
     info = SimpleNamespace(id=0, step_count=0, flags=ParameterFlags.CAN_AUTOMATE)
     slot.params["level"] = level = Param(slot, "level", info, index=0)
     slot.reindex()

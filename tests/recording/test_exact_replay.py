@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 from support import lv2, probe, processors
-from support.faults import await_blocks
 from support.engine import RATE
+from support.faults import await_blocks
 from support.server import Server, run, wait_until
 
 NULL_DB = -100

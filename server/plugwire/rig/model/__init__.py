@@ -2,25 +2,20 @@
 
 from plugwire.rig.model.document import Document
 from plugwire.rig.model.history import History, Step
-from plugwire.rig.model.model import (
+from plugwire.rig.model.model import Model, Place, Settings, Track, Tracks, slots_of
+from plugwire.rig.model.slot import (
     AUTOMATION,
     MODES,
     PLUGIN,
     UNDO,
     Binding,
     Mode,
-    Model,
     Override,
     Param,
-    Place,
     Remote,
-    Settings,
     Slot,
     SlotFile,
-    Track,
-    Tracks,
     new_number,
-    slots_of,
 )
 
 __all__ = [

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from plugwire.errors import PlugwireError
-from plugwire.rig.model.model import Place, Slot, Track, Tracks, slots_of
+from plugwire.rig.model.model import Place, Track, Tracks, slots_of
+from plugwire.rig.model.slot import Slot
 
 T = TypeVar("T")
 

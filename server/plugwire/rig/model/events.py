@@ -7,7 +7,7 @@ from typing import Literal
 
 from plugwire.automation.recorder import Span, Stroke
 from plugwire.hosting import RestartFlags
-from plugwire.rig.model.model import Param, Slot
+from plugwire.rig.model.slot import Param, Slot
 
 Level = Literal["info", "warning", "error"]
 

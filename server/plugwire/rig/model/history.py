@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from plugwire.errors import PlugwireError
 from plugwire.rig.model.events import Events, HistoryChanged
-from plugwire.rig.model.model import Slot
+from plugwire.rig.model.slot import Slot
 
 MOST_STEPS = 100
 MOST_POINTS = 10_000_000
