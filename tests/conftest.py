@@ -1,6 +1,7 @@
 """Keeps tests away from the user's files and sound, and offers the running product."""
 
 import compileall
+import ctypes.util
 import faulthandler
 import os
 import sys
@@ -50,6 +51,15 @@ def pytest_runtest_teardown(item):
         return (yield)
     finally:
         faulthandler.cancel_dump_traceback_later()
+
+
+_LIBM = ctypes.CDLL(ctypes.util.find_library("m"))
+_LIBM.fegetenv(_FLOAT_MODE := ctypes.create_string_buffer(64))
+
+
+def pytest_runtest_setup():
+    """Loading a plug-in that was built with -ffast-math changes the loader's floating point."""
+    _LIBM.fesetenv(_FLOAT_MODE)
 
 
 def _isolate(monkeypatch, home):

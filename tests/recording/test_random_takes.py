@@ -17,6 +17,7 @@ from plugwire.rig.playing.edits import Edits
 from plugwire.rig.playing.schedule import Schedule
 from plugwire.rig.playing.transport import Transport
 from plugwire.rig.recording.lanes import Lanes
+from plugwire.rig.recording.sequences import Sequences
 from plugwire.rig.recording.takes import Takes
 from support import probe
 from support.engine import RATE, Engine, probe_info
@@ -48,7 +49,7 @@ class Bench:
         self.edits = Edits(document, self.outbox, self.schedule)
         self.transport = Transport(document, link, self.edits)
         self.lanes = Lanes(document, link, self.edits)
-        self.takes = Takes(document, link, self.transport, self.lanes)
+        self.takes = Takes(document, link, self.transport, self.lanes, Sequences(document, link))
         self.lanes.send_mode(self.param)
         return self
 

@@ -42,26 +42,20 @@ class DeviceWatch:
             fits, patch = self._clock.look()
             still = still + 1 if shared.blocks == blocks and not shared.audio_slot else 0
             blocks = shared.blocks
-            if self._clock.dead:
-                # The watchdog then sees the stall, and has the engine rebuilt.
-                self._end_stand_in()
-            elif self._stand_in and not self._stand_in.is_alive():
+            if self._stand_in and not self._stand_in.is_alive():
                 self._stand_in = None
                 await asyncio.sleep(_LOOK_SECONDS)
                 await ask_for_realtime(self._audio)
             elif still > patience and not self._stand_in:
                 self._stand_in = clock_thread(lib.pw_stand_in, self._audio)
-            if (state := DeviceState(bool(self._stand_in), not fits, patch)) != told:
+            state = DeviceState(bool(self._stand_in), not fits, patch, self._clock.dead)
+            if state != told:
                 self._tell(told := state)
             await asyncio.sleep(_LOOK_SECONDS)
-
-    def _end_stand_in(self) -> None:
-        if self._stand_in:
-            lib.pw_set_running(self._audio.c, False)
-            self._stand_in.join()
-            self._stand_in = None
 
     def close(self) -> None:
         if self._task:
             self._task.cancel()
-        self._end_stand_in()
+        if self._stand_in:
+            lib.pw_set_running(self._audio.c, False)
+            self._stand_in.join()

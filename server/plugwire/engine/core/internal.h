@@ -84,7 +84,7 @@ typedef struct {
     int32_t next, last_point; /* the next sample to draw, and the last point, within the piece */
     double value;             /* on the sample before `next` */
     double start;             /* on the sample before the queue */
-    bool point_at_zero;
+    bool point_at_zero, stepped;
 } pw_pen;
 
 /* queue.c */

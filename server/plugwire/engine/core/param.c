@@ -253,7 +253,7 @@ void pw_params_render(const pw_run *run, pw_queue_store *store, bool point_at_ze
         int32_t index = slot->engaged[i];
         pw_param *param = &slot->params[index];
         if (param->withheld && slot->level <= 0) RELEASE(param->withheld, false);
-        pw_pen pen = {NULL, 0, 0, -1, param->sent, param->sent, point_at_zero};
+        pw_pen pen = {NULL, 0, 0, -1, param->sent, param->sent, point_at_zero, param->steps > 0};
         if (param == slot->bypass) {
             pen.queue = &slot->switches, pen.origin = run->whole.offset;
         } else if (store) {

@@ -9,6 +9,7 @@ static bool is_on_the_way(const pw_pen *pen, pw_point next) {
     const pw_queue *queue = pen->queue;
     if (queue->count <= pen->point_at_zero) return false;
     pw_point middle = queue->points[queue->count - 1];
+    if (pen->stepped && middle.value != next.value) return false;
     pw_point from = queue->count > 1 ? queue->points[queue->count - 2] : (pw_point){-1, pen->start};
     double along = (double)(middle.offset - from.offset) / (next.offset - from.offset);
     return fabs(from.value + (next.value - from.value) * along - middle.value) < SAME;

@@ -108,6 +108,7 @@ class DeviceState:
     changed: bool = False
     """Its rate or its period is no longer what the engine was opened with."""
     patch: Patch = field(default_factory=dict)
+    lost: bool = False
 
 
 @dataclass(frozen=True)

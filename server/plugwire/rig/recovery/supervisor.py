@@ -82,6 +82,8 @@ class Supervisor:
             if link.process.popen.poll() is not None:
                 # A child of a plug-in may be keeping the pipe open.
                 link.abandon()
+            elif link.outbox.attached and self._loading.audio.state.lost:
+                link.abandon(Loss(f"lost {self._model.audio.device!r}", device=True))
             elif loss := self._watchdog.look(self._model.audio, running=self._link.outbox.attached):
                 link.abandon(loss)
 

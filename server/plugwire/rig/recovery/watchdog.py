@@ -10,7 +10,7 @@ from plugwire.rig.link.engine_loss import Loss
 from plugwire.system import processes
 
 LOOK_SECONDS = 0.1
-_PROCESS_SECONDS, _DEVICE_SECONDS, _CALL_SECONDS, _LOAD_SECONDS = 1.0, 1.5, 5.0, 20.0
+_PROCESS_SECONDS, _DEVICE_SECONDS, _CALL_SECONDS, _LOAD_SECONDS = 1.0, 5.0, 5.0, 20.0
 
 
 def _patience() -> float:
