@@ -19,6 +19,8 @@ def test_the_guide_leads_to_a_replayed_take_and_then_stays_away(console, server)
     host, page = server.client(), console(server)
     guide = page.locator("pw-guide")
     host.call("transport.set_loop", end=1000.0)
+    # Far from the start, so that the lane's first value is still there once the key is let go.
+    host.locate(500)
     expect(guide).to_contain_text("Press play")
     host.call("transport.play")
     expect(guide).to_contain_text("press record")
