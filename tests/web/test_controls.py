@@ -330,6 +330,18 @@ def test_like_parameters_are_faders_with_tidy_text(bare_desk):
     assert desk.until(lambda: middle(cap) == (x, y - 50))
 
 
+def test_like_parameters_whose_titles_would_not_fit_stay_knobs(bare_desk):
+    kinds = """async (titles) => {
+      const { sectionsOf } = await import("./controls/sections.js");
+      const like = { flags: [], labels: [], step_count: 0, units: "", unit: 0 };
+      const parameters = titles.map((title) => ({ ...like, title, key: title }));
+      return sectionsOf({ units: [], parameters }, "")[0].cells.map((cell) => cell.kind);
+    }"""
+    short = ["Drive", "Tone", "Mix", "Bass", "Middle", "Treble", "Level"]
+    assert bare_desk.page.evaluate(kinds, [*short, "Gate"]) == ["fader"] * 8
+    assert bare_desk.page.evaluate(kinds, [*short, "Envelope Release"]) == ["knob"] * 8
+
+
 def test_a_bare_number_switch_reads_off_and_on(bare_desk):
     bare_desk.load("ZamComp", "comp")
     expect(bare_desk.cell("Sidechain")).to_contain_text("Off")

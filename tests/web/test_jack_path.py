@@ -38,6 +38,9 @@ def test_osc_the_client_and_a_drag_each_change_what_jack_receives(jack, serve, p
     assert hears(decibels(0.75))
 
     page.goto(server.url)
+    page.get_by_role("button", name="Engine settings").click()
+    expect(page.get_by_role("dialog")).to_contain_text("and the device 2.7 ms")
+    page.keyboard.press("Escape")
     slider = page.get_by_role("slider", name="Gain", exact=True)
     expect(slider).to_have_attribute("aria-valuenow", "0.75")
     slider.scroll_into_view_if_needed()

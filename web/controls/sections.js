@@ -12,6 +12,7 @@ import { isNumber, shortTitles } from "./text.js";
 const LEFT_OUT = ["is_bypass", "is_program_change", "is_hidden"];
 const FEWEST_FADERS = 8;
 const MOST_FADERS = 64;
+const LONGEST_FADER_LABEL = 9;
 /** A group is cut into sections of so many, and the browser skips those that are out of sight. */
 export const SECTION_SIZE = 120;
 
@@ -43,7 +44,9 @@ function makeFaders(cells) {
     while (likenesses[start] && likenesses[end] === likenesses[start]) end++;
     if (end - start < FEWEST_FADERS || end - start > MOST_FADERS) continue;
     const run = cells.slice(start, end);
-    for (const [place, label] of shortTitles(run.map((cell) => cell.label)).entries()) {
+    const labels = shortTitles(run.map((cell) => cell.label));
+    if (labels.some((label) => label.length > LONGEST_FADER_LABEL)) continue;
+    for (const [place, label] of labels.entries()) {
       Object.assign(run[place], { kind: "fader", label });
     }
   }

@@ -29,7 +29,7 @@
  *   punch_range: Range | null, tempo: number, tempo_map: TempoPoint[], numerator: number,
  *   denominator: number}} Transport
  * @typedef {{device: string, rate: number, block: number, inputs: number, outputs: number,
- *   latency: number, glide: number, thinning: number, live_input: boolean,
+ *   device_latency: number, latency: number, glide: number, thinning: number, live_input: boolean,
  *   keep_input: boolean}} Audio
  * @typedef {{undo: string | null, redo: string | null}} History
  * @typedef {{level: "info" | "warning" | "error", message: string, slot: string | null}} Problem

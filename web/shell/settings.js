@@ -22,9 +22,11 @@ export function openSettings() {
     thinning: +thinning.value / 100,
   });
   const before = Object.values(read());
+  const milliseconds = (audio.device_latency * 1000).toFixed(1);
+  const deviceLatency = audio.device_latency ? `, and the device ${milliseconds} ms` : "";
   const device = `Device ${audio.device}: ${audio.inputs} in, ${audio.outputs} out.`;
   const fields = [
-    h("p", {}, `${device} The plug-ins add ${audio.latency} samples of latency.`),
+    h("p", {}, `${device} The plug-ins add ${audio.latency} samples of latency${deviceLatency}.`),
     field("Sample rate", rate, "Audio stops briefly when this changes"),
     field("Block size", block, "Smaller is quicker, larger is safer"),
     field("Glide (ms)", glide, "How long a live edit takes to arrive"),
