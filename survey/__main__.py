@@ -128,6 +128,9 @@ def _survey(
     except BatchError as error:
         if len(plugins) > 1:
             print(f"Dividing {len(plugins)} at {error.stage}: {error}", file=sys.stderr)
+            if error.stage == "replay" and not _interrupted.is_set():
+                results.keep(tried)
+                options = argparse.Namespace(**vars(options) | {"live": True})
             named = {result.spec for result in error.named}
             parts = [[plugin] for plugin in plugins if plugin.spec in named]
             rest = [plugin for plugin in plugins if plugin.spec not in named]

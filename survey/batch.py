@@ -55,6 +55,7 @@ class _Member:
     moved: list[Parameter] = field(default_factory=list)
     """As they were shown once moved."""
     has_file: bool = False
+    latency_moves: bool = False
 
     @property
     def name(self) -> str:
@@ -141,9 +142,11 @@ class Batch:
             self._copy_rig(_FRESH_RIG)
             onset = host.call("engine.stats")["blocks"] * sound.BLOCK
             _play(host, players)
+            latencies = [member.slot.latency for member in self._members]
             self._move(host)
-        for member in self._members:
+        for member, latency in zip(self._members, latencies, strict=True):
             member.moved = _movable(member.slot)
+            member.latency_moves = member.slot.latency != latency
             member.result.judge("load")
         live = sound.read(self._folder / "live.wav") if plays else np.zeros(0)
         for member in filter(lambda member: member.result.instrument, self._members):
@@ -266,12 +269,15 @@ class Batch:
         return self._render(_STATELESS_RIG, None, *values)
 
     def _replay(self) -> None:
-        swept = {member.name: member.moved for member in self._members}
+        # A new latency would shift every track in the middle of the take.
+        swept = {m.name: m.moved for m in self._members if not m.latency_moves}
         outputs = {member.name: 2 * member.index for member in self._members}
         nulls = replay.measure(self._product, _RIG, swept, outputs, self._render_file)
         for member in self._members:
             result = member.result
-            if not (null := nulls.get(member.name)):
+            if member.latency_moves:
+                result.leave_out("replay", "its latency moves with its parameters or its file")
+            elif not (null := nulls.get(member.name)):
                 result.leave_out("replay", "it is silent")
             elif null.live <= replay.NULL_DB:
                 result.judge("replay")

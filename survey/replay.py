@@ -81,6 +81,7 @@ def _perform(host: Client, swept: Mapping[str, list[Parameter]], ruler: int) -> 
     if _position(host) >= _LEAD_IN:
         raise RunError("the machine is too busy to stop the transport in time")
     host.call("track.add", inputs=[2], outputs=[ruler])
+    before = _latencies(host)
     host.locate(_START / sound.RATE)
     host.record()
     _wait_for(host, _LEAD_IN)
@@ -95,7 +96,13 @@ def _perform(host: Client, swept: Mapping[str, list[Parameter]], ruler: int) -> 
     end = _position(host) + sound.RATE // 10
     _wait_for(host, end + host.rig().audio.latency + sound.RATE // 10)
     host.stop()
+    if moved := sorted(slot for slot, _ in _latencies(host) - before):
+        raise RunError(f"{', '.join(moved)}: its latency changed during the take")
     return end
+
+
+def _latencies(host: Client) -> set[tuple[str, int]]:
+    return {(slot.name, slot.latency) for track in host.rig().tracks for slot in track.slots}
 
 
 def _position(host: Client) -> int:
