@@ -190,7 +190,9 @@ class Batch:
             shutil.copy(file, library)
         for member in filter(lambda member: member.slot.files, self._members):
             wanted = member.slot.files[0]
-            for name in ["sample.wav", *(file.name for file in self._files)]:
+            # Some accept anything, so a kind that the title names comes first.
+            named = [f.name for f in self._files if f.suffix[1:].lower() in wanted.title.lower()]
+            for name in [*named, "sample.wav", *(file.name for file in self._files)]:
                 if not member.has_file and name.endswith(tuple(wanted.endings or [""])):
                     with contextlib.suppress(ClientError):
                         host.call("slot.set_file", slot=member.name, key=wanted.key, file=name)
