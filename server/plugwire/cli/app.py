@@ -31,8 +31,9 @@ for command in (serve.serve, render.render, plugins.plugins, inspect.inspect, de
 app.command()(values.get)
 app.command("set", context_settings=values.SET_SETTINGS)(values.set_value)
 app.command()(watch.watch)
-for command in (transport.play, transport.stop, record.record):
-    app.command()(command)
+app.command()(transport.play)
+app.command()(transport.stop)
+app.command()(record.record)
 app.command("import")(import_lanes.import_lanes)
 app.command()(export.export)
 app.command()(layout.layout)
