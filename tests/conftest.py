@@ -19,6 +19,7 @@ _LONGEST = [
     *("test_remap", "test_saved_rigs", "test_installs", "test_null", "test_plugin_faults"),
     *("test_sanitizers", "test_midi_ports", "test_remap_states", "test_lan", "test_reconfigure"),
     *("test_render_command", "test_engine_loss", "test_live_takes", "test_device_loss"),
+    *("test_exact_replay", "test_kept_input", "test_survey", "test_jack_client", "test_pipewire"),
 ]
 _LONG_AREAS = {"web", "limits", "access", "osc", "conformance"}
 
