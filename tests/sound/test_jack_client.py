@@ -1,9 +1,11 @@
 """Plugwire as a client of a JACK server."""
 
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 
+from plugwire.engine.audio import jack_patch
 from support import probe
 from support.faults import kill_engine
 from support.server import wait_until
@@ -56,3 +58,25 @@ def test_with_no_connect_it_connects_nothing_and_follows_the_period(serve, jack)
     jack.run("jack_bufsize", "64")
     wait_until(lambda: host.rig().audio.block == 64)
     await_patch(jack, {"out_1": ["system:playback_2"], "out_2": []})
+
+
+def test_a_client_that_comes_back_gets_time_to_connect_itself():
+    there, made = {"rec:in"}, []
+    port = SimpleNamespace(shortname="out_1", connections=[], connect=made.append)
+    client = SimpleNamespace(
+        inports=[],
+        outports=[port],
+        get_port_by_name=lambda name: {each: each for each in there}[name],
+        set_port_registration_callback=lambda *_, **__: None,
+    )
+    keeper = jack_patch.PatchKeeper(client, KeyError, {"out_1": ("rec:in",)})
+    keeper.keep()
+    assert made == ["rec:in"]
+    there.clear()
+    keeper.keep()
+    there.add("rec:in")
+    for _ in range(jack_patch._LOOKS_BEFORE_RECONNECTING):
+        assert keeper.keep() == {"out_1": ("rec:in",)}
+    assert len(made) == 1
+    keeper.keep()
+    assert len(made) == 2

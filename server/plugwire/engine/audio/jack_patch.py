@@ -8,6 +8,8 @@ from plugwire.engine.ipc.messages import Patch
 
 # A port that goes loses its connections a moment before it is gone itself.
 _LOOKS_BEFORE_FORGETTING = 3
+# Many programs connect their own ports as they start, and give up if that has been done for them.
+_LOOKS_BEFORE_RECONNECTING = 15
 
 
 class PatchKeeper:
@@ -17,8 +19,8 @@ class PatchKeeper:
         self._client, self._refusal = client, refusal
         self._ports = {port.shortname: port for port in (*client.inports, *client.outports)}
         self.patch = dict.fromkeys(self._ports, ()) | patch
-        self._owed = {(own, peer) for own, peers in patch.items() for peer in peers}
-        """To be made as soon as the other end is there."""
+        self._owed = {(own, peer): 0 for own, peers in patch.items() for peer in peers}
+        """The connections to make, each once its other end has been there for so many looks."""
         self._missed: Counter[tuple[str, str]] = Counter()
         self._arrivals: list[str] = []
         client.set_port_registration_callback(self._registered, only_available=True)
@@ -35,7 +37,7 @@ class PatchKeeper:
         for own, port in self._ports.items():
             live = {peer.name for peer in port.connections}
             for peer in live:
-                self._owed.discard((own, peer))
+                self._owed.pop((own, peer), None)
                 self._missed.pop((own, peer), None)
             kept = {p for p in set(patch[own]) - live if self._mend(own, p, p in arrived)}
             patch[own] = tuple(sorted(live | kept))
@@ -47,18 +49,20 @@ class PatchKeeper:
 
     def _mend(self, own: str, peer: str, is_new: bool) -> bool:
         """Returns whether a connection that is missing is still wanted."""
-        link, port, is_there = (own, peer), self._ports[own], False
+        link, is_there = (own, peer), False
         with contextlib.suppress(self._refusal):
             is_there = bool(self._client.get_port_by_name(peer))
-        if is_new or not is_there:
-            self._owed.add(link)
-        if link not in self._owed:
+        if not is_there or (is_new and self._owed.get(link) != 0):
+            self._owed[link] = _LOOKS_BEFORE_RECONNECTING
+        elif link not in self._owed:
             self._missed[link] += 1
             return self._missed[link] < _LOOKS_BEFORE_FORGETTING
-        if is_there:
+        elif self._owed[link]:
+            self._owed[link] -= 1
+        else:
             # It is refused until the other client is active.
             with contextlib.suppress(self._refusal):
-                port.connect(peer)
-                self._owed.discard(link)
+                self._ports[own].connect(peer)
+                del self._owed[link]
         self._missed.pop(link, None)
         return True
