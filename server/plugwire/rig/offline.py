@@ -28,8 +28,7 @@ def recorded_seconds(model: Model, *, has_file: bool) -> float:
 
 
 async def _settled(rig: Rig) -> None:
-    if rig.transport.state == "recording":
-        raise PlugwireError("a take is running; stop it first")
+    rig.transport.require_no_take()
     await rig.settled()
 
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 from plugwire.engine.ipc.messages import AudioRequest, RenderJob
 from plugwire.engine.process import EngineProcess
 from plugwire.engine.service import Service
-from plugwire.errors import PlugwireError
 from plugwire.names import check_slot_name, unique
 from plugwire.rig.exchange.renders import Renders
 from plugwire.rig.link import EngineLostError, Link
@@ -199,8 +198,7 @@ class Rig:
         await self.sequences.delivered()
 
     async def undo(self, *, redo: bool = False) -> None:
-        if self.transport.state == "recording":
-            raise PlugwireError("a take is running; stop it first")
+        self.transport.require_no_take()
         await self.settled()
         await (self.history.redo() if redo else self.history.undo())
         await self.audio.rendered(self.outbox.frames(UNDO_GLIDE_SECONDS))

@@ -50,11 +50,11 @@ def why_no_card() -> str:
 
 def choose(request: AudioRequest) -> tuple[Device, Device | None]:
     """The device to play on, and the one to listen to. Raises AbsentError if one may yet come."""
-    devices = jack_client.list_devices()
     if not request.connect:
         if not (server := jack_client.server()):
             raise AbsentError("no JACK server runs, and only JACK has ports to leave unconnected")
         return server, None
+    devices = jack_client.list_devices()
     playing = [device for device in devices if device.outputs]
     if not any(request.device in (None, device.name) for device in playing):
         devices = list_devices(devices)

@@ -5,7 +5,6 @@ from functools import partial
 
 from plugwire._core import lib
 from plugwire.automation.tempo_map import TempoMap
-from plugwire.errors import PlugwireError
 from plugwire.remote import views
 from plugwire.remote.rpc.registry import answers
 from plugwire.remote.views import Json
@@ -144,8 +143,7 @@ def _set_tempo(rig: Rig, remote: Remote, call: calls.SetTempo) -> Awaitable[None
 
 @answers("transport.set_tempo_map")
 def _set_tempo_map(rig: Rig, remote: Remote, call: calls.SetTempoMap) -> Awaitable[None]:
-    if rig.transport.state == "recording":
-        raise PlugwireError("a take is running; stop it first")
+    rig.transport.require_no_take()
     tempo_map = TempoMap.of((point.time, point.tempo) for point in call.points)
     if call.keep_beats:
         rig.retiming.set_tempo_map(tempo_map)

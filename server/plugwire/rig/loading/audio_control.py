@@ -127,8 +127,7 @@ class AudioControl:
             before, report = self.request, self._model.audio
             if (rate or report.rate, block or report.block) == (report.rate, report.block):
                 return
-            if self._transport.state == "recording":
-                raise PlugwireError("a take is running; stop it first")
+            self._transport.require_no_take()
             if rate not in (None, report.rate) and self.rate_is_fixed:
                 raise PlugwireError("the rate cannot change while --capture is writing")
             await self._drain()

@@ -7,6 +7,7 @@ from typing import Literal
 from plugwire._core import lib
 from plugwire.automation.tempo_map import TempoMap, TempoPoint
 from plugwire.engine.ipc.shared import Message
+from plugwire.errors import PlugwireError
 from plugwire.rig.link import Link
 from plugwire.rig.model import Document
 from plugwire.rig.model.events import TransportChanged
@@ -70,6 +71,10 @@ class Transport:
             if wraps and position >= end:
                 position = start + (position - end) % (end - start)
         return position / outbox.rate
+
+    def require_no_take(self) -> None:
+        if self.state == "recording":
+            raise PlugwireError("a take is running; stop it first")
 
     def next_break(self, position: float) -> float:
         """Where playback from that position next loops, or punches in or out."""
